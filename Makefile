@@ -9,11 +9,11 @@ demo: .venv/installed
 	$(BIN)/graphmodel draw navigation -o build/navigation.svg
 
 test: .venv/installed
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 # With caches of its own, since two releases of numba would replace each other's kernels.
 test-lowest: build/lowest/installed
-	NUMBA_CACHE_DIR="$(CURDIR)/build/lowest/numba" build/lowest/bin/pytest -q -o cache_dir=build/lowest/pytest
+	NUMBA_CACHE_DIR="$(CURDIR)/build/lowest/numba" build/lowest/bin/pytest -q -n auto --dist worksteal -o cache_dir=build/lowest/pytest
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -91,16 +91,25 @@ def test_the_single_functions_and_a_sweep_agree_with_solve(sketch):
         assert swept[-1] == close(top["unreliability"])
 
 
-@settings(max_examples=60)
-@given(sketches(without=SPELLINGS))
-def test_open_psa_keeps_the_unreliability_or_refuses(tmp_path, sketch):
-    data = {key: value for key, value in sketch.data().items() if key not in ("flight", "conditions")}
-    data["components"] = {n: {k: v for k, v in u.items() if k != "monitoring"} for n, u in data["components"].items()}
-    try:
-        gm.save(system := model(**data), tmp_path / "tree.xml", overwrite=True)
-    except gm.ModelError:
-        return
-    assert gm.unreliability(tmp_path / "tree.xml", "top") == close(gm.unreliability(system, "top"))
+def test_open_psa_keeps_the_unreliability_or_refuses(tmp_path):
+    compared = []
+
+    @settings(max_examples=60)
+    @given(sketches(without=SPELLINGS))
+    def compare(sketch):
+        data = {key: value for key, value in sketch.data().items() if key not in ("flight", "conditions")}
+        for name, unit in data["components"].items():
+            data["components"][name] = {key: value for key, value in unit.items() if key != "monitoring"}
+        system = model(**data)
+        try:
+            gm.save(system, tmp_path / "tree.xml", overwrite=True)
+        except gm.ModelError:
+            return
+        assert gm.unreliability(tmp_path / "tree.xml", "top") == close(gm.unreliability(system, "top"))
+        compared.append(sketch)
+
+    compare()
+    assert len(compared) >= 10
 
 
 RATES = st.sampled_from([1e-9, 3e-7, 1e-4, 0.02])

@@ -1,5 +1,6 @@
 """Every method for chains against mpmath, on rates that span 15 orders of magnitude."""
 
+import itertools
 import math
 import random
 
@@ -88,22 +89,30 @@ def test_transients_match_mpmath(seed):
         assert (mean * time).tolist() == close(floats(exact[0, 1:]), 1e-11)
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_the_quick_methods_are_right_or_say_that_they_are_not(seed):
-    rates, start = stiff_chain(seed, 90), chain.indicator(90, 0)
-    times = np.array([10 ** random.Random(seed).uniform(-1, 8)])
-    for averaged in (False, True):
+def test_arnoldi_is_right_wherever_its_error_estimate_is_small():
+    compared = 0
+    for seed, averaged in itertools.product(range(30), (False, True)):
+        rates, start = stiff_chain(seed, 90), chain.indicator(90, 0)
+        times = np.array([10 ** random.Random(seed).uniform(-1, 8)])
         found, estimate = arnoldi.project(rates, start, times, averaged, lambda p: p)
         if estimate < 2e-10:
-            assert found[0].tolist() == close(
-                transient.distributions(rates, start, times, averaged=averaged)[0].tolist(), 1e-9
-            )
-    among, leak = chain.restricted(rates, np.arange(89))
-    try:
-        iterated = Sweeps(among, leak, 0, 400).occupancy(start[:89])
-    except NoBoundError:
-        return
-    assert iterated.tolist() == close(Elimination(Layout(among), leak).occupancy(start[:89]).tolist(), 1e-9)
+            expected = transient.distributions(rates, start, times, averaged=averaged)[0]
+            assert found[0].tolist() == close(expected.tolist(), 1e-9), seed
+            compared += 1
+    assert compared >= 10
+
+
+def test_gauss_seidel_is_right_wherever_it_finds_a_bound():
+    compared = 0
+    for seed in range(30):
+        (among, leak), start = chain.restricted(stiff_chain(seed, 90), np.arange(89)), chain.indicator(89, 0)
+        try:
+            iterated = Sweeps(among, leak, 0, 400).occupancy(start)
+        except NoBoundError:
+            continue
+        assert iterated.tolist() == close(Elimination(Layout(among), leak).occupancy(start).tolist(), 1e-9), seed
+        compared += 1
+    assert compared >= 10
 
 
 def test_a_large_stiff_chain_is_the_product_of_its_units_in_every_entry(monkeypatch):
