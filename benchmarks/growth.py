@@ -96,7 +96,7 @@ JOBS = {
     "components": Job("Components: pairs in series, every result", 1000, solving(wide)),
     "states": Job("States: a birth-death chain, every result", 20_000, solving(birth_death)),
     "line": Job("States: a line's buffer, with a plan of 500", 20, solving(line)),
-    "nodes": Job("Diagram nodes: a vote, with importance", 100_000, solving(vote, "blocks.top.importance.*.birnbaum")),
+    "nodes": Job("BDD nodes: a vote, with importance", 100_000, solving(vote, "blocks.top.importance.*.birnbaum")),
     "flights": Job("Flights: a condition on 100 units", 30_000, solving(flying, "conditions")),
     "drift": Job("Checks in the mean life of a unit with `drift`", 200, solving(drifting)),
     "points": Job(

@@ -7,12 +7,12 @@ import pytest
 
 import graphmodel as gm
 from graphmodel import limits
-from graphmodel.engines.boolean import build, counting, ranking
-from graphmodel.engines.boolean.families import minimal_cut_sets
+from graphmodel.engines.boolean import build, cut_sets
+from graphmodel.engines.boolean.cut_sets import minimal_cut_sets
 from graphmodel.engines.boolean.logic import gates_below
-from graphmodel.engines.boolean.plan import compile_plan
 from graphmodel.engines.boolean.store import Store
-from graphmodel.engines.chains import arnoldi, chain, long_run, sweeps, transient
+from graphmodel.engines.boolean.tree import compile_tree
+from graphmodel.engines.chains import arnoldi, chain, gauss_seidel, long_run, transient
 from graphmodel.studies import variables
 from tests.engines.test_chains import independent_units, product_of_units
 from tests.engines.test_diagrams import chance_of, tangle
@@ -96,7 +96,7 @@ def test_an_iteration_with_no_progress_ends_after_its_trial_and_one_with_progres
     failure, repair = np.geomspace(0.01, 0.1, 11), np.ones(11)
     found = long_run.stationary(independent_units(failure, repair), 0)
     assert found.tolist() == close(product_of_units(failure, repair, np.inf), 1e-10)
-    rounds = calls(monkeypatch, sweeps, "_sweep")
+    rounds = calls(monkeypatch, gauss_seidel, "_sweep")
     with pytest.raises(gm.LimitError, match="too little progress"):
         long_run.stationary(independent_units([1e-9, *[1.0] * 10], [3e-9, *[2.0] * 10]), 0)
     assert 4 * len(rounds) < 5000  # of the 50,000 sweeps that it could have had
@@ -136,10 +136,10 @@ def test_drift_over_too_many_checks_gives_the_limit():
 @pytest.mark.parametrize("seed", range(20))
 def test_small_cut_sets_are_counted_as_they_would_be_listed(seed):
     logic, root, _ = tangle(seed, 12, 14)
-    sets = minimal_cut_sets(compile_plan(logic, root, 10**6), True, 10**6)
-    sizes = Counter(sum(node % 3 > 0 for node in each) for each in ranking.cheapest_first(sets, lambda _: 1))
+    sets = minimal_cut_sets(compile_tree(logic, root, 10**6), True, 10**6)
+    sizes = Counter(sum(node % 3 > 0 for node in each) for each in cut_sets.cheapest_first(sets, lambda _: 1))
     for most in (1, 2):
-        assert counting.count_up_to(sets, most, lambda node: node % 3 > 0) == sum(sizes[k] for k in range(most + 1))
+        assert cut_sets.count_up_to(sets, most, lambda node: node % 3 > 0) == sum(sizes[k] for k in range(most + 1))
 
 
 @pytest.mark.parametrize("place", ["tally.chance_of_reaching", "transient.chance_of_entering"])

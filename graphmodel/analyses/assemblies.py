@@ -15,8 +15,8 @@ from graphmodel.analyses.repair import Repair
 from graphmodel.analyses.unit_measures import shared_measures
 from graphmodel.analyses.units import Role, Unit
 from graphmodel.engines.boolean.diagram import TooManyNodesError
-from graphmodel.engines.boolean.plan import Plan
 from graphmodel.engines.boolean.sensitivity import Sensitivity
+from graphmodel.engines.boolean.tree import CompiledTree
 from graphmodel.engines.chance import SMALLEST_DIVISOR, Chance, Values
 from graphmodel.engines.quadrature import integral_of_survival
 from graphmodel.errors import LimitError, listing
@@ -42,7 +42,7 @@ class Assembly:
             ) from None
 
     @once
-    def plan(self) -> Plan:
+    def plan(self) -> CompiledTree:
         structure = self.analysis.structure
         with self.within_budget("the decision diagram"):
             plan = structure.plan(structure.literal(self.name))
@@ -107,7 +107,7 @@ class Assembly:
         alive = self.failed_in_mission.no
         if alive < SMALLEST_DIVISOR:
             raise LeftOutError("the block is certain, or as good as certain, to have failed by 'mission_time'")
-        rates = [self.sensitivities[node].slope * unit.density_at_mission_end for node, unit in self.units.items()]
+        rates = [self.sensitivities[node].birnbaum * unit.density_at_mission_end for node, unit in self.units.items()]
         if any(map(math.isnan, rates)):
             raise LeftOutError("a component's hazard is infinite at time 0. Give a 'mission_time' above 0")
         return math.fsum(rates) / alive

@@ -3,7 +3,7 @@
 from typing import Any, Protocol
 
 from graphmodel.analyses.analysis import LeftOutError
-from graphmodel.engines import laws, point_laws
+from graphmodel.engines import laws
 from graphmodel.engines.chance import ALWAYS, NEVER, Chance, Values
 from graphmodel.model.components import Component
 from graphmodel.model.units import complement
@@ -14,8 +14,8 @@ _LAWS: dict[str, Any] = {
     "gamma": laws.Gamma,
     "dn": lambda mean, cv: laws.InverseGaussian(mean, cv),
     "lognormal": laws.Lognormal,
-    "glm": point_laws.GLM,
-    "periodic_test": point_laws.PeriodicTest,
+    "glm": laws.GLM,
+    "periodic_test": laws.PeriodicTest,
 }
 
 

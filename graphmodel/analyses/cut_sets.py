@@ -8,10 +8,16 @@ from typing import TYPE_CHECKING, Any
 from graphmodel.analyses.analysis import NUMBER, LeftOutError, Measure, Options, once
 from graphmodel.analyses.structure import StructureByModes
 from graphmodel.analyses.units import Role, Unit
-from graphmodel.engines.boolean import counting, ranking
-from graphmodel.engines.boolean.families import CutSets, minimal_cut_sets
+from graphmodel.engines.boolean.cut_sets import (
+    CutSets,
+    cheapest_first,
+    count_all,
+    count_by_order,
+    count_up_to,
+    minimal_cut_sets,
+)
 from graphmodel.engines.boolean.logic import gates_below
-from graphmodel.engines.boolean.plan import Plan
+from graphmodel.engines.boolean.tree import CompiledTree
 
 if TYPE_CHECKING:
     from graphmodel.analyses.assemblies import Assembly
@@ -41,15 +47,15 @@ class BlockCutSets:
             return _of_plan(structure.plan(possible), monotone, options), structure.events
 
     def count(self) -> int:
-        return counting.count(self._found[0])
+        return count_all(self._found[0])
 
     def count_up_to(self, most: int, counts: Callable[[Unit], bool]) -> float:
         """How many have at most so many events that count."""
         cut_sets, units = self._found
-        return counting.count_up_to(cut_sets, most, lambda node: counts(units[node]))
+        return count_up_to(cut_sets, most, lambda node: counts(units[node]))
 
     def by_order(self) -> dict[str, int]:
-        return {str(order): count for order, count in counting.count_by_order(self._found[0]).items()}
+        return {str(order): count for order, count in count_by_order(self._found[0]).items()}
 
     def ranked(self, probability_of: Callable[[Unit], float] | None) -> Iterator[list[Unit]]:
         """The most probable first; or without probabilities, the smallest first."""
@@ -62,7 +68,7 @@ class BlockCutSets:
 
     def cheapest_first(self, cost_of: Callable[[Unit], float]) -> Iterator[list[Unit]]:
         cut_sets, units = self._found
-        found = ranking.cheapest_first(cut_sets, lambda node: float(cost_of(units[node])))
+        found = cheapest_first(cut_sets, lambda node: float(cost_of(units[node])))
         return ([units[node] for node in nodes] for nodes in found)
 
     def likeliest_first(self) -> Iterator[list[Unit]]:
@@ -84,7 +90,7 @@ class BlockCutSets:
         return sorted(listed, key=lambda each: (-each["probability"], len(each["events"]), each["events"]))
 
 
-def _of_plan(plan: Plan, monotone: bool, options: Options) -> CutSets:
+def _of_plan(plan: CompiledTree, monotone: bool, options: Options) -> CutSets:
     return options.reused(lambda: (plan, monotone), lambda: minimal_cut_sets(plan, monotone, options.max_nodes))
 
 

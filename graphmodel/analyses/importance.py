@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 
 def _cancels(found: Sensitivity) -> bool:
-    return abs(found.slope) < 1e-6 * min(found.if_true.yes + found.if_false.yes, found.if_true.no + found.if_false.no)
+    return abs(found.birnbaum) < 1e-6 * min(
+        found.if_true.yes + found.if_false.yes, found.if_true.no + found.if_false.no
+    )
 
 
 def _for_each(
@@ -58,14 +60,14 @@ MEASURES = [
         "Birnbaum",
         NUMBER,
         "The block's unreliability with the component failed, minus that with it working.",
-        _for_each(lambda found, own, risk: found.slope, relative=False),
+        _for_each(lambda found, own, risk: found.birnbaum, relative=False),
     ),
     Measure(
         "importance.COMPONENT.criticality",
         "Criticality",
         NUMBER,
         "The share of the risk that goes if the component is perfect. Many tools report it as Fussell-Vesely.",
-        _for_each(lambda found, own, risk: found.slope / risk * own),
+        _for_each(lambda found, own, risk: found.birnbaum / risk * own),
     ),
     Measure(
         "importance.COMPONENT.raw",

@@ -75,15 +75,15 @@ class Repair:
         if self.shared:
             frequency = self.shared.frequency()
         else:
-            frequency = math.fsum(self.slopes[node] * unit.frequency for node, unit in units.items())
+            frequency = math.fsum(self.birnbaum_in_long_run[node] * unit.frequency for node, unit in units.items())
         if not all(unit.ages or unit.role is Role.MODE_DRAW for unit in units.values()):
             self._analysis.note(spells.AVERAGED)
         self.note_assumptions()
         return frequency
 
     @once
-    def slopes(self) -> dict[int, float]:
+    def birnbaum_in_long_run(self) -> dict[int, float]:
         """The Birnbaum importance of each unit at the unavailabilities, for a block with no `shared` repair."""
         units = self._assembly.units
         found = self._assembly.plan.sensitivities(lambda node: units[node].down)
-        return {node: each.slope for node, each in found.items()}
+        return {node: each.birnbaum for node, each in found.items()}

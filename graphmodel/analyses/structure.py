@@ -8,10 +8,10 @@ from itertools import combinations
 from graphmodel.analyses.analysis import LeftOutError, Options
 from graphmodel.analyses.dependent.standby import StandbyUnit
 from graphmodel.analyses.units import Role, Unit
-from graphmodel.engines.boolean import diagram, frontier, network
+from graphmodel.engines.boolean import diagram, network
 from graphmodel.engines.boolean.diagram import FALSE, TRUE
 from graphmodel.engines.boolean.logic import Logic, gates_below
-from graphmodel.engines.boolean.plan import Plan, compile_plan
+from graphmodel.engines.boolean.tree import CompiledTree, compile_tree
 from graphmodel.engines.chance import NEVER, shares
 from graphmodel.model.blocks import Block, Network
 from graphmodel.model.system import System
@@ -57,11 +57,11 @@ class Structure:
                         self.unconnected.append(name)
         return known[goal]
 
-    def plan(self, root: int) -> Plan:
+    def plan(self, root: int) -> CompiledTree:
         def logic() -> Hashable:
             return root, *gates_below(self.logic.gates, root).items()
 
-        return self._options.reused(logic, partial(compile_plan, self.logic, root, self._options.max_nodes))
+        return self._options.reused(logic, partial(compile_tree, self.logic, root, self._options.max_nodes))
 
     def _key(self, member: str, within: str | None) -> _Key:
         name, mode = self._system.modes_named.get(member, (member, within))
@@ -143,7 +143,7 @@ class Structure:
         failing = {i: members[node] for node, i in nodes.items() if members.get(node, FALSE) > TRUE}
         whole = network.Network(edges, failing, nodes[written.source], nodes[written.target], written.directed)
         return self.logic.table(
-            *self._options.reused(lambda: repr(whole), partial(frontier.disconnection, whole, self._options.max_nodes))
+            *self._options.reused(lambda: repr(whole), partial(network.disconnection, whole, self._options.max_nodes))
         )
 
 

@@ -16,8 +16,8 @@ class Exposure:
 
     law: Law
     running: float  # hours in each flight
-    carried: Chance  # the share of failures that stay after the flight
-    life: int  # between replacements
+    latent_fraction: Chance  # the share of failures that stay after the flight
+    replacement_interval: int
     check: int | None = None  # between checks, counted from the last replacement
     missed: Chance = ALWAYS
 
@@ -35,13 +35,17 @@ class History:
     def fly(self, count: int) -> Chance:
         """For each of the next `count` flights: a row for its start, and a row for its end."""
         exposure = self._exposure
-        ages = (self._flown + np.arange(count)) % exposure.life
-        gathered = exposure.law.gathered(ages * exposure.running, exposure.running)
-        fails, lasts = (np.broadcast_to(each, count) for each in (-np.expm1(-gathered), np.exp(-gathered)))
+        ages = (self._flown + np.arange(count)) % exposure.replacement_interval
+        hazard = exposure.law.cumulative_hazard(ages * exposure.running, exposure.running)
+        fails, lasts = (np.broadcast_to(each, count) for each in (-np.expm1(-hazard), np.exp(-hazard)))
         failed, good = np.zeros((2, count)), np.ones((2, count))
-        if exposure.carried.yes:
-            intervals = self._flown % exposure.life, exposure.life, exposure.check or exposure.life + 1
-            shares = *exposure.carried, *exposure.missed
+        if exposure.latent_fraction.yes:
+            intervals = (
+                self._flown % exposure.replacement_interval,
+                exposure.replacement_interval,
+                exposure.check or exposure.replacement_interval + 1,
+            )
+            shares = *exposure.latent_fraction, *exposure.missed
             _carry(fails.copy(), lasts.copy(), *intervals, *shares, self._hidden, failed[0], good[0], steps=8 * count)
         failed[1], good[1] = failed[0] + good[0] * fails, good[0] * lasts
         self._flown += count

@@ -1,23 +1,29 @@
-"""Life laws. Times are floats or arrays, from 0 to infinity inclusive."""
+"""Life laws, and point laws. Times are floats or arrays, from 0 to infinity inclusive.
+
+A point law gives the chance of being down at a moment, for a unit that recovers. That chance can fall, so it has no
+hazard and no mean.
+"""
 
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from importlib import import_module
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 
-from graphmodel.engines.chance import NEVER, Chance, Values
+from graphmodel.engines.chance import NEVER, Chance, Values, mixed, shares
 from graphmodel.engines.quadrature import integral_of_survival
+from graphmodel.errors import ModelError
 
 # At the ends of the time axis the formulas pass through infinities on their way to 0 or 1.
 _through_infinity = np.errstate(divide="ignore", over="ignore", invalid="ignore")
 
 
-def _special() -> Any:
-    return import_module("scipy.special")  # slow to import, and constant rates do without it
+def _special() -> ModuleType:
+    from scipy import special  # slow to import, and constant rates do without it
+
+    return special
 
 
 class Law(ABC):
@@ -36,7 +42,7 @@ class Law(ABC):
         """The rate of failure at `time` among those that have not failed yet."""
 
     @abstractmethod
-    def lived(self, time: float) -> float:
+    def restricted_mean_life(self, time: float) -> float:
         """The integral of the reliability from 0 to `time`."""
 
     @_through_infinity
@@ -45,7 +51,7 @@ class Law(ABC):
         return np.where(alive > 0, self.hazard(time) * alive, 0.0)
 
     @_through_infinity
-    def gathered(self, age: Values, time: float) -> Values:
+    def cumulative_hazard(self, age: Values, time: float) -> Values:
         """The integral of the hazard over `time` from `age` on."""
         before, after = self.failed(age), self.failed(age + time)
         early = np.log1p(-before.yes) - np.log1p(-after.yes)
@@ -62,7 +68,7 @@ class Law(ABC):
         """The chance that a unit found working at a random moment fails within `time`."""
         if math.isinf(self.mean):
             return NEVER
-        share = float(self.lived(time)) / self.mean
+        share = float(self.restricted_mean_life(time)) / self.mean
         if share < 0.99:
             return Chance(share, 1 - share)
         rest = integral_of_survival(lambda later: self.failed(time + later).no) / self.mean
@@ -80,15 +86,15 @@ class Exponential(Law):
 
     @_through_infinity
     def failed(self, time: Values) -> Chance:
-        return _from_hazard_gathered(self.rate * time if self.rate else np.zeros_like(time, dtype=float))
+        return _from_cumulative_hazard(self.rate * time if self.rate else np.zeros_like(time, dtype=float))
 
     def hazard(self, time: Values) -> Values:
         return self.rate
 
-    def lived(self, time: float) -> float:
+    def restricted_mean_life(self, time: float) -> float:
         return self.failed(time).yes / self.rate if self.rate else time
 
-    def gathered(self, age: Values, time: float) -> Values:
+    def cumulative_hazard(self, age: Values, time: float) -> Values:
         return self.rate * time
 
     def interrupted(self, time: float) -> Chance:
@@ -106,16 +112,18 @@ class Weibull(Law):
 
     @_through_infinity
     def failed(self, time: Values) -> Chance:
-        return _from_hazard_gathered(np.power(time / self.scale, self.shape))
+        return _from_cumulative_hazard(np.power(time / self.scale, self.shape))
 
     @_through_infinity
     def hazard(self, time: Values) -> Values:
         return self.shape / self.scale * np.power(time / self.scale, self.shape - 1)
 
     @_through_infinity
-    def lived(self, time: float) -> float:
-        gathered = np.power(time / self.scale, self.shape)
-        return time * np.exp(-gathered) + self.mean * _special().gammainc(1 + 1 / self.shape, gathered)
+    def restricted_mean_life(self, time: float) -> float:
+        cumulative_hazard = np.power(time / self.scale, self.shape)
+        return time * np.exp(-cumulative_hazard) + self.mean * _special().gammainc(
+            1 + 1 / self.shape, cumulative_hazard
+        )
 
 
 @dataclass(frozen=True)
@@ -146,7 +154,7 @@ class Gamma(Law):
             tail = n * (self.shape - n) / (stages + 2 * n + 1 - self.shape + tail)
         return 1 + (1 - self.shape + tail) / stages
 
-    def lived(self, time: float) -> float:
+    def restricted_mean_life(self, time: float) -> float:
         return time * self.failed(time).no + self.mean * _special().gammainc(self.shape + 1, self.rate * time)
 
 
@@ -173,7 +181,7 @@ class Lognormal(Law):
         mills_ratio = math.sqrt(math.pi / 2) * _special().erfcx(self._score(time) / math.sqrt(2))
         return np.where(time > 0, 1 / mills_ratio / self.sigma / time, 0.0)
 
-    def lived(self, time: float) -> float:
+    def restricted_mean_life(self, time: float) -> float:
         return time * self.failed(time).no + self.mean * _special().ndtr(self._score(time) - self.sigma)
 
 
@@ -212,11 +220,90 @@ class InverseGaussian(Law):
         return np.select([np.equal(time, 0), a < 0, far], [0.0, early, limit], late)
 
     @_through_infinity
-    def lived(self, time: float) -> float:
+    def restricted_mean_life(self, time: float) -> float:
         a, b = self._scores(time)
         share_of_mean = (_special().erfc(-a) - np.exp(-a * a) * _special().erfcx(b)) / 2
         return time * self.failed(time).no + self.life * share_of_mean
 
 
-def _from_hazard_gathered(gathered: Values) -> Chance:
-    return Chance(-np.expm1(-gathered), np.exp(-gathered))  # 1 - exp() keeps no digits below 1e-16
+def _from_cumulative_hazard(cumulative_hazard: Values) -> Chance:
+    return Chance(-np.expm1(-cumulative_hazard), np.exp(-cumulative_hazard))  # 1 - exp() keeps no digits below 1e-16
+
+
+# 0.9 is not three times 0.3 in floats, and the side of a test on which a time falls decides the whole answer.
+_SAME_MOMENT = 4 * np.finfo(float).eps
+
+
+@dataclass(frozen=True)
+class GLM:
+    """A unit that may be down from the start, and is repaired as soon as it fails."""
+
+    failure_rate: float
+    repair_rate: float
+    on_demand: float = 0.0
+
+    def failed(self, time: Values) -> Chance:
+        """The chance of being down at `time`."""
+        total = self.failure_rate + self.repair_rate
+        long_run = shares(self.failure_rate, self.repair_rate) if total else NEVER
+        return mixed(_happened(total, time), long_run, Chance(self.on_demand, 1 - self.on_demand)).settled()
+
+
+@dataclass(frozen=True)
+class PeriodicTest:
+    """A unit whose failures stay hidden until a test. At the very moment of a test, it has not been tested yet."""
+
+    failure_rate: float
+    every: float
+    first: float = 0.0
+    repair_rate: float | None = None  # None: as good as new at once
+
+    def failed(self, time: Values) -> Chance:
+        """The chance of being down at `time`."""
+        time = np.asarray(time, dtype=float)
+        if np.isinf(time).any():
+            raise ModelError("a periodically tested unit has no value at an infinite time. Give a finite one.")
+        tested = time - self.first > _SAME_MOMENT * time
+        since = np.where(tested, self._since_test(time), time)
+        if self.repair_rate is None:
+            return _happened(self.failure_rate, since).settled()
+        periods = np.where(tested, np.rint((time - self.first - since) / self.every), 0.0)
+        found = _where(tested, self._down_at_test(periods, self.repair_rate), NEVER)
+        return mixed(
+            found, self._down_after_repair(since, self.repair_rate), _happened(self.failure_rate, since)
+        ).settled()
+
+    def _since_test(self, time: Values) -> Values:
+        now, test = np.fmod(time, self.every), np.fmod(self.first, self.every)  # exact, unlike time - first
+        since = np.where(now > test, now - test, (self.every - test) + now)
+        return np.where(since > _SAME_MOMENT * time, since, self.every)
+
+    def _down_at_test(self, periods: Values, repair_rate: float) -> Chance:
+        """At the test so many periods after the first: a power of a two-state chain, by squaring."""
+        down = _happened(self.failure_rate, self.first)
+        if_down, if_up = self._down_after_repair(self.every, repair_rate), _happened(self.failure_rate, self.every)
+        while np.any(periods > 0):
+            down = _where(periods % 2 == 1, mixed(down, if_down, if_up).settled(), down)
+            if_down, if_up = mixed(if_down, if_down, if_up).settled(), mixed(if_up, if_down, if_up).settled()
+            periods = periods // 2
+        return down
+
+    @np.errstate(divide="ignore", invalid="ignore", over="ignore")  # in the branches that are not taken
+    def _down_after_repair(self, time: Values, repair_rate: float) -> Chance:
+        """The chance of being down `time` after a repair began: it has not ended, or the unit has failed again."""
+        failure, repair = _happened(self.failure_rate, time), _happened(repair_rate, time)
+        gap = abs(repair_rate - self.failure_rate)
+        up = repair_rate * (_happened(gap, time).yes / gap if gap else time) * np.maximum(failure.no, repair.no)
+        # Above one half, repair is over twice as fast as failure and well under way, so this difference is safe.
+        again = np.divide(repair_rate * failure.yes - self.failure_rate * repair.yes, gap)
+        return Chance(np.where(up > 0.5, repair.no + again, 1 - up), up)
+
+
+@np.errstate(over="ignore")
+def _happened(rate: float, time: Values) -> Chance:
+    cumulative_hazard = rate * np.asarray(time, dtype=float) if rate else np.zeros_like(time, dtype=float)
+    return Chance(-np.expm1(-cumulative_hazard), np.exp(-cumulative_hazard))
+
+
+def _where(condition: Values, chosen: Chance, other: Chance) -> Chance:
+    return Chance(np.where(condition, chosen.yes, other.yes), np.where(condition, chosen.no, other.no))

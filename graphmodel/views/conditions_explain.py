@@ -89,16 +89,16 @@ def _exposure(assessment: Assessment, unit: Unit) -> Iterator[str]:
         yield "known to have failed" if component.state else "fixed chance per flight"
         return
     exposure = schedule.exposure(unit)
-    if not exposure.carried.yes:
+    if not exposure.latent_fraction.yes:
         yield "one flight"
     else:
         yield f"checked every {hours(exposure.check * schedule.duration)}" if exposure.check else "never checked"
-        if exposure.carried.no:
-            yield f"{figure(100 * exposure.carried.yes)} % hidden"
+        if exposure.latent_fraction.no:
+            yield f"{figure(100 * exposure.latent_fraction.yes)} % hidden"
         if exposure.check and exposure.missed.yes:
             yield f"{figure(100 * exposure.missed.yes)} % missed"
     if component.replace_every is not None:
-        yield f"replaced every {hours(exposure.life * schedule.duration)}"
+        yield f"replaced every {hours(exposure.replacement_interval * schedule.duration)}"
     if component.runs_for is not None:
         yield f"runs {duration(component.runs_for)} a flight"
 

@@ -113,7 +113,7 @@ def _scale(axes: Any, values: Floats, limit: float) -> None:
 def _periods(assessment: Assessment) -> set[int]:
     """The intervals of checks and replacements, in flights."""
     exposures = [assessment.schedule.exposure(unit) for unit in assessment.assembly.units.values() if unit.ages]
-    return {period for each in exposures for period in (each.check, each.life) if period}
+    return {period for each in exposures for period in (each.check, each.replacement_interval) if period}
 
 
 def _step(flights: int, periods: set[int]) -> int:

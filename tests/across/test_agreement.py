@@ -100,9 +100,8 @@ def test_open_psa_keeps_the_unreliability_or_refuses(tmp_path):
         data = {key: value for key, value in sketch.data().items() if key not in ("flight", "conditions")}
         for name, unit in data["components"].items():
             data["components"][name] = {key: value for key, value in unit.items() if key != "monitoring"}
-        system = model(**data)
         try:
-            gm.save(system, tmp_path / "tree.xml", overwrite=True)
+            gm.save(system := model(**data), tmp_path / "tree.xml", overwrite=True)
         except gm.ModelError:
             return
         assert gm.unreliability(tmp_path / "tree.xml", "top") == close(gm.unreliability(system, "top"))

@@ -142,7 +142,7 @@ def test_flights_match_enumeration(structure, units):
 @pytest.mark.parametrize("age", [0, 3, 1e5, 1e9])
 def test_the_hazard_of_one_flight_keeps_its_digits_at_any_age(age):
     exact = ((mp.mpf(age) + 2) ** 2 - mp.mpf(age) ** 2) / 10**6 if age < 1e6 else (4 * age + 4) / 1e6
-    assert float(laws.Weibull(2, 1000).gathered(np.array(float(age)), 2)) == close(exact)
+    assert float(laws.Weibull(2, 1000).cumulative_hazard(np.array(float(age)), 2)) == close(exact)
 
 
 def test_external_events_are_no_failures_and_hide_no_single_failure():

@@ -124,7 +124,7 @@ def test_cold_standby_is_a_gamma_life_down_to_tiny_values_and_at_infinity():
     assert gm.solve(cold)["blocks.top.mttf"] == close(5e6)
     law = next(iter(analyse(cold).assembly("top").units.values())).law
     assert tuple(law.failed(math.inf)) == (1, 0)
-    assert law.lived(2e6) == close(1e6 * gammainc(np.arange(1, 6), 2).sum())
+    assert law.restricted_mean_life(2e6) == close(1e6 * gammainc(np.arange(1, 6), 2).sum())
     assert law.hazard(1e6) == close(1e-6 / 24 / (1 + 1 + 1 / 2 + 1 / 6 + 1 / 24))
 
 

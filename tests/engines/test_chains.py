@@ -12,9 +12,8 @@ from scipy import sparse
 from graphmodel import limits
 from graphmodel.engines import kernels
 from graphmodel.engines.chains import arnoldi, chain, long_run, passage, tally, transient
-from graphmodel.engines.chains.elimination import Elimination
-from graphmodel.engines.chains.layout import Layout
-from graphmodel.engines.chains.sweeps import NoBoundError, Sweeps
+from graphmodel.engines.chains.elimination import Elimination, Layout
+from graphmodel.engines.chains.gauss_seidel import GaussSeidel, NoBoundError
 from graphmodel.engines.chains.uniformization import uniformize
 from graphmodel.errors import LimitError
 from tests.support import close
@@ -107,7 +106,7 @@ def test_gauss_seidel_is_right_wherever_it_finds_a_bound():
     for seed in range(30):
         (among, leak), start = chain.restricted(stiff_chain(seed, 90), np.arange(89)), chain.indicator(89, 0)
         try:
-            iterated = Sweeps(among, leak, 0, 400).occupancy(start)
+            iterated = GaussSeidel(among, leak, 0, 400).occupancy(start)
         except NoBoundError:
             continue
         assert iterated.tolist() == close(Elimination(Layout(among), leak).occupancy(start).tolist(), 1e-9), seed

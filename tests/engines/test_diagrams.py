@@ -10,12 +10,12 @@ import pytest
 
 import graphmodel as gm
 from graphmodel.engines import kernels
-from graphmodel.engines.boolean import build, counting
+from graphmodel.engines.boolean import build, cut_sets
+from graphmodel.engines.boolean.build import Orders
+from graphmodel.engines.boolean.cut_sets import minimal_cut_sets
 from graphmodel.engines.boolean.diagram import TooManyNodesError
-from graphmodel.engines.boolean.families import minimal_cut_sets
 from graphmodel.engines.boolean.logic import Logic, gates_below
-from graphmodel.engines.boolean.orders import Orders
-from graphmodel.engines.boolean.plan import compile_plan
+from graphmodel.engines.boolean.tree import compile_tree
 from graphmodel.engines.chance import Chance
 from tests.support import close
 
@@ -53,7 +53,7 @@ def test_the_simplified_plan_and_every_plain_order_match_enumeration(seed):
     logic, root, truth = tangle(seed, 12, 30, negation=seed % 2 * 0.2)
     states = np.flatnonzero(truth)
     expected = np.prod([np.where(states >> i & 1, *chance_of(i + 1)) for i in range(12)], axis=0).sum()
-    assert compile_plan(logic, root, 10**6).chance(chance_of).yes == close(expected)
+    assert compile_tree(logic, root, 10**6).chance(chance_of).yes == close(expected)
     if gates := gates_below(logic.gates, root):
         for order in [*Orders(gates).candidates(), Orders(gates).smallest_first]:
             runner = build.Runner(gates, order())
@@ -72,8 +72,8 @@ def test_interpreted_and_compiled_kernels_give_the_same_bits(seed, monkeypatch):
     found = []
     for patience in (math.inf, 0):
         monkeypatch.setattr(kernels, "patience", patience)
-        plan = compile_plan(logic, root, 10**6)
-        counts = [counting.count_by_order(minimal_cut_sets(plan, monotone, 10**6)) for monotone in (True, False)]
+        plan = compile_tree(logic, root, 10**6)
+        counts = [cut_sets.count_by_order(minimal_cut_sets(plan, monotone, 10**6)) for monotone in (True, False)]
         assert counts[0] == counts[1]
         found.append((plan.chance(chance_of), counts, gm.two_terminal(grid, (0, 0), (3, 3))))
     assert found[0] == found[1]
@@ -82,7 +82,7 @@ def test_interpreted_and_compiled_kernels_give_the_same_bits(seed, monkeypatch):
 def test_a_diagram_past_its_budget_is_given_up():
     logic, root, _ = tangle(1, 300, 900)
     with pytest.raises(TooManyNodesError):
-        compile_plan(logic, root, 500)
+        compile_tree(logic, root, 500)
 
 
 @pytest.mark.parametrize("seed", range(40))

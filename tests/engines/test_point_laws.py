@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from graphmodel import ModelError
-from graphmodel.engines.point_laws import GLM, PeriodicTest
+from graphmodel.engines.laws import GLM, PeriodicTest
 from graphmodel.model import point_laws as schemas
 from tests.support import close
 

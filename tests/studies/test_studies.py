@@ -55,8 +55,8 @@ def test_the_short_way_gives_what_each_point_gives_alone(vary, is_served, monkey
 
 
 def test_a_study_of_numbers_compiles_once_and_one_of_the_logic_stays_right(monkeypatch):
-    compiled, compile_plan = [], structure.compile_plan
-    monkeypatch.setattr(structure, "compile_plan", lambda *given: compiled.append(1) or compile_plan(*given))
+    compiled, compile_tree = [], structure.compile_tree
+    monkeypatch.setattr(structure, "compile_tree", lambda *given: compiled.append(1) or compile_tree(*given))
     gm.sweep(model(BRIDGE), {"shape": "1..3:5"}, "blocks.top.mttf")
     assert len(compiled) == 1
     rows = gm.sweep("navigation", {"blocks.inertial.k_of_n.k": [1, 2, 3]}, "blocks.inertial.mttf").rows

@@ -12,7 +12,7 @@ from graphmodel.analyses.dependent.standby import averaged, require_perfect_swit
 from graphmodel.analyses.dependent.standby_law import failed_within
 from graphmodel.analyses.units import Role, Unit
 from graphmodel.engines.boolean.logic import Logic, gates_below
-from graphmodel.engines.boolean.plan import compile_plan
+from graphmodel.engines.boolean.tree import compile_tree
 from graphmodel.engines.chance import ALWAYS, Chance, Floats, Indices, mixed
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ class SharedRepair:
                 copies[node] = logic.table(gate.table, inputs) if gate.table else logic.at_least(needed, inputs)
             roots.append(copies[root >> 1] ^ root & 1)
         with assembly.within_budget("the failure frequency"):
-            plan = compile_plan(logic, logic.all_of([roots[0] ^ 1, roots[1]]), assembly.analysis.options.max_nodes)
+            plan = compile_tree(logic, logic.all_of([roots[0] ^ 1, roots[1]]), assembly.analysis.options.max_nodes)
 
         def chance(part: slice) -> Chance:
             return plan.chance(lambda node: block.chance_of(events[node][0], events[node][1][part]))

@@ -46,7 +46,7 @@ class StandbyLaw(Law):
     def hazard(self, time: Values) -> Values:
         return self.density(time) / self.failed(time).no
 
-    def lived(self, time: float) -> float:
+    def restricted_mean_life(self, time: float) -> float:
         if np.isinf(time):
             return self.mean
         # The substitution stretches the interval to the whole axis, and keeps the integrand falling.

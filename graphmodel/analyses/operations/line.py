@@ -162,7 +162,7 @@ MEASURES = [
     ),
     Measure(
         "rhythm",
-        "Plan met in a shift",
+        "CompiledTree met in a shift",
         PROBABILITY,
         "The chance of finishing `plan` jobs in a shift, failures and all.",
         LineAnalysis.rhythm,

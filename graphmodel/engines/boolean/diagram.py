@@ -1,4 +1,4 @@
-"""An ordered binary decision diagram as arrays, and its probability.
+"""Ordered decision diagrams as arrays: a BDD for a Boolean function, and a ZDD for a family of sets.
 
 A *literal* is twice a node's number, plus one if it is negated. Node 0 is the constant, so the literals 0 and 1
 are false and true.
@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Self
 
 import numpy as np
 
@@ -24,7 +25,7 @@ class TooManyNodesError(LimitError):
 
 
 @dataclass(frozen=True, eq=False)
-class Diagram:
+class DecisionDiagram:
     """Nodes are sorted by level, and level `i` tests input `i`. Its nodes run from `starts[i]`."""
 
     starts: list[int]
@@ -33,7 +34,7 @@ class Diagram:
     root: int
 
     @classmethod
-    def from_nodes(cls, width: int, level: Indices, low: Indices, high: Indices, root: int) -> "Diagram":
+    def from_nodes(cls, width: int, level: Indices, low: Indices, high: Indices, root: int) -> Self:
         """From nodes in any order, of which the first is the constant."""
         order = np.concatenate([[0], 1 + np.argsort(level[1:].astype(np.min_scalar_type(width)), kind="stable")])
         moved = np.empty(len(order), dtype=np.int32)
@@ -60,6 +61,14 @@ class Diagram:
     def levels(self) -> Iterator[tuple[int, slice]]:
         """Each level with its nodes, from the top."""
         return ((i, slice(self.starts[i], self.starts[i + 1])) for i in range(self.width))
+
+
+class ZDD(DecisionDiagram):
+    """A zero-suppressed diagram (Minato, 1993). Each path to literal 1 is a set: the levels left by a high branch."""
+
+
+class BDD(DecisionDiagram):
+    """A binary decision diagram with complement edges (Bryant, 1986)."""
 
     def chance(self, inputs: Sequence[Chance]) -> Chance:
         """The chance that the function is true. Inputs may hold arrays."""
@@ -93,7 +102,7 @@ class Diagram:
         return values
 
 
-def at_least(needed: int, width: int, budget: int) -> Diagram:
+def at_least(needed: int, width: int, budget: int) -> BDD:
     """True when `needed` or more of the inputs are. A node stands for how many are still needed."""
     if needed * (width - needed + 1) > budget:
         raise TooManyNodesError
@@ -107,11 +116,11 @@ def at_least(needed: int, width: int, budget: int) -> Diagram:
     constant = np.zeros(1, dtype=np.int32)
     low = np.concatenate([constant, *(literals(i + 1, still) for i, still in enumerate(levels))])
     high = np.concatenate([constant, *(literals(i + 1, still - 1) for i, still in enumerate(levels))])
-    return Diagram(starts, low, high, root=2)
+    return BDD(starts, low, high, root=2)
 
 
 @lru_cache(maxsize=64)  # one object for one function, so that equal logic is seen to be equal
-def parity(width: int) -> Diagram:
+def parity(width: int) -> BDD:
     """True when an odd number of the inputs are: each true input negates the rest."""
     low = np.array([FALSE, *range(4, 2 * width + 2, 2), FALSE], dtype=np.int32)
-    return Diagram(list(range(1, width + 2)), low, np.append(low[:1], low[1:] ^ 1), root=2)
+    return BDD(list(range(1, width + 2)), low, np.append(low[:1], low[1:] ^ 1), root=2)

@@ -7,7 +7,7 @@ number is higher than those of its inputs.
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from graphmodel.engines.boolean.diagram import FALSE, TRUE, Diagram
+from graphmodel.engines.boolean.diagram import BDD, FALSE, TRUE
 
 
 class Gate(NamedTuple):
@@ -15,7 +15,7 @@ class Gate(NamedTuple):
 
     inputs: tuple[int, ...]
     needed: int | None = None  # true when at least so many inputs are
-    table: Diagram | None = None  # any function of the inputs
+    table: BDD | None = None  # any function of the inputs
 
     @property
     def is_and(self) -> bool:
@@ -53,7 +53,7 @@ class Logic:
             return self.any_of(inputs)
         return self.all_of(inputs) if needed == len(inputs) else self._gate(Gate(tuple(inputs), needed))
 
-    def table(self, diagram: Diagram, literals: list[int]) -> int:
+    def table(self, diagram: BDD, literals: list[int]) -> int:
         """The function `diagram` of the given functions."""
         return diagram.root if diagram.root <= TRUE else self._gate(Gate(tuple(literals), table=diagram))
 

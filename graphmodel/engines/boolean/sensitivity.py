@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphmodel import limits
-from graphmodel.engines.boolean.diagram import Diagram
+from graphmodel.engines.boolean.diagram import BDD
 from graphmodel.engines.chance import Chance, Floats, Indices
 from graphmodel.errors import LimitError
 
@@ -20,10 +20,10 @@ class Sensitivity(NamedTuple):
 
     if_true: Chance
     if_false: Chance
-    slope: float
+    birnbaum: float
 
 
-def sensitivities(diagram: Diagram, inputs: Sequence[Chance]) -> list[Sensitivity]:
+def sensitivities(diagram: BDD, inputs: Sequence[Chance]) -> list[Sensitivity]:
     """One pass up for the probabilities, and one down for the chance of arriving at each literal."""
     values = diagram.literal_chances(inputs)
     arrivals = np.zeros(2 * diagram.size)
@@ -45,13 +45,13 @@ def sensitivities(diagram: Diagram, inputs: Sequence[Chance]) -> list[Sensitivit
             for side in (0, 1):
                 np.add.at(landing[side], diagram.level[branch >> 1], weight * mass[side])
         difference, terms = _subtract(values, diagram.high[nodes], diagram.low[nodes])
-        slope = float((plain - negated) @ difference)
-        if abs(slope) < _SAFE_SHARE * float((plain + negated) @ terms):
+        birnbaum = float((plain - negated) @ difference)
+        if abs(birnbaum) < _SAFE_SHARE * float((plain + negated) @ terms):
             doubtful.append(i)
-        found.append(Sensitivity(given[0], given[1], slope))
+        found.append(Sensitivity(given[0], given[1], birnbaum))
     if doubtful:
-        for i, slope in zip(doubtful, _exact_slopes(diagram, inputs, values, arrivals, doubtful), strict=True):
-            found[i] = found[i]._replace(slope=slope)
+        for i, birnbaum in zip(doubtful, _exact_birnbaum(diagram, inputs, values, arrivals, doubtful), strict=True):
+            found[i] = found[i]._replace(birnbaum=birnbaum)
     return found
 
 
@@ -63,10 +63,10 @@ def _subtract(values: Floats, first: Indices, second: Indices) -> tuple[Floats, 
     return difference, np.where(first == second, 0, np.minimum(true_terms, false_terms))
 
 
-def _exact_slopes(
-    diagram: Diagram, inputs: Sequence[Chance], values: Floats, arrivals: Floats, levels: list[int]
+def _exact_birnbaum(
+    diagram: BDD, inputs: Sequence[Chance], values: Floats, arrivals: Floats, levels: list[int]
 ) -> list[float]:
-    """The slopes at `levels`, where a plain subtraction has cancelled.
+    """The Birnbaum importances at `levels`, where a plain subtraction has cancelled.
 
     The difference between two functions is expanded on their top input, again and again, until the two are
     equal or far enough apart to subtract.
@@ -83,7 +83,7 @@ def _exact_slopes(
 class _Pairs:
     """Pairs of literals whose probabilities are too close to subtract. A pair's key holds both."""
 
-    def __init__(self, diagram: Diagram, values: Floats) -> None:
+    def __init__(self, diagram: BDD, values: Floats) -> None:
         self._diagram, self._values = diagram, values
         self._wanted: dict[int, list[Indices]] = defaultdict(list)  # by the level of the pair's top input
         self._keys: Indices = np.zeros(0, dtype=np.int64)

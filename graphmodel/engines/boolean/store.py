@@ -1,14 +1,16 @@
 """The memory in which a diagram is built. It starts small and grows as the kernels fill it."""
 
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from graphmodel import limits
 from graphmodel.engines.boolean import node_kernels
-from graphmodel.engines.boolean.diagram import Diagram
+from graphmodel.engines.boolean.diagram import DecisionDiagram
+from graphmodel.engines.chance import Indices
 from graphmodel.engines.kernels import Kernel
 
+_Diagram = TypeVar("_Diagram", bound=DecisionDiagram)
 _STEPS_PER_NODE = 30
 _USUAL_CACHE = 1 << 22  # entries; it grows beyond only if it proves too small
 _LARGEST_CACHE = 1 << 24
@@ -36,7 +38,7 @@ class Store:
     def operations_done(self) -> int:
         return int(self._counts[1])
 
-    def run(self, kernel: Kernel, budget: int, *arguments: Any) -> bool:
+    def run(self, kernel: Kernel, budget: int, *arguments: Indices | bool) -> bool:
         """Go on until `kernel` is done, or until that would take more than `budget` nodes. Tell which.
 
         Few nodes can still take very many steps, so the budget bounds those too.
@@ -72,7 +74,7 @@ class Store:
         self._outgrown_at = self._misses + 4 * entries  # so many misses show that the cache is too small
         node_kernels.rehash(self._nodes, fresh, self._unique, old, self._cache, steps=10 * fresh + len(old))
 
-    def diagram(self, root: int) -> Diagram:
+    def diagram(self, form: type[_Diagram], root: int) -> _Diagram:
         """The diagram at `root`, without the nodes that only served to build it. The store is spent."""
         del self._unique, self._cache
         used = np.zeros(self.size, dtype=bool)
@@ -81,4 +83,4 @@ class Store:
         level, low, high = self._nodes[: 4 * self.size].reshape(-1, 4).compress(used, axis=0).T[:3]
         del self._nodes
         low, high = moved[low >> 1] | low & 1, moved[high >> 1] | high & 1
-        return Diagram.from_nodes(self._width, level, low, high, int(moved[root >> 1]) | root & 1)
+        return form.from_nodes(self._width, level, low, high, int(moved[root >> 1]) | root & 1)

@@ -8,7 +8,6 @@ so that a state at 1e-20 counts as much as one at 1.
 import math
 from collections.abc import Callable
 from functools import cache
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -48,8 +47,10 @@ def project(
 
 @cache
 def _libraries() -> Any:
-    import_module("scipy.linalg")  # it brings a BLAS of its own
-    return import_module("threadpoolctl").ThreadpoolController()
+    import scipy.linalg  # noqa: F401  (it brings a BLAS of its own, which the controller must find)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def _project(

@@ -1,15 +1,88 @@
-"""State elimination on a sparse chain.
+"""State elimination on a sparse chain: its order, its cost before any memory is taken, and its factors.
 
 Where Gaussian elimination would subtract, this sums the rates that still leave a state. Every result is then a
 sum of products of positive numbers, and is exact up to rounding however stiff the chain.
 """
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
+from graphmodel import limits
+from graphmodel.engines.chains import chain, elimination_kernels
 from graphmodel.engines.chains import elimination_kernels as kernels
-from graphmodel.engines.chains.layout import Layout, count_fill
-from graphmodel.engines.chance import Floats
+from graphmodel.engines.chains.chain import Rates
+from graphmodel.engines.chance import Floats, Indices
 from graphmodel.errors import LimitError
+
+_CHEAP = 40  # steps for each transition: less than any search for a better order, or any iteration, would take
+
+
+class Layout:
+    """States that reach each other form a block. Arcs between blocks all point forwards, and cause no fill-in."""
+
+    def __init__(self, rates: Rates) -> None:
+        self._rates, size = rates, rates.shape[0]
+        self._source, self._target = chain.sources(rates), rates.indices
+        count, labels = csgraph.connected_components(rates, connection="strong")
+        ahead = labels[self._source] - labels[self._target] if count > 1 else np.zeros(1, dtype=np.int32)
+        if ahead.min(initial=0) < 0:  # scipy numbers blocks from the last to the first, but does not promise to
+            count, labels, ahead = 1, np.zeros(size, dtype=np.int32), np.zeros(1, dtype=np.int32)
+        self._block = count - 1 - labels
+        self._within = ahead == 0 if count > 1 else slice(None)
+        self.blocks = np.concatenate([[0], np.cumsum(np.bincount(self._block))])
+        self.order = np.argsort(self._block, kind="stable") if count > 1 else np.arange(size)
+
+    def is_cheap(self) -> bool:
+        """Whether the blocks are so small, or the band so narrow, that the order as given will do."""
+        allowed = _CHEAP * self._rates.nnz + 50_000
+        if (np.diff(self.blocks).astype(float) ** 3).sum() / 3 <= allowed:
+            return True
+        band = np.abs(self._source[self._within] - self._target[self._within]).max(initial=0)
+        return bool(len(self.order) * float(band) ** 2 <= allowed)
+
+    def reduce_fill(self) -> None:
+        """Take SuperLU's minimum-degree order. An incomplete factorization that keeps nothing yields it."""
+        from scipy.sparse.linalg import spilu
+
+        size, source, target = len(self.order), self._source[self._within], self._target[self._within]
+        degree = np.bincount(source, minlength=size) + np.bincount(target, minlength=size)
+        crowded = degree > 10 * np.sqrt(size)  # these would make the search quadratic, and belong last anyway
+        kept, diagonal = ~(crowded[source] | crowded[target]), np.arange(size, dtype=np.int32)
+        places = np.concatenate([source[kept], diagonal]), np.concatenate([target[kept], diagonal])
+        pattern = sparse.csc_array((np.concatenate([np.full(kept.sum(), 1e-12), np.ones(size)]), places))
+        options = {"SymmetricMode": True, "Equil": False}
+        method = "MMD_AT_PLUS_A" if size < 30_000 else "COLAMD"  # the first is better, but can take minutes
+        rank = spilu(pattern, 0.5, 1, permc_spec=method, diag_pivot_thresh=0, relax=1, panel_size=1, options=options)
+        self.order = np.lexsort((rank.perm_c, crowded, self._block))
+
+    def put_last(self, state: int) -> None:
+        """For a chain of one block."""
+        self.order = np.append(self.order[self.order != state], state)
+
+    def split(self) -> tuple[Rates, Rates]:
+        """The arcs within blocks and those between them, with the states renumbered in order."""
+        rates = self._rates if (np.diff(self.order) == 1).all() else self._rates[self.order][:, self.order]
+        if len(self.blocks) == 2:
+            return rates, sparse.csr_array(rates.shape)
+        block = self._block[self.order]
+        within = block[chain.sources(rates)] == block[rates.indices]
+        return chain.with_arcs(rates, within), chain.with_arcs(rates, ~within)
+
+
+def count_fill(neighbours: Rates) -> tuple[Indices, Indices]:
+    """The elimination tree and the size of each state's pattern. Raises if the factors would be too large."""
+    size = neighbours.shape[0]
+    parent, seen, counts = (np.zeros(size, dtype=np.int32) for _ in range(3))
+    arrays = neighbours.indptr, neighbours.indices, parent, seen, counts
+    total = elimination_kernels.count_fill(*arrays, limits.FILL_IN, steps=8 * neighbours.nnz)
+    too_many = f"eliminating its {size:,} states would fill in too many transitions"
+    if total > limits.FILL_IN:
+        raise LimitError(f"{too_many} (the limit is {limits.FILL_IN:,})")
+    if float(np.square(counts, dtype=float).sum()) > limits.CHAIN_WORK:
+        raise LimitError(f"{too_many} for the limit of {limits.CHAIN_WORK:,} multiplications")
+    return parent, counts
+
 
 OUT_OF_RANGE = "a mean time is above 1e308, beyond the range of floating-point numbers"
 

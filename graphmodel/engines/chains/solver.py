@@ -7,9 +7,8 @@ import numpy as np
 
 from graphmodel import limits
 from graphmodel.engines.chains.chain import Rates
-from graphmodel.engines.chains.elimination import OUT_OF_RANGE, Elimination
-from graphmodel.engines.chains.layout import Layout
-from graphmodel.engines.chains.sweeps import NoBoundError, Sweeps
+from graphmodel.engines.chains.elimination import OUT_OF_RANGE, Elimination, Layout
+from graphmodel.engines.chains.gauss_seidel import GaussSeidel, NoBoundError
 from graphmodel.engines.chance import Floats
 from graphmodel.errors import LimitError
 
@@ -26,7 +25,7 @@ class Solver:
         self._layout = Layout(rates)
         self._is_cheap = self._layout.is_cheap()
         self._most_sweeps = 0 if self._is_cheap or len(leak) <= _FEW_STATES else _FIRST_SWEEPS
-        self._sweeps: Sweeps | None = None
+        self._sweeps: GaussSeidel | None = None
         self._refusal: str | None = None
 
     @property
@@ -61,10 +60,10 @@ class Solver:
         weights = self._either(self._balance_by_sweeps, self._balance_by_elimination)
         return weights / weights.sum()
 
-    def _either(self, iterate: Callable[[Sweeps], Floats], eliminate: Callable[[], Floats]) -> Floats:
+    def _either(self, iterate: Callable[[GaussSeidel], Floats], eliminate: Callable[[], Floats]) -> Floats:
         while self._most_sweeps:
             try:
-                self._sweeps = self._sweeps or Sweeps(self._rates, self._leak, self._likely, self._most_sweeps)
+                self._sweeps = self._sweeps or GaussSeidel(self._rates, self._leak, self._likely, self._most_sweeps)
                 return iterate(self._sweeps)
             except NoBoundError as failure:
                 self._sweeps = None
@@ -85,7 +84,7 @@ class Solver:
                 ) from None
             self._most_sweeps = longest
 
-    def _balance_by_sweeps(self, sweeps: Sweeps) -> Floats:
+    def _balance_by_sweeps(self, sweeps: GaussSeidel) -> Floats:
         if not np.isfinite(sweeps.excursion.sum()):
             raise NoBoundError
         return sweeps.excursion

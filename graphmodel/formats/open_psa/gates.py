@@ -1,7 +1,7 @@
 """Blocks as the gates of a fault tree."""
 
-from graphmodel.engines.boolean import frontier, network
-from graphmodel.engines.boolean.diagram import FALSE, TRUE, Diagram, TooManyNodesError
+from graphmodel.engines.boolean import network
+from graphmodel.engines.boolean.diagram import BDD, FALSE, TRUE, TooManyNodesError
 from graphmodel.formats.open_psa import events
 from graphmodel.formats.open_psa.sheet import Sheet
 from graphmodel.model.blocks import Block, Network
@@ -63,14 +63,14 @@ class GateWriter:
         failing = {i: index[node] for node, i in nodes.items() if node in index}
         whole = network.Network(edges, failing, nodes[written.source], nodes[written.target], written.directed)
         try:
-            diagram, inputs = frontier.disconnection(whole, MOST_NODES)
+            diagram, inputs = network.disconnection(whole, MOST_NODES)
         except TooManyNodesError:
             message = f"this network needs over {MOST_NODES:,} steps to be written as gates. Write YAML or JSON."
             raise self._document.error(("blocks", name), message) from None
         return _monotone(self._sheet, name, diagram, [members[i] for i in inputs])
 
 
-def _monotone(sheet: Sheet, owner: str, diagram: Diagram, inputs: list[str]) -> str:
+def _monotone(sheet: Sheet, owner: str, diagram: BDD, inputs: list[str]) -> str:
     """A failure never mends a network, so each node is `low or (input and high)`, and the cut sets stay the same."""
     known: dict[int, str | bool] = {FALSE: False, TRUE: True}  # by literal; this kind of diagram negates none
     made: dict[tuple[int, str | bool, str | bool], str] = {}

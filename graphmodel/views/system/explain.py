@@ -84,12 +84,15 @@ def _details(analysis: SystemAnalysis, name: str, measure: str) -> Page:
     if measure == "failure_rate":
         label, total = "Density /h", assembly.hazard() * assembly.failed_in_mission.no
         factors = {
-            unit.name: (assembly.sensitivities[node].slope, unit.density_at_mission_end)
+            unit.name: (assembly.sensitivities[node].birnbaum, unit.density_at_mission_end)
             for node, unit in assembly.units.items()
         }
     elif measure in ("failure_frequency", "mean_up_time", "mean_down_time"):
         label, total = "Own frequency /h", assembly.frequency
-        factors = {unit.name: (assembly.repair.slopes[node], unit.frequency) for node, unit in assembly.units.items()}
+        factors = {
+            unit.name: (assembly.repair.birnbaum_in_long_run[node], unit.frequency)
+            for node, unit in assembly.units.items()
+        }
     else:
         return []
     terms = sorted(((b * own, unit, b, own) for unit, (b, own) in factors.items() if b * own), reverse=True)

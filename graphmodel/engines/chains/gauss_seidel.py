@@ -34,7 +34,7 @@ class NoBoundError(Exception):
         self.bound, self.better_hub, self.needed = bound, better_hub, needed
 
 
-class Sweeps:
+class GaussSeidel:
     """Solves with the same `M` as `Elimination`. Raises NoBoundError rather than give a doubtful result."""
 
     def __init__(self, rates: Rates, leak: Floats, hub: int, most_sweeps: int) -> None:

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 from graphmodel.engines.boolean import diagram as diagrams
 from graphmodel.engines.boolean.build import build
-from graphmodel.engines.boolean.diagram import Diagram
+from graphmodel.engines.boolean.diagram import BDD
 from graphmodel.engines.boolean.logic import Gate, Logic, gates_below
-from graphmodel.engines.boolean.modules import find_modules, gather_independent_inputs
+from graphmodel.engines.boolean.modules import find_modules, gather_independent_inputs, simplified
 from graphmodel.engines.boolean.sensitivity import Sensitivity, sensitivities
-from graphmodel.engines.boolean.simplify import simplified
 from graphmodel.engines.chance import ALWAYS, NEVER, Chance, both, mixed
 
 ChanceOf = Callable[[int], Chance]  # by the event's node
@@ -20,12 +19,12 @@ ChanceOf = Callable[[int], Chance]  # by the event's node
 
 class Step(NamedTuple):
     inputs: tuple[int, ...]  # literals of events and of earlier steps
-    diagram: Diagram | None = None  # without one, the step is true when all its inputs are
+    diagram: BDD | None = None  # without one, the step is true when all its inputs are
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
-    """It depends on the logic alone, so one plan serves every time and every set of rates."""
+class CompiledTree:
+    """It depends on the logic alone, so one compiled tree serves every time and every set of rates."""
 
     steps: dict[int, Step]  # by node, each after its inputs
     root: int
@@ -67,7 +66,7 @@ class Plan:
             for literal, inner in zip(step.inputs, local, strict=True):
                 if_true = mixed(inner.if_true, outer.if_true, outer.if_false)
                 if_false = mixed(inner.if_false, outer.if_true, outer.if_false)
-                found[literal >> 1] = _of_node(literal, Sensitivity(if_true, if_false, inner.slope * outer.slope))
+                found[literal >> 1] = _of_node(literal, Sensitivity(if_true, if_false, inner.birnbaum * outer.birnbaum))
         found.pop(0, None)
         return found
 
@@ -77,7 +76,7 @@ def _of_literals(known: dict[int, Chance], literals: tuple[int, ...]) -> list[Ch
 
 
 def _of_node(literal: int, found: Sensitivity) -> Sensitivity:
-    return Sensitivity(found.if_false, found.if_true, -found.slope) if literal & 1 else found
+    return Sensitivity(found.if_false, found.if_true, -found.birnbaum) if literal & 1 else found
 
 
 def _of_conjunction(inputs: list[Chance]) -> list[Sensitivity]:
@@ -86,12 +85,12 @@ def _of_conjunction(inputs: list[Chance]) -> list[Sensitivity]:
     return [Sensitivity(others, NEVER, others.yes) for others in map(both, before, after)]
 
 
-def compile_plan(logic: Logic, root: int, budget: int) -> Plan:
+def compile_tree(logic: Logic, root: int, budget: int) -> CompiledTree:
     """Gates whose inputs share nothing compose directly. Only the rest pay for a diagram."""
     gates = gates_below(logic.gates, root)
     inputs = [literal >> 1 for gate in gates.values() for literal in gate.inputs if literal > 1]
     if len(set(inputs)) == len(inputs):
-        return Plan({node: _composed(gate, budget) for node, gate in gates.items()}, root)
+        return CompiledTree({node: _composed(gate, budget) for node, gate in gates.items()}, root)
     steps: dict[int, Step] = {}
     for node, group in _split(gates, root, count(logic.size)):
         gate = group[node]
@@ -100,7 +99,7 @@ def compile_plan(logic: Logic, root: int, budget: int) -> Plan:
         else:
             diagram, variables = build(group, budget)
             steps[node] = Step(tuple(2 * variable for variable in variables), diagram)
-    return Plan(steps, root)
+    return CompiledTree(steps, root)
 
 
 def _split(gates: dict[int, Gate], root: int, fresh: Iterator[int]) -> Iterator[tuple[int, dict[int, Gate]]]:
