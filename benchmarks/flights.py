@@ -40,11 +40,11 @@ def ours(flights: int) -> dict:
 
 def one_at_a_time(flights: int) -> float:
     """The same compiled block, called for the start and the end of each flight."""
-    from graphmodel.analyses.analysis import analyse
+    from graphmodel.analyses.kinds import analyse
     from graphmodel.engines.chance import Chance
     from graphmodel.model.document import Document
 
-    top = analyse(gm.Model(Document(system(flights)))).assembly("top")
+    top = analyse(gm.Model(Document(system(flights)))).compiled.fault_tree("top")
     hidden, total = dict.fromkeys((f"c{i}" for i in range(len(UNITS))), 0.0), 0.0
     fails = [-math.expm1(-rate * DURATION) for rate, _, _ in UNITS]
     for flight in range(1, flights + 1):

@@ -1,17 +1,18 @@
 """Writes reference.md from the descriptions of the keys and the measures in the code. Run `make reference`."""
 
-import inspect
 from collections.abc import Iterator
 from pathlib import Path
 
 from pydantic import BaseModel
 
-from graphmodel import formats, kinds
-from graphmodel.analyses.analysis import PROBABILITY, analyse
+from graphmodel import formats
+from graphmodel.analyses.kinds import analyse
+from graphmodel.analyses.measures import PROBABILITY
 from graphmodel.formats import library
 from graphmodel.model.blocks import BlockEntry
 from graphmodel.model.common import Definition, Parameter
 from graphmodel.model.fields import Described
+from graphmodel.model.kinds import KINDS, form_of
 from graphmodel.model.reader import schemas_in
 
 PAGE = Path(__file__).with_name("reference.md")
@@ -50,8 +51,8 @@ def results(kind: str) -> Iterator[str]:
 def text() -> str:
     key_table, result_table = "| Key | Meaning |\n|---|---|", "| Result | Unit | Meaning |\n|---|---|---|"
     parts = [INTRODUCTION, "## Every model", "\n".join([key_table, *keys(Definition)])]
-    for name, kind in kinds.KINDS.items():
-        schema = inspect.signature(kinds.part(kind.read)).return_annotation
+    for name in KINDS:
+        schema = form_of(name).schema
         parts += [
             f"## `{name}`",
             "\n".join([key_table, *keys(schema)]),

@@ -3,54 +3,72 @@
 The names in `__all__` are the public interface. Every module below this one is private.
 """
 
-from importlib import import_module as _import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from graphmodel.version import __version__ as __version__
 
-# Each name is imported on first use, so that `import graphmodel` costs nothing.
-_HOMES = {
-    "errors": ("LimitError", "ModelError"),
-    "model.model": ("Model",),
-    "analyses.results": ("Results",),
-    "api.models": ("draw", "load", "save", "solve", "to_pydot"),
-    "api.verification": ("verify",),
-    "api.reports": ("report",),
-    "api.systems": ("availability", "reliability", "unavailability", "unreliability"),
-    "api.cut_sets": ("cut_sets", "importance"),
-    "api.maintenance": ("monitoring", "removal_cycle"),
-    "api.operations": ("departure", "line", "queue"),
-    "api.studies": ("optimize", "sweep", "uncertainty"),
-    "api.networks": ("from_network", "two_terminal"),
-    "api.processes": ("mason", "path_probability"),
-    "api.chains": ("birth_death", "mean_time_to", "stationary", "transient"),
-}
-__all__ = sorted(name for names in _HOMES.values() for name in names)
+__all__ = [
+    "LimitError", "Mason", "Model", "ModelError", "ModelWarning", "Optimum", "Results", "Sweep", "TwoTerminal",
+    "Uncertainty", "Verification", "availability", "birth_death", "cut_sets", "departure", "draw", "from_network",
+    "importance", "line", "load", "mason", "mean_time_to", "monitoring", "optimize", "path_probability", "queue",
+    "reliability", "removal_cycle", "report", "save", "solve", "stationary", "sweep", "to_pydot", "transient",
+    "two_terminal", "unavailability", "uncertainty", "unreliability", "verify",
+]  # fmt: skip
 
 if TYPE_CHECKING:
+    from graphmodel.analyses.gains import Mason
     from graphmodel.analyses.results import Results
+    from graphmodel.analyses.verification import Verification
     from graphmodel.api.chains import birth_death, mean_time_to, stationary, transient
-    from graphmodel.api.cut_sets import cut_sets, importance
-    from graphmodel.api.maintenance import monitoring, removal_cycle
-    from graphmodel.api.models import draw, load, save, solve, to_pydot
-    from graphmodel.api.networks import from_network, two_terminal
+    from graphmodel.api.models import draw, load, report, save, solve, to_pydot, verify
+    from graphmodel.api.networks import TwoTerminal, from_network, two_terminal
     from graphmodel.api.operations import departure, line, queue
     from graphmodel.api.processes import mason, path_probability
-    from graphmodel.api.reports import report
     from graphmodel.api.studies import optimize, sweep, uncertainty
-    from graphmodel.api.systems import availability, reliability, unavailability, unreliability
-    from graphmodel.api.verification import verify
-    from graphmodel.errors import LimitError, ModelError
+    from graphmodel.api.systems import (
+        availability,
+        cut_sets,
+        importance,
+        monitoring,
+        reliability,
+        removal_cycle,
+        unavailability,
+        unreliability,
+    )
+    from graphmodel.errors import LimitError, ModelError, ModelWarning
     from graphmodel.model.model import Model
+    from graphmodel.studies.optimize import Optimum
+    from graphmodel.studies.sweep import Sweep
+    from graphmodel.studies.uncertainty import Uncertainty
+else:
+    from importlib import import_module as _import_module
 
+    # The same names again. Each is imported on first use, so that `import graphmodel` costs nothing.
+    _HOMES = {
+        "errors": "LimitError ModelError ModelWarning",
+        "model.model": "Model",
+        "analyses.results": "Results",
+        "analyses.verification": "Verification",
+        "analyses.gains": "Mason",
+        "studies.sweep": "Sweep",
+        "studies.optimize": "Optimum",
+        "studies.uncertainty": "Uncertainty",
+        "api.models": "draw load report save solve to_pydot verify",
+        "api.systems": "availability cut_sets importance monitoring reliability removal_cycle unavailability "
+        "unreliability",
+        "api.operations": "departure line queue",
+        "api.studies": "optimize sweep uncertainty",
+        "api.networks": "TwoTerminal from_network two_terminal",
+        "api.processes": "mason path_probability",
+        "api.chains": "birth_death mean_time_to stationary transient",
+    }
 
-def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names:
-            globals()[name] = found = getattr(_import_module(f"graphmodel.{home}"), name)
-            return found
-    raise AttributeError(f"module 'graphmodel' has no attribute '{name}'")
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                globals()[name] = found = getattr(_import_module(f"graphmodel.{home}"), name)
+                return found
+        raise AttributeError(f"module 'graphmodel' has no attribute '{name}'")
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__

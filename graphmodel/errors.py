@@ -1,4 +1,4 @@
-"""The two ways in which a request can fail: bad input, and a job past a limit."""
+"""The two ways in which a request can fail, bad input and a job past a limit, and the warning that it may be wrong."""
 
 import difflib
 from bisect import bisect
@@ -46,6 +46,22 @@ class LimitError(ModelError):
     """A result that was asked for by name cannot be computed within a limit."""
 
 
+class ModelWarning(UserWarning):
+    """A figure is probably not what was meant. Functions that return a bare number issue it through `warnings.warn`.
+
+    Attributes
+    ----------
+    code : str
+        The kind of warning. It stays the same if the text is reworded.
+    path : str
+        The key or the result that it concerns; empty for the model as a whole.
+    """
+
+    def __init__(self, text: str, code: str = "", path: str = "") -> None:
+        super().__init__(text)
+        self.code, self.path = code, path
+
+
 class Mistakes:
     """Collects the mistakes of one input, and ends the reading when there are more than anyone would look at."""
 
@@ -72,14 +88,19 @@ class Mistakes:
 def suggest(word: object, known: Iterable[object]) -> str:
     """A sentence that offers the nearest of `known` in place of `word`, or else a few of them."""
     names = [str(name) for name in islice(known, _MOST_SEARCHED)]
-    folded = {name.casefold().replace(" ", "_"): name for name in names}
-    wanted = str(word)[:200].casefold().replace(" ", "_")
-    near = difflib.get_close_matches(wanted, _candidates(wanted, list(folded)), n=1)
-    if near:
-        return f"Did you mean '{folded[near[0]]}'?"
+    if (near := nearest(word, names)) is not None:
+        return f"Did you mean '{near}'?"
     if len(names) == _MOST_SEARCHED:
         return "Check its spelling."
     return f"Choose from {listing(names, 12)}." if names else "None are defined."
+
+
+def nearest(word: object, known: Iterable[str]) -> str | None:
+    """The name of which `word` is most likely a misspelling, if there is one."""
+    folded = {name.casefold().replace(" ", "_"): name for name in islice(known, _MOST_SEARCHED)}
+    wanted = str(word)[:200].casefold().replace(" ", "_")
+    near = difflib.get_close_matches(wanted, _candidates(wanted, list(folded)), n=1)
+    return folded[near[0]] if near else None
 
 
 def _candidates(word: str, names: list[str]) -> list[str]:

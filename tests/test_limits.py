@@ -38,7 +38,7 @@ def calls(monkeypatch, owner, name):
 
 
 def test_components_and_blocks_count_together(monkeypatch):
-    monkeypatch.setattr("graphmodel.model.system.COMPONENTS", 4)
+    monkeypatch.setattr("graphmodel.model.system_reading.COMPONENTS", 4)
     assert model(**system(3, {"top": {"series": names(3)}}))
     assert "5 components and blocks are past the limit of 4" in refusal(**system(4, {"top": {"series": names(4)}}))
 

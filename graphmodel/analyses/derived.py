@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from graphmodel.analyses.analysis import NUMBER, Analysis, LeftOutError, Measure
+from graphmodel.analyses.analysis import Analysis
+from graphmodel.analyses.measures import NUMBER, LeftOutError, Measure
 from graphmodel.errors import LimitError, ModelError
+from graphmodel.notes import LEFT_OUT
 
 
 class LeftOutResultError(ModelError):
@@ -25,7 +27,7 @@ class Derived(Mapping[str, float]):
         except ModelError:
             raise
         except ValueError as error:
-            raise LeftOutError(str(error).partition(". It must")[0]) from None
+            raise LeftOutError(error.args[0]) from None
 
     def _results(self, name: str) -> dict[str, float]:
         paths, document = self._expressions[name].results, self._analysis.model._document
@@ -47,7 +49,8 @@ class Derived(Mapping[str, float]):
             try:
                 yield name, self[name]
             except (LeftOutError, LimitError) as reason:
-                self._analysis.note(f"Left out: derived.{name}, because {str(reason).rstrip('.')}.")
+                text = f"Left out: derived.{name}, because {str(reason).rstrip('.')}."
+                self._analysis.notes.add(LEFT_OUT, f"derived.{name}", text)
 
     def __contains__(self, name: object) -> bool:
         return name in self._expressions
@@ -59,4 +62,6 @@ class Derived(Mapping[str, float]):
         return len(self._expressions)
 
 
-MEASURE = Measure("derived.NAME", "Derived figure", NUMBER, "An expression under `derived`.", lambda figures: figures)
+MEASURE: Measure[Derived] = Measure(
+    "derived.NAME", "Derived figure", NUMBER, "An expression under `derived`.", lambda figures: figures
+)

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from graphmodel.analyses import spells
-from graphmodel.analyses.analysis import (
+from graphmodel.analyses import mean_times
+from graphmodel.analyses.analysis import Analysis
+from graphmodel.analyses.measures import (
     HOURS,
     NUMBER,
     PER_HOUR,
     PROBABILITY,
-    Analysis,
+    AnyScope,
     Measure,
     NotApplicableError,
     Options,
@@ -24,18 +25,26 @@ from graphmodel.model.markov import Markov
 from graphmodel.model.model import Model
 from graphmodel.model.transitions import Transitions
 
+_METHOD = (
+    "Rates are constant, and the next state depends on the present one alone. Long-run values are the limit from "
+    "the starting state."
+)
+
 
 class MarkovAnalysis(Analysis):
     def __init__(self, model: Model, options: Options) -> None:
         super().__init__(model, options)
-        self.markov: Markov = model._definition
+        self.markov = model._defined_as(Markov)
         self.transitions: Transitions = self.markov.transitions
         self.states = self.transitions.states
         self.start = 0 if self.markov.start is None else self.states.index(self.markov.start)
         arcs = self.transitions
         self.rates = chain.rate_matrix(len(self.states), arcs.source, arcs.target, arcs.weight)
 
-    def scopes(self) -> list[Scope]:
+    def methods(self) -> dict[str, str]:
+        return {"Model": _METHOD}
+
+    def scopes(self) -> list[AnyScope]:
         return [Scope("", MEASURES, lambda _: self)]
 
     @once
@@ -57,7 +66,11 @@ class MarkovAnalysis(Analysis):
         reached, classes = chain.reachable(self.rates, self.start), chain.closed_classes(self.rates)
         states = reached[classes[reached] >= 0]
         if final := np.sort(states[np.diff(self.rates.indptr)[states] == 0]).tolist():
-            self.note(f"The chain never leaves {listing(self.states[i] for i in final)} once it is there.")
+            self.notes.add(
+                "absorbing",
+                "transitions",
+                f"The chain never leaves {listing(self.states[i] for i in final)} once it is there.",
+            )
         return states, classes[states]
 
     @property
@@ -72,12 +85,16 @@ class MarkovAnalysis(Analysis):
         is_down = self.is_down
         frequency = float(self.stationary[~is_down] @ (self.rates @ is_down.astype(float))[~is_down])
         if frequency and np.ptp(self._lasting[1]):
-            self.note(spells.AVERAGED)
+            self.notes.add("averaged_long_run", "mean_up_time", mean_times.AVERAGED)
         return frequency
 
     def mean_time_to_down(self) -> float:
         if self.is_down[self.start]:
-            self.note(f"The chain starts in '{self.states[self.start]}', which is down. Name another as 'start'?")
+            self.notes.warn(
+                "starts_down",
+                "start",
+                f"The chain starts in '{self.states[self.start]}', which is down. Name another as 'start'?",
+            )
         return passage.mean_time_to(self.rates, self.start, self.is_down)
 
     @property
@@ -121,7 +138,7 @@ class MarkovAnalysis(Analysis):
         return self
 
 
-MEASURES = [
+MEASURES: list[Measure[MarkovAnalysis]] = [
     Measure(
         "unreliability",
         "Unreliability",
@@ -164,7 +181,7 @@ MEASURES = [
         "From `start` to the first `down` state; infinite unless that is certain to come.",
         MarkovAnalysis.mean_time_to_down,
     ),
-    *spells.MEASURES,
+    *mean_times.MEASURES,
     Measure(
         "rewards.NAME.stationary",
         "Long-run reward",

@@ -8,11 +8,12 @@ import numpy as np
 
 from graphmodel import limits
 from graphmodel.analyses import deadlines
-from graphmodel.analyses.analysis import (
+from graphmodel.analyses.analysis import Analysis
+from graphmodel.analyses.measures import (
     HOURS,
     NUMBER,
     PROBABILITY,
-    Analysis,
+    AnyScope,
     LeftOutError,
     Measure,
     NotApplicableError,
@@ -28,9 +29,16 @@ from graphmodel.errors import LimitError, listing
 from graphmodel.model.model import Model
 from graphmodel.model.process import Process
 from graphmodel.model.transitions import Transitions
+from graphmodel.notes import LEFT_OUT
 
 if TYPE_CHECKING:
     import networkx as nx
+
+_METHOD = (
+    "The next state depends on the present one alone. Values come from eliminating states, which gives the same as "
+    "Mason's rule with all its loops."
+)
+_DEADLINE = "The time of each visit is exponential. A state with no time takes none."
 
 
 class ProcessAnalysis(Analysis):
@@ -38,7 +46,7 @@ class ProcessAnalysis(Analysis):
 
     def __init__(self, model: Model, options: Options) -> None:
         super().__init__(model, options)
-        self.process: Process = model._definition
+        self.process = model._defined_as(Process)
         self.transitions: Transitions = self.process.transitions
         self.states, arcs = self.transitions.states, self.transitions
         self.start = self.states.index(self.process.start)
@@ -47,9 +55,14 @@ class ProcessAnalysis(Analysis):
         self.rates = chain.rate_matrix(len(self.states), arcs.source, arcs.target, arcs.weight)
         self.reached = chain.reachable(self.rates, self.start)
         if unreached := np.setdiff1d(np.arange(len(self.states)), self.reached).tolist():
-            self.note(f"The walk never enters {listing(self.states[i] for i in unreached)}.")
+            self.notes.add(
+                "unreached", "transitions", f"The walk never enters {listing(self.states[i] for i in unreached)}."
+            )
 
-    def scopes(self) -> list[Scope]:
+    def methods(self) -> dict[str, str]:
+        return {"Model": _METHOD} | ({} if self.process.deadline is None else {"Deadline": _DEADLINE})
+
+    def scopes(self) -> list[AnyScope]:
         return [Scope("", MEASURES, lambda _: self)]
 
     @once
@@ -83,7 +96,11 @@ class ProcessAnalysis(Analysis):
         if not timed:
             raise NotApplicableError("no state has a 'time'")
         if at_end := [name for name in timed if name in self.ends]:
-            self.note(f"The clock stops on entering an end, so the time of {listing(at_end)} is not counted.")
+            self.notes.add(
+                "no_effect",
+                "states",
+                f"The clock stops on entering an end, so the time of {listing(at_end)} is not counted.",
+            )
         times = np.zeros(len(self.states))
         times[[self.states.index(name) for name in timed]] = list(timed.values())
         return np.where(self.is_end, 0, times)
@@ -100,7 +117,9 @@ class ProcessAnalysis(Analysis):
         # The time spent in each state is passed on to the ends just as a walk that starts there would be.
         at_ends = self.passage.exits(self.passage.occupancy(self.time_spent))
         if never := [end for end, i in self.ends.items() if self.visits[i] < SMALLEST_DIVISOR]:
-            self.note(f"Left out: mean_time_to {listing(never)}, where the walk never ends.")
+            self.notes.add(
+                LEFT_OUT, "mean_time_to", f"Left out: mean_time_to {listing(never)}, where the walk never ends."
+            )
         return {end: at_ends[i] / self.visits[i] for end, i in self.ends.items() if end not in set(never)}
 
     def in_time(self) -> dict[str, float]:
@@ -110,7 +129,11 @@ class ProcessAnalysis(Analysis):
             times = self.times
         except NotApplicableError as reason:
             raise LeftOutError(*reason.args) from None
-        self.note("For in_time, the time of each visit is taken as exponentially distributed about its mean.")
+        self.notes.add(
+            "exponential_times",
+            "in_time",
+            "For in_time, the time of each visit is taken as exponentially distributed about its mean.",
+        )
         found = deadlines.ended_by(self.rates, times, self.start, np.flatnonzero(self.is_end), self.process.deadline)
         return dict(zip(self.ends, np.minimum(found, 1), strict=True))
 
@@ -160,7 +183,7 @@ class ProcessAnalysis(Analysis):
         return min(1.0, math.exp(math.fsum(map(math.log, steps)) + untouched - whole))
 
 
-MEASURES = [
+MEASURES: list[Measure[ProcessAnalysis]] = [
     Measure(
         "outcomes.END",
         "Outcome",

@@ -18,6 +18,7 @@ from graphmodel.errors import LimitError, listing
 from graphmodel.model import expressions, ordering, quantities
 from graphmodel.model.expressions import Expression
 from graphmodel.model.model import Model
+from graphmodel.model.process import Process
 
 _ARC = 150  # about the fewest steps that an arc costs
 
@@ -48,7 +49,7 @@ class Formulas:
     """
 
     def __init__(self, model: Model) -> None:
-        self._model, self._process, self._ring = model, model._definition, Ring()
+        self._model, self._process, self._ring = model, model._defined_as(Process), Ring()
         if len(self._process.transitions.weight) * _ARC > limits.FORMULA_STEPS:
             raise LimitError(f"the process has more than {limits.FORMULA_STEPS // _ARC:,} transitions")
         self.notes: list[str] = []

@@ -4,10 +4,10 @@ import copy
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from graphmodel import kinds
-from graphmodel.analyses.analysis import PROBABILITY, Measure
+from graphmodel.analyses.measures import PROBABILITY, Described
 from graphmodel.analyses.per_state import PerState
 from graphmodel.errors import suggest
+from graphmodel.notes import Noted, Notes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,7 +21,7 @@ _Branch = dict | PerState  # the values of a million states stay an array until 
 class Row(NamedTuple):
     steps: Steps
     value: Any
-    measure: Measure
+    measure: Described
     complement: float | None = None  # of a probability, where it was computed in its own right
 
     @property
@@ -33,7 +33,7 @@ class Row(NamedTuple):
         return "" if self.measure.unit == PROBABILITY else self.measure.unit
 
 
-class Results(Mapping[str, Any]):
+class Results(Noted, Mapping[str, Any]):
     """The results of a model, by dotted path, as returned by `solve`.
 
     It iterates over the path of every value. A shorter path gives a dict of all that lies under it. Times
@@ -43,20 +43,22 @@ class Results(Mapping[str, Any]):
     ----------
     notes : list of str
         Assumptions, and each result that was left out with the reason.
+    warnings : list of dict
+        Those notes that say a figure is probably not what was meant, each with its `code`, `path` and `text`.
     parameters : dict
         The values that the model's parameters had.
     """
 
     def __init__(self, analysis: "Analysis") -> None:
-        self.notes: list[str] = []
+        self._notes = Notes()
         self.parameters = analysis.model.parameters
         self._model = analysis.model
         self._tree: dict[str, Any] = {}
-        self._measures: dict[Steps, Measure] = {}  # by the path of a value, or of a mapping of like values
+        self._measures: dict[Steps, Described] = {}  # by the path of a value, or of a mapping of like values
         self._complements: dict[Steps, float] = {}
         self._selected = False  # whether only some were asked for
         self._past_limit: list[str] = []
-        self._missing: list[str] = []  # why each result that a path selected is not there
+        self._missing: dict[str, str] = {}  # by path, why each result that was selected is not there
 
     def __getitem__(self, path: str) -> Any:
         found = _find(self._tree, str(path).split("."))
@@ -93,12 +95,16 @@ class Results(Mapping[str, Any]):
         return frame.astype({"value": float}).set_index("path")
 
     def __repr__(self) -> str:
-        return kinds.part("views.summary:as_text")(self)
+        from graphmodel.views.summary import as_text
+
+        return as_text(self)
 
     def _repr_html_(self) -> str:
-        return kinds.part("views.summary:as_html")(self)
+        from graphmodel.views.summary import as_html
 
-    def _put(self, steps: Steps, value: Any, measure: Measure) -> None:
+        return as_html(self)
+
+    def _put(self, steps: Steps, value: Any, measure: Described) -> None:
         here = self._tree
         for step in steps[:-1]:
             here = here.setdefault(step, {})

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from graphmodel.analyses.analysis import Measure, Scope
+from graphmodel.analyses.measures import AnyScope, Measure
 from graphmodel.errors import ModelError, suggest
 
 
 class Request(NamedTuple):
-    scope: Scope
+    scope: AnyScope
     name: str  # within the scope; empty for the model as a whole
-    measure: Measure
+    measure: Measure[Any]
     rest: tuple[str, ...] = ()  # the words of the path from the measure's step in capitals on
     is_named: bool = False  # the path spells the measure out, and does not just lie above it
 
@@ -19,8 +19,12 @@ class Request(NamedTuple):
     def prefix(self) -> tuple[str, ...]:
         return (self.scope.key, self.name) if self.scope.key else ()
 
+    @property
+    def path(self) -> str:
+        return ".".join((*self.prefix, self.measure.path))
 
-def split(measure: Measure) -> tuple[tuple[str, ...], tuple[str, ...] | None]:
+
+def split(measure: Measure[Any]) -> tuple[tuple[str, ...], tuple[str, ...] | None]:
     """The steps of a measure's path before its step in capitals, and those after it if it has one."""
     return _split(measure.path)
 
@@ -32,7 +36,7 @@ def _split(path: str) -> tuple[tuple[str, ...], tuple[str, ...] | None]:
     return (steps, None) if at is None else (steps[:at], steps[at + 1 :])
 
 
-def select(scopes: Sequence[Scope], path: str) -> list[Request]:
+def select(scopes: Sequence[AnyScope], path: str) -> list[Request]:
     """The requests that `path` stands for; all of them if it is empty. Raises if it names nothing."""
     words = tuple(path.split(".")) if path else ()
     requests = [request for scope in scopes for request in _in_scope(scope, words)]
@@ -41,7 +45,7 @@ def select(scopes: Sequence[Scope], path: str) -> list[Request]:
     return requests
 
 
-def _in_scope(scope: Scope, words: tuple[str, ...]) -> Iterator[Request]:
+def _in_scope(scope: AnyScope, words: tuple[str, ...]) -> Iterator[Request]:
     if not scope.key:
         yield from _of_names(scope, [""], words)
     elif not words or words[0] in (scope.key, "*"):
@@ -54,7 +58,7 @@ def _in_scope(scope: Scope, words: tuple[str, ...]) -> Iterator[Request]:
             yield from _of_names(scope, scope.reported, words[2:])
 
 
-def _of_names(scope: Scope, names: Iterable[str], words: tuple[str, ...]) -> Iterator[Request]:
+def _of_names(scope: AnyScope, names: Iterable[str], words: tuple[str, ...]) -> Iterator[Request]:
     matches = []
     for measure in scope.measures:
         head, tail = split(measure)
@@ -68,7 +72,7 @@ def fits(words: Sequence[str], steps: Sequence[str]) -> bool:
     return len(words) <= len(steps) and all(word in (step, "*") for word, step in zip(words, steps, strict=False))
 
 
-def _advice(scopes: Sequence[Scope], words: tuple[str, ...]) -> str:
+def _advice(scopes: Sequence[AnyScope], words: tuple[str, ...]) -> str:
     for scope in scopes:
         if scope.key == words[0] and len(words) > 1:
             prefixes = (".".join(words[1:count]) for count in range(len(words), 1, -1))

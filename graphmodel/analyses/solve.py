@@ -3,16 +3,26 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from itertools import starmap
 from typing import Any
 
 from graphmodel.analyses import derived, selection
-from graphmodel.analyses.analysis import OUT_OF_MEMORY, Analysis, LeftOutError, Measure, NotApplicableError, Scope
+from graphmodel.analyses.analysis import Analysis
+from graphmodel.analyses.measures import (
+    OUT_OF_MEMORY,
+    AnyScope,
+    Described,
+    LeftOutError,
+    NotApplicableError,
+    Scope,
+)
 from graphmodel.analyses.per_state import PerState
 from graphmodel.analyses.results import Results, Steps
 from graphmodel.analyses.selection import Request
 from graphmodel.engines.chance import Chance
 from graphmodel.errors import LimitError, Mistake, ModelError, listing, suggest
 from graphmodel.memory import collector_paused
+from graphmodel.notes import LEFT_OUT, Note, Notes, naming
 
 
 @collector_paused()
@@ -23,7 +33,7 @@ def solve(analysis: Analysis, only: Sequence[str] = ()) -> Results:
     _spread_naming(wanted.values())
     results = Results(analysis)
     results._selected = bool(only)
-    missing: dict[str, list[Request]] = defaultdict(list)
+    missing: dict[str, list[tuple[Request, Exception]]] = defaultdict(list)
     for path, requests in wanted.items():
         attempts = ((request, _attempt(request, results)) for request in requests)
         # With no path, most measures do not apply to most things, and that is not worth keeping.
@@ -38,10 +48,10 @@ def solve(analysis: Analysis, only: Sequence[str] = ()) -> Results:
             raise kind(Mistake(f"there is no result '{path}': {failures[0][1]}.", analysis.model._document.file))
         for request, error in failures:
             if path:
-                results._missing.append(f"{'.'.join((*request.prefix, request.measure.path))} is left out: {error}.")
+                results._missing[request.path] = f"{error}."
             if not isinstance(error, NotApplicableError):
-                missing[str(error)].append(request)
-    results.notes = [*analysis.notes, *(_left_out(requests, reason) for reason, requests in missing.items())]
+                missing[error.reason if isinstance(error, LeftOutError) else str(error)].append((request, error))
+    results._notes = Notes([*analysis.notes, *starmap(_left_out, missing.items())])
     return results
 
 
@@ -76,7 +86,7 @@ def _attempt(request: Request, results: Results) -> Exception | None:
     steps = request.prefix + head
     compute = (request.is_named and request.measure.compute_if_named) or request.measure.compute
     try:
-        value = compute(request.scope.subject(request.name))
+        value: Any = compute(request.scope.subject(request.name))
         if tail is None:
             _store(results, steps, value, request.measure)
         elif tail:
@@ -92,11 +102,11 @@ def _attempt(request: Request, results: Results) -> Exception | None:
     return None
 
 
-def _store(results: Results, steps: Steps, value: Any, measure: Measure) -> None:
+def _store(results: Results, steps: Steps, value: Any, measure: Described) -> None:
     results._put(steps, _plain(results, steps[:-1], steps[-1], value), measure)
 
 
-def _store_all(results: Results, steps: Steps, values: Mapping[str, Any], measure: Measure) -> None:
+def _store_all(results: Results, steps: Steps, values: Mapping[str, Any], measure: Described) -> None:
     if isinstance(values, PerState):
         results._complements.update({(*steps, name): float(chance.no) for name, chance in values.likeliest().items()})
         results._put(steps, values, measure)
@@ -128,13 +138,16 @@ def _chosen(values: Mapping[str, Any], words: Steps, tail: Steps) -> Mapping[str
     raise _UnknownNameError(f"'{'.'.join(words)}' is not there. {suggest('.'.join(words), known)}".rstrip("."))
 
 
-def _left_out(requests: list[Request], reason: str) -> str:
-    measures = ", ".join(dict.fromkeys(".".join(selection.split(request.measure)[0]) for request in requests))
-    names = list(dict.fromkeys(request.name for request in requests if request.name))
-    return f"Left out{' for ' + listing(names) if names else ''}: {measures}, because {reason}."
+def _left_out(reason: str, failures: list[tuple[Request, Exception]]) -> Note:
+    """One note for all that is left out for a like reason."""
+    measures = ", ".join(dict.fromkeys(".".join(selection.split(request.measure)[0]) for request, _ in failures))
+    names = list(dict.fromkeys(request.name for request, _ in failures if request.name))
+    causes = dict.fromkeys(name for _, error in failures if isinstance(error, LeftOutError) for name in error.names)
+    text = f"Left out{' for ' + listing(names) if names else ''}: {measures}, because {naming(reason, causes)}."
+    return Note(LEFT_OUT, failures[0][0].path, text)
 
 
-def _scopes(analysis: Analysis) -> list[Scope]:
+def _scopes(analysis: Analysis) -> list[AnyScope]:
     scopes = list(analysis.scopes())
     return (
         [*scopes, Scope("", [derived.MEASURE], lambda _: derived.Derived(analysis, solve_strictly))]

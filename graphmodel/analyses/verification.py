@@ -4,14 +4,15 @@ import operator
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from graphmodel import kinds
-from graphmodel.analyses.analysis import HOURS, PER_HOUR, PROBABILITY, Analysis
+from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.derived import LeftOutResultError
+from graphmodel.analyses.measures import HOURS, PER_HOUR, PROBABILITY
 from graphmodel.analyses.results import Results, Row
 from graphmodel.analyses.solve import solve, solve_strictly
 from graphmodel.errors import LimitError, ModelError
 from graphmodel.model.requirements import Requirement
 from graphmodel.model.units import Dimension, complement
+from graphmodel.notes import LEFT_OUT, Noted
 
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _DIMENSIONS = {HOURS: Dimension.TIME, PER_HOUR: Dimension.RATE, PROBABILITY: Dimension.RATIO}
@@ -26,7 +27,7 @@ class Finding(NamedTuple):
     reason: str = ""  # why it cannot
 
 
-class Verification:
+class Verification(Noted):
     """What `verify` found. It is true only if the model passed.
 
     Attributes
@@ -41,23 +42,33 @@ class Verification:
         Those of the conditions, and those that the requirements name.
     notes : list of str
         Assumptions, and what was left out with the reason.
+    warnings : list of dict
+        As in `Results`. They do not change `passed`.
     """
 
     def __init__(self, results: Results, conditions: list[str], findings: list[Finding]) -> None:
-        self.results, self.notes, self._findings = results, results.notes, findings
+        self.results, self._notes, self._findings = results, results._notes, findings
         self.verdicts: dict[str, str | None] = {name: results._at("conditions", name, "verdict") for name in conditions}
         broken = {each.requirement.text for each in findings if not each.holds}
         self.requirements = {each.requirement.text: each.requirement.text not in broken for each in findings}
         self.passed = not broken and all(verdict == "meets" for verdict in self.verdicts.values())
 
+    def _without_intact(self, error: ModelError) -> None:
+        """Say why the figures of a model with failed units stand without those to compare them with."""
+        self._notes.add(LEFT_OUT, "", f"There are no figures without the failure: {error._mistakes[0].message}")
+
     def __bool__(self) -> bool:
         return self.passed  # or `assert verify(model)` would pass for every model
 
     def __repr__(self) -> str:
-        return kinds.part("views.verification:as_text")(self)
+        from graphmodel.views.verification import as_text
+
+        return as_text(self)
 
     def _repr_html_(self) -> str:
-        return kinds.part("views.verification:as_html")(self)
+        from graphmodel.views.verification import as_html
+
+        return as_html(self)
 
 
 def verify(analysis: Analysis) -> Verification:
@@ -67,7 +78,8 @@ def verify(analysis: Analysis) -> Verification:
         raise model._document.error((), "there is nothing to verify. Add 'conditions' or 'requirements'.")
     findings = [finding for index in range(len(model._requirements)) for finding in _findings(analysis, index)]
     results = solve(analysis, ["conditions"]) if conditions else Results(analysis)
-    results._selected, results.notes = True, results.notes or list(analysis.notes)
+    results._selected = True
+    results._notes.extend(analysis.notes)
     for row in (finding.row for finding in findings if finding.row):
         results._put(row.steps, row.value, row.measure)
         if row.complement is not None:
@@ -86,12 +98,13 @@ def _findings(analysis: Analysis, index: int) -> Iterator[Finding]:
         raise analysis.model._document.error(place, error._mistakes[0].message) from None
     rows = list(results._rows())
     if requirement.path.startswith("blocks.*"):
-        analysis.note("In a requirement, 'blocks.*' covers top blocks and those with a 'level'. Name any other block.")
+        text = "In a requirement, 'blocks.*' covers top blocks and those with a 'level'. Name any other block."
+        analysis.notes.add("reported_blocks", "requirements", text)
     for row in rows:
         if problem := _misfit(requirement, row):
             raise analysis.model._document.error(place, problem)
         yield Finding(requirement, row, _holds(requirement, row))
-    missing = results._missing
+    missing = [f"{path} is left out: {reason}" for path, reason in results._missing.items()]
     if requirement.path == "derived.*":  # a derived figure that cannot be had is dropped with only a note
         missing = [
             f"derived.{name} is left out." for name in analysis.model._derived if not results._row("derived", name)

@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Hashable, Iterable, Mapping
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from graphmodel import formats, kinds
+from graphmodel import formats
+from graphmodel.engines.chance import Values
 from graphmodel.errors import ModelError, suggest
 from graphmodel.model.fields import TIME
 from graphmodel.model.model import Model
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 ModelLike: TypeAlias = "Model | nx.Graph | str | os.PathLike[str]"
+Quantity: TypeAlias = float | str | timedelta  # a number is in hours or per hour; text may have a unit
 
 
 def as_model(given: ModelLike, kind: str | None = None, **keys: Any) -> Model:
@@ -22,9 +25,11 @@ def as_model(given: ModelLike, kind: str | None = None, **keys: Any) -> Model:
     if isinstance(given, str | os.PathLike):
         model = formats.load([given], {})
     elif not isinstance(given, Model):
-        model = formats.from_document(kinds.part("model.graphs:from_graph")(given, kind, keys), {})
+        from graphmodel.formats.graphs import from_graph  # networkx is slow to import
+
+        model = formats.from_document(from_graph(given, kind, keys), {})
     else:
-        model = kinds.part("model.graphs:current")(given) if "graph" in vars(given) else given
+        model = given._current()
     if kind and model.kind != kind:
         raise ModelError(f"this function takes a {kind}, but the model is a {model.kind}.")
     return model
@@ -53,14 +58,14 @@ class Names:
         return self._nodes.get(name, name)
 
 
-def as_paths(only: Any) -> list[str]:
+def as_paths(only: object) -> list[str]:
     paths = list(only) if isinstance(only, Iterable) and not isinstance(only, str) else [only]
     if not paths or not all(path and isinstance(path, str) for path in paths):
         raise ModelError(f"only is {only!r}. Give a path such as 'blocks.top.reliability', or a list of them.")
-    return paths
+    return list(map(str, paths))
 
 
-def as_times(time: Any) -> Any:
+def as_times(time: object) -> Values:
     """A float for one time and an array for several, in hours. A time may have a unit, as in a file."""
     try:
         given = np.asarray(time)

@@ -1,22 +1,29 @@
 """Markov chains as graphs whose edges carry `rate`."""
 
 from collections.abc import Hashable, Iterable, Sequence, Sized
-from typing import Any
+from typing import overload
 
 import networkx as nx
 import numpy as np
+from numpy.typing import ArrayLike
 
-from graphmodel.analyses.analysis import analyse
 from graphmodel.analyses.markov import MarkovAnalysis
-from graphmodel.api.arguments import ModelLike, Names, as_model, as_times
+from graphmodel.analyses.measures import Options
+from graphmodel.api.arguments import ModelLike, Names, Quantity, as_model, as_times
 from graphmodel.engines.chains import chain, long_run, passage
 from graphmodel.engines.chains.transient import distributions
+from graphmodel.engines.chance import Floats
 from graphmodel.errors import ModelError
 from graphmodel.model.fields import RATE
 
 
-def birth_death(birth: Sequence[Any], death: Sequence[Any]) -> nx.DiGraph:
+def birth_death(birth: Sequence[Quantity], death: Sequence[Quantity]) -> nx.DiGraph:
     """A chain on the states 0, 1, 2, ... in which entry `i` of each list joins `i` and `i + 1`.
+
+    Returns
+    -------
+    networkx.DiGraph
+        Its edges carry `rate`, per hour.
 
     Examples
     --------
@@ -47,6 +54,16 @@ def stationary(graph: ModelLike, start: Hashable | None = None) -> dict[Hashable
     start : node, optional
         Needed if the chain has several closed classes and no `start` of its own.
 
+    Returns
+    -------
+    dict
+        From each state to its share. With Q the generator, the shares solve p Q = 0.
+
+    References
+    ----------
+    W. K. Grassmann, M. I. Taksar and D. P. Heyman, "Regenerative analysis and steady state distributions for
+    Markov chains", Operations Research 33(5), 1985.
+
     Examples
     --------
     >>> import graphmodel as gm
@@ -62,7 +79,15 @@ def stationary(graph: ModelLike, start: Hashable | None = None) -> dict[Hashable
     return dict(zip(_nodes(analysis), shares.tolist(), strict=True))
 
 
-def transient(graph: ModelLike, start: Hashable | None = None, time: Any = None) -> dict[Hashable, Any]:
+@overload
+def transient(
+    graph: ModelLike, start: Hashable | None = None, time: Quantity | None = None
+) -> dict[Hashable, float]: ...
+@overload
+def transient(graph: ModelLike, start: Hashable | None = None, time: ArrayLike = ...) -> dict[Hashable, Floats]: ...
+def transient(
+    graph: ModelLike, start: Hashable | None = None, time: object = None
+) -> dict[Hashable, float] | dict[Hashable, Floats]:
     """The chance of being in each state at `time`.
 
     Parameters
@@ -72,6 +97,15 @@ def transient(graph: ModelLike, start: Hashable | None = None, time: Any = None)
         Default: the chain's `start`, or else its first state.
     time : quantity or array of them, optional
         Default: the chain's `mission_time`. With an array, each state gets an array of that shape.
+
+    Returns
+    -------
+    dict
+        From each state to its chance. With Q the generator, the chances are p(0) exp(Q t).
+
+    References
+    ----------
+    W. J. Stewart, Introduction to the Numerical Solution of Markov Chains, Princeton University Press, 1994.
 
     Examples
     --------
@@ -90,6 +124,15 @@ def transient(graph: ModelLike, start: Hashable | None = None, time: Any = None)
 
 def mean_time_to(graph: ModelLike, start: Hashable, targets: Iterable[Hashable]) -> float:
     """The mean time from `start` to the first of `targets`; infinite unless one is certain to be reached.
+
+    Returns
+    -------
+    float
+        In hours.
+
+    References
+    ----------
+    J. R. Norris, Markov Chains, Cambridge University Press, 1997.
 
     Examples
     --------
@@ -110,7 +153,9 @@ def _analysis(graph: ModelLike) -> MarkovAnalysis:
         graph = graph.copy()  # no attribute of a state changes a figure, so the caller's own need not be refused
         for _, keys in graph.nodes(data=True):
             keys.clear()
-    return analyse(as_model(graph, "markov"))
+    analysis = MarkovAnalysis(as_model(graph, "markov"), Options())
+    analysis.notes.issue_warnings()
+    return analysis
 
 
 def _state(analysis: MarkovAnalysis, node: Hashable | None) -> int:

@@ -1,12 +1,14 @@
-"""Loading, solving, drawing and saving a model of any kind."""
+"""Loading, solving, verifying, drawing and saving a model of any kind."""
 
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from graphmodel import formats, kinds
-from graphmodel.analyses.analysis import Options, analyse
+from graphmodel import files, formats
+from graphmodel.analyses import verification
+from graphmodel.analyses.kinds import analyse
+from graphmodel.analyses.measures import Options
 from graphmodel.analyses.results import Results
 from graphmodel.analyses.solve import solve_strictly
 from graphmodel.api.arguments import ModelLike, as_model, as_paths
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
 
 
 def load(
-    source: "str | os.PathLike[str] | nx.Graph", *more: str | os.PathLike[str], set: Mapping[str, Any] | None = None
+    source: "str | os.PathLike[str] | nx.Graph", *more: str | os.PathLike[str], set: Mapping[str, object] | None = None
 ) -> Model:
     """Read and validate a model.
 
@@ -31,6 +33,10 @@ def load(
         Further files of the same model, in a format that allows them.
     set : mapping, optional
         New values, by parameter name or dotted path. They act as an edit of the file would.
+
+    Returns
+    -------
+    Model
 
     Raises
     ------
@@ -46,7 +52,9 @@ def load(
     if not isinstance(set, Mapping | None):
         raise ModelError(f"set is {set!r}. Give a mapping, such as {{'swap': '2 h'}}.")
     if hasattr(source, "adj") and not more:  # a graph, told without importing networkx
-        return formats.from_document(kinds.part("model.graphs:from_graph")(source), set or {})
+        from graphmodel.formats.graphs import from_graph
+
+        return formats.from_document(from_graph(source), set or {})
     return formats.load([source, *more], set or {})
 
 
@@ -69,6 +77,10 @@ def solve(
     cut_sets : int, optional
         How many of the most probable cut sets to list.
 
+    Returns
+    -------
+    Results
+
     Raises
     ------
     LimitError
@@ -88,11 +100,26 @@ def solve(
 def to_pydot(
     model: ModelLike, view: str | None = None, *, of: Hashable | None = None, depth: int | None = None
 ) -> "pydot.Dot":
-    """The diagram of a model with its results, as a pydot graph. The arguments are those of `draw`."""
+    """The diagram of a model with its results, as a pydot graph. The arguments are those of `draw`.
+
+    Returns
+    -------
+    pydot.Dot
+
+    Examples
+    --------
+    >>> import graphmodel as gm
+    >>> "irs_1" in gm.to_pydot("navigation", "tree").to_string()
+    True
+    """
     from graphmodel.views import pictures
 
-    first = {} if isinstance(model, Model | str | os.PathLike) else kinds.part("model.graphs:drawing_defaults")(model)
-    checked = as_model(model, **first)
+    if isinstance(model, Model | str | os.PathLike):
+        checked = as_model(model)
+    else:
+        from graphmodel.formats.graphs import drawing_defaults
+
+        checked = as_model(model, **drawing_defaults(model))
     names = {node: name for name, node in checked._document.nodes.items()}
     framing = pictures.Framing(of=None if of is None else names.get(of, str(of)), depth=depth)
     return pictures.to_pydot(analyse(checked), view, framing)
@@ -119,6 +146,11 @@ def draw(
         Draw this block alone.
     depth : int, optional
         How many levels of blocks to open.
+
+    Examples
+    --------
+    >>> import graphmodel as gm
+    >>> gm.draw("navigation", "navigation.svg", "tree")  # doctest: +SKIP
     """
     from graphmodel.views import pictures
 
@@ -142,5 +174,65 @@ def save(model: ModelLike, file: str | os.PathLike[str], *, overwrite: bool = Fa
     -------
     list of str
         Notes on what the format could not hold.
+
+    Examples
+    --------
+    >>> import graphmodel as gm
+    >>> gm.save("navigation", "navigation.graphml")  # doctest: +SKIP
     """
     return formats.save(as_model(model), file, overwrite=overwrite)
+
+
+def verify(model: ModelLike, *, max_nodes: int = Options.max_nodes) -> verification.Verification:
+    """Whether every condition meets and every requirement holds. What cannot be computed never does.
+
+    Parameters
+    ----------
+    model : Model, networkx graph, file or library name
+    max_nodes : int, optional
+        The budget of one decision diagram.
+
+    Returns
+    -------
+    Verification
+        It is true only if the model passed, and prints as the report of ``graphmodel verify``.
+
+    Raises
+    ------
+    ModelError
+        If the model has nothing to verify, or a requirement names no result.
+
+    References
+    ----------
+    FAA Advisory Circular 25.1309-1B, System Design and Analysis, 2024.
+
+    Examples
+    --------
+    >>> import graphmodel as gm
+    >>> found = gm.verify("wheel_braking")
+    >>> found.passed, found.verdicts["no_braking"]
+    (False, 'fails')
+    """
+    return verification.verify(analyse(as_model(model), Options(max_nodes)))
+
+
+def report(model: ModelLike, file: str | os.PathLike[str], *, max_nodes: int = Options.max_nodes) -> None:
+    """Write findings, diagrams, results and inputs as one self-contained HTML page.
+
+    Parameters
+    ----------
+    model : Model, networkx graph, file or library name
+    file : str or path
+        Ends in ``.html``. It is replaced if it exists.
+    max_nodes : int, optional
+        The budget of one decision diagram.
+
+    Examples
+    --------
+    >>> import graphmodel as gm
+    >>> gm.report("wheel_braking", "braking.html")  # doctest: +SKIP
+    """
+    from graphmodel.views.report import check_extension, page
+
+    check_extension(Path(file))
+    files.write(Path(file), page(analyse(as_model(model), Options(max_nodes))), overwrite=True)

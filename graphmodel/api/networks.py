@@ -3,34 +3,54 @@
 import difflib
 import re
 from collections.abc import Collection, Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import Any, Generic, TypeVar, overload
 
 import networkx as nx
+from numpy.typing import ArrayLike
 
-from graphmodel.api.systems import chance_of_failure
+from graphmodel.api.arguments import Quantity
+from graphmodel.api.systems import block_of, chance_of_failure
+from graphmodel.engines.chance import Floats
 from graphmodel.errors import ModelError, listing, suggest
 from graphmodel.model.components import LAWS, Component
+from graphmodel.notes import Notes, WarningRecord
 
+_Figure = TypeVar("_Figure", float, Floats)
 _FAILS = frozenset((*LAWS, "state", "like"))
 _OF_A_UNIT = Component.model_fields.keys() - {"about", "source", "link", "human"}  # those may be the caller's own words
 _LIKE_A_LAW = re.compile(r"rate|lambda|λ|mttf|fit|(un)?(reli|avail)ability|prob(ability)?|.*fail.*")
 
 
 @dataclass(frozen=True)
-class TwoTerminal:
+class TwoTerminal(Generic[_Figure]):
     """The chances that no path is left, and that one is, as returned by `two_terminal`.
 
-    `notes` names the edges that have no law, if others have one.
+    Attributes
+    ----------
+    unreliability, reliability : float, or an array shaped like `time`
+    notes : list of str
+        They name the edges that have no law, if others have one, and hold the text of each warning.
+    warnings : list of dict
+        As in `Results`.
     """
 
-    unreliability: Any
-    reliability: Any
+    unreliability: _Figure
+    reliability: _Figure
     notes: list[str]
+    warnings: list[WarningRecord] = field(default_factory=list, repr=False)
 
 
-def two_terminal(graph: nx.Graph, source: Hashable, target: Hashable, time: Any = None) -> TwoTerminal:
+@overload
+def two_terminal(
+    graph: nx.Graph, source: Hashable, target: Hashable, time: Quantity | None = None
+) -> TwoTerminal[float]: ...
+@overload
+def two_terminal(graph: nx.Graph, source: Hashable, target: Hashable, time: ArrayLike = ...) -> TwoTerminal[Floats]: ...
+def two_terminal(
+    graph: nx.Graph, source: Hashable, target: Hashable, time: object = None
+) -> TwoTerminal[float] | TwoTerminal[Floats]:
     """The exact chance that a path of working nodes and edges leads from `source` to `target`.
 
     Parameters
@@ -41,6 +61,15 @@ def two_terminal(graph: nx.Graph, source: Hashable, target: Hashable, time: Any 
     time : quantity or array of them, optional
         Needed where there are life laws. Default: the graph's `mission_time`.
 
+    Returns
+    -------
+    TwoTerminal
+
+    References
+    ----------
+    G. Hardy, C. Lucet and N. Limnios, "K-terminal network reliability measures with binary decision diagrams",
+    IEEE Trans. Reliability 56(3), 2007.
+
     Examples
     --------
     >>> import networkx as nx, graphmodel as gm
@@ -50,8 +79,12 @@ def two_terminal(graph: nx.Graph, source: Hashable, target: Hashable, time: Any 
     0.975046349577
     """
     system, perfect = _as_system(graph, source, target, _FAILS)
-    notes = [f"These edges have no law, and never fail: {listing(perfect)}."]
-    return TwoTerminal(*chance_of_failure(system, None, time), notes * (0 < len(perfect) < graph.number_of_edges()))
+    with block_of(system, None, warn=False) as (analysis, name):
+        chance = chance_of_failure(analysis, name, time)
+    notes = Notes(note for note in analysis.notes if note.is_warning)
+    if 0 < len(perfect) < graph.number_of_edges():
+        notes.add("perfect_edges", "", f"These edges have no law, and never fail: {listing(perfect)}.")
+    return TwoTerminal(chance.yes, chance.no, notes.texts(), notes.warnings())
 
 
 def from_network(graph: nx.Graph, source: Hashable, target: Hashable) -> nx.DiGraph:
@@ -60,6 +93,10 @@ def from_network(graph: nx.Graph, source: Hashable, target: Hashable) -> nx.DiGr
     Every function of a system takes it. Its components are the nodes and edges of `graph` that carry a law, with their
     other keys, such as `mttr`. An edge is the node ``(a, b)``, or ``(a, b, key)`` in a multigraph, as `graph.edges`
     lists it. Attributes that are no keys of a component are not used.
+
+    Returns
+    -------
+    networkx.DiGraph
 
     Examples
     --------

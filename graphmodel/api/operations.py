@@ -1,15 +1,31 @@
 """Queues, lines and fleets, from keyword arguments named like the keys of their files."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from graphmodel.analyses.results import Results
+from graphmodel.api.arguments import Quantity
 from graphmodel.api.models import solve
 from graphmodel.errors import ModelError
 from graphmodel.model.document import Document, plain
 from graphmodel.model.model import Model
 
+_Keys = Mapping[str, object]
 
-def queue(**keys: Any) -> Results:
+
+def queue(
+    *,
+    arrival_rate: Quantity | None = None,
+    service_time: Quantity | None = None,
+    servers: int | str | None = None,
+    capacity: int | str | None = None,
+    population: int | str | None = None,
+    patience: Quantity | None = None,
+    time_limit: Quantity | None = None,
+    mtbf: Quantity | None = None,
+    mttr: Quantity | None = None,
+    **keys: object,
+) -> Results:
     """Crews serving a stream of jobs.
 
     Parameters
@@ -17,6 +33,16 @@ def queue(**keys: Any) -> Results:
     arrival_rate, service_time : quantity
     servers, capacity, population : int, optional
     patience, time_limit, mtbf, mttr : quantity, optional
+    **keys
+        Those that every model has, such as `name`, `parameters` and `requirements`.
+
+    Returns
+    -------
+    Results
+
+    References
+    ----------
+    L. Kleinrock, Queueing Systems, Volume 1: Theory, Wiley, 1975.
 
     Examples
     --------
@@ -24,10 +50,18 @@ def queue(**keys: Any) -> Results:
     >>> gm.queue(arrival_rate="1 /h", service_time="30 min")["mean_stay"]
     1.0
     """
-    return _solved("queue", keys)
+    return _solved("queue", locals())
 
 
-def line(**keys: Any) -> Results:
+def line(
+    *,
+    first: _Keys | None = None,
+    second: _Keys | None = None,
+    buffer: _Keys | None = None,
+    shift: Quantity | None = None,
+    plan: int | str | None = None,
+    **keys: object,
+) -> Results:
     """Two stations with a buffer between them.
 
     Parameters
@@ -38,6 +72,16 @@ def line(**keys: Any) -> Results:
         With `capacity`, and optionally `initial`, `mtbf` and `mttr`.
     shift : quantity, optional
     plan : int, optional
+    **keys
+        Those that every model has, such as `name`, `parameters` and `requirements`.
+
+    Returns
+    -------
+    Results
+
+    References
+    ----------
+    S. B. Gershwin, Manufacturing Systems Engineering, Prentice Hall, 1994.
 
     Examples
     --------
@@ -45,10 +89,21 @@ def line(**keys: Any) -> Results:
     >>> gm.line(first={"throughput": 2}, second={"throughput": 2}, buffer={"capacity": 3})["throughput"]
     1.5
     """
-    return _solved("line", keys)
+    return _solved("line", locals())
 
 
-def departure(**keys: Any) -> Results:
+def departure(
+    *,
+    aircraft: int | str | None = None,
+    sorties_per_day: float | str | None = None,
+    flight_time: Quantity | None = None,
+    flying_day: Quantity | None = None,
+    working_day: Quantity | None = None,
+    repair: _Keys | None = None,
+    turnaround: _Keys | None = None,
+    intercept: _Keys | None = None,
+    **keys: object,
+) -> Results:
     """The chance that an aircraft of a fleet leaves on time.
 
     Parameters
@@ -61,6 +116,12 @@ def departure(**keys: Any) -> Results:
         With `crews`, `time`, and optionally `ground_time`.
     intercept : dict, optional
         With `detection_range`, `line_range`, `speed`, `time_to_line`, `mean_delay`, and optionally `min_delay`.
+    **keys
+        Those that every model has, such as `name`, `parameters` and `requirements`.
+
+    Returns
+    -------
+    Results
 
     Examples
     --------
@@ -72,10 +133,12 @@ def departure(**keys: Any) -> Results:
     >>> round(fleet["prepared_in_time"], 3)
     0.8
     """
-    return _solved("departure", keys)
+    return _solved("departure", locals())
 
 
-def _solved(kind: str, keys: dict[str, Any]) -> Results:
+def _solved(kind: str, arguments: Mapping[str, Any]) -> Results:
+    """`arguments` are those of the function that was called, by name."""
+    keys = {name: value for name, value in arguments.items() if name != "keys"} | arguments["keys"]
     if keys.setdefault("kind", kind) != kind:
         raise ModelError(f"kind is '{keys['kind']}', but this function takes a {kind}.")
     return solve(Model(Document({name: plain(value) for name, value in keys.items() if value is not None})))

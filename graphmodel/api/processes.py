@@ -10,10 +10,13 @@ from typing import Any
 import networkx as nx
 
 from graphmodel.analyses import gains
-from graphmodel.analyses.analysis import analyse
 from graphmodel.analyses.gains import Mason
+from graphmodel.analyses.measures import Options
+from graphmodel.analyses.process import ProcessAnalysis
 from graphmodel.api.arguments import ModelLike, Names, as_model
 from graphmodel.errors import LimitError, ModelError, suggest
+from graphmodel.model.model import Model
+from graphmodel.notes import Notes
 
 
 def path_probability(graph: ModelLike, source: Hashable, target: Hashable) -> float:
@@ -23,6 +26,14 @@ def path_probability(graph: ModelLike, source: Hashable, target: Hashable) -> fl
     ----------
     graph : networkx graph, Model, file or library name
         The probabilities that leave a node sum to 1. A node that none leave is an end.
+
+    Returns
+    -------
+    float
+
+    References
+    ----------
+    J. R. Norris, Markov Chains, Cambridge University Press, 1997.
 
     Examples
     --------
@@ -49,12 +60,16 @@ def mason(graph: ModelLike, source: Hashable, target: Hashable, weight: str = "p
 
     Returns
     -------
-    An object with `gain`, `paths`, `loops`, `determinant` and `complete`.
+    Mason
 
     Raises
     ------
     LimitError
         If a formula is too large to work out within a few seconds.
+
+    References
+    ----------
+    S. J. Mason, "Feedback theory: further properties of signal flow graphs", Proc. IRE 44(7), 1956.
 
     Examples
     --------
@@ -90,13 +105,16 @@ def mason(graph: ModelLike, source: Hashable, target: Hashable, weight: str = "p
         raise LimitError("the gain or the determinant is past 1e308. Give the weights as sympy numbers.") from None
 
 
-def _is_symbolic(graph: Any, weight: str) -> bool:
+def _is_symbolic(graph: nx.Graph, weight: str) -> bool:
     sympy = sys.modules.get("sympy")  # whoever has a symbol has imported it already
     return sympy is not None and any(isinstance(value, sympy.Basic) for *_, value in graph.edges(data=weight))
 
 
-def _graph_of(given: ModelLike, *nodes: Hashable) -> Any:
-    graph = given if isinstance(given, nx.Graph) else as_model(given, "process").graph
+def _graph_of(given: ModelLike, *nodes: Hashable) -> nx.Graph:
+    graph = given
+    if not isinstance(graph, nx.Graph):
+        Notes((model := as_model(given, "process"))._notes).issue_warnings()
+        graph = model.graph
     if not graph.is_directed():
         raise ModelError("the edges of a process have a direction. Use nx.DiGraph.")
     for node in nodes:
@@ -105,7 +123,7 @@ def _graph_of(given: ModelLike, *nodes: Hashable) -> Any:
     return graph
 
 
-def _process(graph: Any, source: Hashable) -> Any:
+def _process(graph: nx.Graph, source: Hashable) -> Model:
     """The walk from `source` alone, whatever else the graph's attributes ask for."""
     bare = graph.__class__(start=source, parameters=graph.graph.get("parameters"))
     bare.add_nodes_from(graph)
@@ -113,9 +131,9 @@ def _process(graph: Any, source: Hashable) -> Any:
     return as_model(bare, "process")
 
 
-def _by_elimination(graph: Any, source: Hashable, target: Hashable) -> tuple[float, float]:
+def _by_elimination(graph: nx.Graph, source: Hashable, target: Hashable) -> tuple[float, float]:
     """The mean number of visits to `target`, and the determinant."""
-    analysis = analyse(_process(graph, source))
+    analysis = ProcessAnalysis(_process(graph, source), Options())
     index = analysis.states.index(Names(analysis.model).name(target, analysis.states, "a state"))
     return float(analysis.visits[index]), math.exp(analysis.passage.log_determinant())
 
@@ -129,7 +147,7 @@ def _with_losses(weighted: nx.DiGraph, target: Hashable) -> nx.DiGraph:
     return graph
 
 
-def _weights(graph: Any, source: Hashable, weight: str) -> nx.DiGraph:
+def _weights(graph: nx.Graph, source: Hashable, weight: str) -> nx.DiGraph:
     """A plain graph with a checked `weight` on each edge. Parallel edges add up."""
     if weight == "probability" and any(isinstance(value, str) for *_, value in graph.edges(data=weight)):
         model = _process(graph, source)

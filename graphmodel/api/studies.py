@@ -1,9 +1,8 @@
 """Many solves of one model."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
 
-from graphmodel.analyses.analysis import Options
+from graphmodel.analyses.measures import Options
 from graphmodel.api.arguments import ModelLike, as_model, as_paths
 from graphmodel.errors import ModelError
 from graphmodel.studies import optimize as optimizing
@@ -14,7 +13,7 @@ from graphmodel.studies.runner import Machines
 
 def sweep(
     model: ModelLike,
-    vary: Mapping[str, Any],
+    vary: Mapping[str, object],
     only: str | Iterable[str],
     *,
     workers: int = 1,
@@ -36,7 +35,7 @@ def sweep(
 
     Returns
     -------
-    An object with `rows`, `notes`, `complete`, `to_frame()` and `plot(file)`.
+    Sweep
 
     Examples
     --------
@@ -49,7 +48,7 @@ def sweep(
 
 def optimize(
     model: ModelLike,
-    vary: Mapping[str, Any],
+    vary: Mapping[str, object],
     *,
     maximize: str | None = None,
     minimize: str | None = None,
@@ -68,7 +67,8 @@ def optimize(
 
     Returns
     -------
-    An object with `best`, `objective`, `notes` and `complete`. `best` is None if nothing is feasible.
+    Optimum
+        Its `best` is None if nothing is feasible.
 
     Examples
     --------
@@ -96,8 +96,11 @@ def uncertainty(
 
     Returns
     -------
-    `Results` that hold ``mean``, ``p05``, ``p50``, ``p95`` and ``sensitivity.PARAMETER`` under each path, and
-    have `plot(file)`.
+    Uncertainty
+
+    References
+    ----------
+    A. Saltelli and others, Global Sensitivity Analysis: The Primer, Wiley, 2008.
 
     Examples
     --------
@@ -110,7 +113,7 @@ def uncertainty(
     return sampler.uncertainty(as_model(model), as_paths(only), samples, seed, Options(), Machines(workers, scheduler))
 
 
-def _checked(vary: Any) -> Mapping[str, Any]:
+def _checked(vary: object) -> Mapping[str, object]:
     if not isinstance(vary, Mapping) or not vary or not all(isinstance(name, str) for name in vary):
         raise ModelError(f"vary is {vary!r}. Give a mapping from one or more names to their values.")
     return vary

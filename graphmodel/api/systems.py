@@ -1,22 +1,28 @@
-"""Single results of a system."""
+"""Single results of a system. These functions return bare numbers, so their warnings go through `warnings.warn`."""
 
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from graphmodel.analyses.analysis import LeftOutError, analyse
-from graphmodel.analyses.assemblies import Assembly
-from graphmodel.analyses.units import Unit
-from graphmodel.api.arguments import ModelLike, Names, as_model, as_times
-from graphmodel.engines.chance import Chance
+from graphmodel.analyses.measures import LeftOutError, Options
+from graphmodel.analyses.system.analysis import SystemAnalysis
+from graphmodel.analyses.system.importance import MEASURES as IMPORTANCE
+from graphmodel.api.arguments import ModelLike, Names, Quantity, as_model, as_times
+from graphmodel.engines.chance import Chance, Floats
 from graphmodel.errors import ModelError, listing
+from graphmodel.model.document import Document, plain
 from graphmodel.model.model import Model
 
 
-def unreliability(system: ModelLike, block: Hashable | None = None, time: Any = None) -> Any:
+@overload
+def unreliability(system: ModelLike, block: Hashable | None = None, time: Quantity | None = None) -> float: ...
+@overload
+def unreliability(system: ModelLike, block: Hashable | None = None, time: ArrayLike = ...) -> Floats: ...
+def unreliability(system: ModelLike, block: Hashable | None = None, time: object = None) -> float | Floats:
     """The chance that a block or a component has failed by `time`, from new and with no repair.
 
     Parameters
@@ -31,6 +37,10 @@ def unreliability(system: ModelLike, block: Hashable | None = None, time: Any = 
     -------
     float, or an array shaped like `time`
 
+    References
+    ----------
+    R. E. Bryant, "Graph-based algorithms for Boolean function manipulation", IEEE Trans. Computers C-35(8), 1986.
+
     Examples
     --------
     >>> import networkx as nx, graphmodel as gm
@@ -40,16 +50,42 @@ def unreliability(system: ModelLike, block: Hashable | None = None, time: Any = 
     >>> gm.unreliability(S, "pair", time=[1, 10])
     array([9.99999999e-19, 9.99999990e-17])
     """
-    return chance_of_failure(system, block, time).yes
+    with block_of(system, block) as (analysis, name):
+        return chance_of_failure(analysis, name, time).yes
 
 
-def reliability(system: ModelLike, block: Hashable | None = None, time: Any = None) -> Any:
-    """The chance that a block or a component has not failed by `time`. See `unreliability`."""
-    return chance_of_failure(system, block, time).no
+@overload
+def reliability(system: ModelLike, block: Hashable | None = None, time: Quantity | None = None) -> float: ...
+@overload
+def reliability(system: ModelLike, block: Hashable | None = None, time: ArrayLike = ...) -> Floats: ...
+def reliability(system: ModelLike, block: Hashable | None = None, time: object = None) -> float | Floats:
+    """The chance that a block or a component has not failed by `time`. See `unreliability`.
+
+    Returns
+    -------
+    float, or an array shaped like `time`
+
+    Examples
+    --------
+    >>> import graphmodel as gm
+    >>> round(gm.reliability("navigation", "irs_1", time="1 y"), 3)
+    @
+    """
+    with block_of(system, block) as (analysis, name):
+        return chance_of_failure(analysis, name, time).no
 
 
 def unavailability(system: ModelLike, block: Hashable | None = None) -> float:
     """The share of time that a block or a component is down in the long run, with repair.
+
+    Returns
+    -------
+    float
+        For one unit with no check, mttr / (mttf + mttr).
+
+    References
+    ----------
+    M. Rausand, A. Barros and A. Høyland, System Reliability Theory, 3rd ed., Wiley, 2021.
 
     Examples
     --------
@@ -59,46 +95,246 @@ def unavailability(system: ModelLike, block: Hashable | None = None) -> float:
     >>> gm.unavailability(S, "pump")
     0.001
     """
-    with assembly_of(system, block) as assembly:
-        return float(_alone(assembly).down.yes)
+    with block_of(system, block) as (analysis, name):
+        return float(analysis.item(name).down.yes)
 
 
 def availability(system: ModelLike, block: Hashable | None = None) -> float:
-    """The share of time that a block or a component is up in the long run. See `unavailability`."""
-    with assembly_of(system, block) as assembly:
-        return float(_alone(assembly).down.no)
+    """The share of time that a block or a component is up in the long run. See `unavailability`.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import graphmodel as gm
+    >>> round(gm.availability("navigation", "irs_1"), 5)
+    @
+    """
+    with block_of(system, block) as (analysis, name):
+        return float(analysis.item(name).down.no)
 
 
-def chance_of_failure(system: ModelLike, block: Hashable | None, time: Any) -> Chance:
-    with assembly_of(system, block) as assembly:
-        chance = _alone(assembly).failed_in_mission if time is None else _alone(assembly).failed(time := as_times(time))
-    if np.ndim(time):
-        return Chance(*(np.broadcast_to(value, time.shape).copy() for value in chance))
+def cut_sets(
+    system: ModelLike, block: Hashable | None = None, time: Quantity | None = None
+) -> Iterator[frozenset[Hashable]]:
+    """The minimal cut sets of a block, one at a time. There may be billions: take as many as you need.
+
+    The most probable at `time` come first. Where life laws have no time to go by, the smallest do.
+
+    Parameters
+    ----------
+    system : networkx graph, Model, file or library name
+    block : node, optional
+        Default: the one top block.
+    time : quantity, optional
+        Default: the system's `mission_time`.
+
+    Returns
+    -------
+    iterator of frozenset
+        The events of each set.
+
+    References
+    ----------
+    A. Rauzy, "New algorithms for fault trees analysis", Reliability Engineering & System Safety 40(3), 1993.
+
+    Examples
+    --------
+    >>> import graphmodel as gm
+    >>> [sorted(each) for each in gm.cut_sets("navigation", "air_data")]
+    [['dc_bus'], ['adc_1', 'adc_2']]
+    """
+    with block_of(system, block, time) as (analysis, name):
+        names, found = Names(analysis.model), analysis.cut_sets(name).likeliest_first(analysis.mission)
+    return (frozenset(names.node(event.name) for event in events) for events in found)
+
+
+def importance(
+    system: ModelLike, block: Hashable | None = None, time: Quantity | None = None
+) -> dict[Hashable, dict[str, float]]:
+    """For each component of a block, its `birnbaum`, `criticality`, `raw` and `rrw` at `time`.
+
+    The last three are relative to the block's unreliability, and are absent if that is 0. The arguments are those
+    of `cut_sets`.
+
+    Returns
+    -------
+    dict
+        From each component to a dict of its measures.
+
+    References
+    ----------
+    Z. W. Birnbaum, "On the importance of different components in a multicomponent system", in Multivariate
+    Analysis II, Academic Press, 1969.
+
+    Examples
+    --------
+    >>> import graphmodel as gm
+    >>> round(gm.importance("navigation", "air_data")["dc_bus"]["criticality"], 3)
+    0.662
+    """
+    found: dict[Hashable, dict[str, float]] = {}
+    with block_of(system, block, time) as (analysis, name):
+        names = Names(analysis.model)
+        for measure in IMPORTANCE:
+            try:
+                for each, value in cast(dict[str, float], measure.compute(analysis.block(name))).items():
+                    found.setdefault(names.node(each), {})[measure.path.rpartition(".")[2]] = float(value)
+            except LeftOutError:
+                if not found:
+                    raise
+    return found
+
+
+_UNIT = "unit"
+
+
+def removal_cycle(
+    system: "ModelLike | None" = None, component: Hashable | None = None, **keys: object
+) -> dict[str, float]:
+    """Where the time of a checked unit goes, from new to its removal and repair.
+
+    Parameters
+    ----------
+    system : networkx graph, Model, file or library name, optional
+    component : node, optional
+        Default: the one component with a `check`.
+    **keys
+        In place of `system`, the keys of one component as in a file: a law such as `mtbf`, `mttr` and `check`.
+
+    Returns
+    -------
+    dict
+        The results under ``cycle``: the hours in `up`, `hidden_failure`, `checking`, `false_repair` and
+        `true_repair`; `length`, `utilization`, `mtbur`, `no_fault_found` and, without `drift`, `mtbur_bound`.
+        Also the unit's `availability`.
+
+    Examples
+    --------
+    >>> import graphmodel as gm
+    >>> check = {"every": "2 h", "false_alarm": 0.01, "missed": "1 %"}
+    >>> cycle = gm.removal_cycle(mtbf=5000, mttr="8 h", check=check)
+    >>> round(cycle["up"], 4), round(cycle["mtbur_bound"])
+    (192.3447, 202)
+    >>> round(gm.removal_cycle("avionics_unit", "computer")["no_fault_found"], 2)
+    0.83
+    """
+    analysis = _analysis(_model(system, component, keys))
+    name = _meant(analysis, component, analysis.system.checked(analysis.processes), "a 'check' with 'every'")
+    if name not in analysis.processes:
+        raise ModelError(f"'{name}' is a block, and only a component has a removal cycle.")
+    with _answering(analysis, name):
+        unit = analysis.renewal(name)
+        return {key: _number(value) for key, value in (unit.of_cycle() | {"availability": unit.down.flipped()}).items()}
+
+
+def monitoring(system: "ModelLike | None" = None, block: Hashable | None = None, **keys: object) -> dict[str, Any]:
+    """How far a go or a no-go can be trusted, in flight, after it and before the next.
+
+    Parameters
+    ----------
+    system : networkx graph, Model, file or library name, optional
+    block : node, optional
+        A block or a component. Default: the one top block that holds a component with `monitoring`.
+    **keys
+        In place of `system`, the model's `flight` and the keys of one component as in a file: a law such as
+        `mtbf`, and `monitoring`.
+
+    Returns
+    -------
+    dict
+        The results under ``monitoring``: a dict of probabilities for each phase that has a length, and
+        `departs_with_fault`. A chance given something that cannot happen, such as `no_go_right` in a phase
+        with no check, is not among them.
+
+    Examples
+    --------
+    >>> import graphmodel as gm
+    >>> checks = {"in_flight": {"false_alarm": 0.01, "missed": 0.1}}
+    >>> found = gm.monitoring(failure_probability=0.01, monitoring=checks, flight={"duration": "3 h"})
+    >>> round(found["in_flight"]["no_go_right"], 4)  # 0.009 / (0.009 + 0.0099)
+    0.4762
+    >>> list(gm.monitoring("air_conditioning", "left_pack"))
+    ['in_flight', 'post_flight', 'pre_flight', 'departs_with_fault']
+    """
+    analysis = _analysis(_model(system, block, keys, "flight"))
+    name = _meant(analysis, block, analysis.system.watched(), "'monitoring'")
+    with _answering(analysis, name):
+        monitored = analysis.monitored(name)
+        phases = {
+            phase: {key: _number(chance) for key, chance in chances.items()}
+            for phase, chances in monitored.by_phase.items()
+        }
+        return {**phases, "departs_with_fault": _number(monitored.departs_with_fault())}
+
+
+def _model(system: "ModelLike | None", node: Hashable | None, keys: dict[str, object], *top_keys: str) -> Model:
+    if system is not None:
+        if keys:
+            raise ModelError(f"give a system or plain values, not both. Put {listing(keys)} in the system.")
+        return as_model(system, "system")
+    if node is not None or not keys:
+        raise ModelError("give a system, with a node of it if need be; or only plain values, such as mtbf='5000 h'.")
+    given = {key: value for key, value in keys.items() if value is not None}
+    top = {key: given.pop(key) for key in top_keys if key in given}
+    return Model(Document(plain({"kind": "system", "components": {_UNIT: given}, **top})))
+
+
+def _number(value: Chance | float) -> float:
+    return float(value.settled().yes if isinstance(value, Chance) else value)
+
+
+def chance_of_failure(analysis: SystemAnalysis, name: str, time: object) -> Chance:
+    """A component's own results take its whole law, whatever groups it is in."""
+    item, times = analysis.item(name), None if time is None else as_times(time)
+    chance = item.failed_in_mission if times is None else item.failed_at(times)
+    if isinstance(times, np.ndarray):
+        return Chance(*(np.broadcast_to(value, times.shape).copy() for value in chance))
     return Chance(*map(float, chance))
 
 
-def _alone(assembly: Assembly) -> Assembly | Unit:
-    """A component's own results take its whole law, whatever groups it is in."""
-    return assembly.analysis.units.get(assembly.name, assembly)
-
-
 @contextmanager
-def assembly_of(system: ModelLike, block: Hashable | None, time: Any = None) -> Iterator[Assembly]:
-    """The block that a caller means. Within the context, a result that is left out is an error."""
+def block_of(
+    system: ModelLike, block: Hashable | None, time: object = None, warn: bool = True
+) -> Iterator[tuple[SystemAnalysis, str]]:
+    """The block that a caller means, with `time` as the mission time."""
     model = as_model(system, "system")
     if time is not None:
-        if np.ndim(time := as_times(time)):
+        if np.ndim(hours := as_times(time)):
             raise ModelError("time: this function takes one time, not an array.")
-        data = model._document.data | {"mission_time": time}
-        model = Model(replace(model._document, data=data))
-    analysis = analyse(model)
+        model = Model(replace(model._document, data=model._document.data | {"mission_time": hours}))
+    analysis = _analysis(model)
     if block is not None:
-        name = Names(analysis.model).name(block, analysis.system.names(), "a component or a block")
-    elif len(tops := analysis.system.tops() or list(analysis.units)) == 1:
+        name = Names(model).name(block, analysis.system.names(), "a component or a block")
+    elif len(tops := analysis.system.tops() or list(analysis.processes)) == 1:
         name = tops[0]
     else:
         raise ModelError(f"say which block is meant: {listing(tops)}.")
+    with _answering(analysis, name, warn):
+        yield analysis, name
+
+
+def _analysis(model: Model) -> SystemAnalysis:
+    return SystemAnalysis(model, Options())
+
+
+def _meant(analysis: SystemAnalysis, node: Hashable | None, candidates: list[str], needed: str) -> str:
+    if node is not None:
+        known = [*analysis.processes, *analysis.system.blocks]
+        return Names(analysis.model).name(node, known, "a component or a block")
+    if len(candidates) != 1:
+        raise ModelError(f"say which is meant: {listing(candidates)}." if candidates else f"no component has {needed}.")
+    return candidates[0]
+
+
+@contextmanager
+def _answering(analysis: SystemAnalysis, name: str, warn: bool = True) -> Iterator[None]:
+    """What `solve` would leave out is an error here, and its warnings are Python's."""
     try:
-        yield analysis.assembly(name)
+        yield
     except LeftOutError as reason:
         raise ModelError(f"there is no such result for '{name}': {reason}.") from None
+    if warn:
+        analysis.notes.issue_warnings()

@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from graphmodel import __version__
 from graphmodel.cli import commands, studies
 from graphmodel.cli.report import report
 from graphmodel.cli.serve import serve
 from graphmodel.cli.verify import verify
 from graphmodel.errors import LimitError, ModelError
+from graphmodel.version import __version__
 
 
 class _Commands(click.Group):

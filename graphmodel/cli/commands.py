@@ -57,14 +57,14 @@ def solve(
         from graphmodel.views import export, page
 
         print_data((export.as_json if as_json else export.as_csv)(results))
-        for note in results.notes if as_csv else ():
-            click.echo(f"Note: {page.harmless(note)}", err=True)
+        for note in results._notes if as_csv else ():
+            click.echo(page.harmless(str(note)), err=True)
     elif results._tree:
         from graphmodel.views import page, summary
 
         page.show(summary.summary(results), sys.stdout)
     elif not results._past_limit:
-        click.echo("\n".join(["The model has no results.", *results.notes]))
+        click.echo("\n".join(["The model has no results.", *results._notes.texts()]))
     if results._past_limit:
         raise LimitError(*results._past_limit)
 

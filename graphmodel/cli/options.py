@@ -20,7 +20,8 @@ class Source(NamedTuple):
     def analysis(self, **options: Any) -> Any:
         # Imported here, so that --help and usage errors come at once.
         from graphmodel import formats
-        from graphmodel.analyses.analysis import Options, analyse
+        from graphmodel.analyses.kinds import analyse
+        from graphmodel.analyses.measures import Options
 
         edits = dict(map(_setting, self.settings)) | {f"components.{name}.state": "failed" for name in self.failed}
         return analyse(formats.load(self.files, edits), Options(self.max_nodes, **options))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from graphmodel import kinds, limits
+from graphmodel import limits
 from graphmodel.cli.options import Source, takes_source
 from graphmodel.cli.streams import print_data
 from graphmodel.errors import LimitError
@@ -140,7 +140,9 @@ def _by_name(vary: tuple[str, ...]) -> dict[str, str]:
 
 def _check_plot(plot: Path | None) -> None:
     if plot:
-        kinds.part("views.study_plots:check_extension")(plot)
+        from graphmodel.views.study_plots import check_extension
+
+        check_extension(plot)
 
 
 def _print(found: Any, as_json: bool, as_csv: bool = False) -> None:
@@ -150,8 +152,8 @@ def _print(found: Any, as_json: bool, as_csv: bool = False) -> None:
         print_data((studies_export.as_json if as_json else studies_export.as_csv)(found))
     else:
         page.show(studies.study_page(found), sys.stdout)
-    for note in found.notes if as_csv else ():
-        click.echo(f"Note: {page.harmless(note)}", err=True)
+    for note in found._notes if as_csv else ():
+        click.echo(page.harmless(str(note)), err=True)
 
 
 def _finish(found: Any, plot: Path | None, as_json: bool, as_csv: bool = False) -> None:

@@ -77,7 +77,7 @@ class Law(ABC):
 
 @dataclass(frozen=True)
 class Exponential(Law):
-    rate: float
+    rate: Values  # only `failed` takes an array of rates
     mtbf: float | None = None  # where that was given: 1 / (1 / 14000) is not 14000
 
     @property
@@ -86,7 +86,8 @@ class Exponential(Law):
 
     @_through_infinity
     def failed(self, time: Values) -> Chance:
-        return _from_cumulative_hazard(self.rate * time if self.rate else np.zeros_like(time, dtype=float))
+        can_fail = isinstance(self.rate, np.ndarray) or self.rate  # 0 times an infinite time is no number
+        return _from_cumulative_hazard(self.rate * time if can_fail else np.zeros_like(time, dtype=float))
 
     def hazard(self, time: Values) -> Values:
         return self.rate
@@ -299,10 +300,8 @@ class PeriodicTest:
         return Chance(np.where(up > 0.5, repair.no + again, 1 - up), up)
 
 
-@np.errstate(over="ignore")
 def _happened(rate: float, time: Values) -> Chance:
-    cumulative_hazard = rate * np.asarray(time, dtype=float) if rate else np.zeros_like(time, dtype=float)
-    return Chance(-np.expm1(-cumulative_hazard), np.exp(-cumulative_hazard))
+    return Exponential(rate).failed(np.asarray(time, dtype=float))
 
 
 def _where(condition: Values, chosen: Chance, other: Chance) -> Chance:

@@ -4,9 +4,8 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from graphmodel import files
 from graphmodel.errors import Mistake, ModelError
@@ -17,27 +16,35 @@ from graphmodel.model.document import Document
 from graphmodel.model.edits import edited
 from graphmodel.model.model import Model
 
-# Each module has read(path) -> Document, and write(model, path) -> files.Output.
-# One whose models may span several files has read_all(paths) too.
-# One that gives some settings a meaning of its own has read_edited(path, settings).
-# One that only needs to see them, before they are applied as usual, has read_given(path, settings).
-_FORMATS = {
-    ".yaml": "yaml_file",
-    ".yml": "yaml_file",
-    ".nodelink.json": "graph_files.node_link",  # before the shorter ending
-    ".json": "json_file",
-    ".graphml": "graph_files.graphml",
-    ".dot": "graph_files.dot",
-    ".gv": "graph_files.dot",
-    ".xml": "open_psa",
-    ".tra": "prism",
-    ".tra.gz": "prism",
-    ".csv": "transition_table",
-    ".tsv": "transition_table",
-    ".xlsx": "transition_table",
-}
+_ENDINGS = ".yaml .yml .nodelink.json .json .graphml .dot .gv .xml .tra .tra.gz .csv .tsv .xlsx".split()  # noqa: SIM905
 
 _ON_FILES = re.compile(r"parts|blocks\..+\.(use|share|block|set|set\..+)|parameters\..+\.(from|result)")
+
+
+class _Format(Protocol):
+    """What the module of every format has. The three protocols below are for those that do more."""
+
+    def read(self, path: Path, /) -> Document: ...
+    def write(self, model: Model, path: Path, /) -> files.Output: ...
+
+
+@runtime_checkable
+class _SpansFiles(Protocol):
+    def read_all(self, paths: Sequence[Path], /) -> Document: ...
+
+
+@runtime_checkable
+class _AppliesSettings(Protocol):
+    """It gives some settings a meaning of its own."""
+
+    def read_edited(self, path: Path, settings: Mapping[str, object], /) -> Document: ...
+
+
+@runtime_checkable
+class _SeesSettings(Protocol):
+    """It only needs to see them, before they are applied as usual."""
+
+    def read_given(self, path: Path, settings: Mapping[str, object], /) -> Document: ...
 
 
 @collector_paused()
@@ -46,15 +53,17 @@ def load(sources: Sequence[files.FilePath], settings: Mapping[str, Any]) -> Mode
     paths = [_find(source) for source in sources]
     if labels := next((path for path in paths if path.name.lower().endswith((".lab", ".lab.gz"))), None):
         raise ModelError(Mistake("holds labels. Name only the .tra file: this one is found beside it.", str(labels)))
-    module = _format(paths[0], default="yaml_file")
-    if len(paths) > 1 and not hasattr(module, "read_all"):
+    module = _format(paths[0], default=".yaml")
+    if len(paths) > 1 and not isinstance(module, _SpansFiles):
         raise ModelError(Mistake("is one file too many. Give one model at a time.", str(paths[1])))
-    if hasattr(module, "read_edited"):
+    if isinstance(module, _AppliesSettings):
         return Model(module.read_edited(paths[0], settings))
-    if hasattr(module, "read_given"):
+    if isinstance(module, _SeesSettings):
         document = module.read_given(paths[0], settings)
     else:
-        document = module.read_all(paths) if len(paths) > 1 else module.read(paths[0])
+        document = (
+            module.read_all(paths) if len(paths) > 1 and isinstance(module, _SpansFiles) else module.read(paths[0])
+        )
     return from_document(document, settings)
 
 
@@ -76,12 +85,12 @@ def from_document(document: Document, settings: Mapping[str, Any]) -> Model:
 
 def _whole(document: Document) -> Document:
     """`document` with what it takes from other files written into it."""
-    return resolved(document, lambda path: _format(path, default="yaml_file").read(path))
+    return resolved(document, lambda path: _format(path, default=".yaml").read(path))
 
 
 def save(model: Model, target: files.FilePath, *, overwrite: bool) -> list[str]:
     """Write a model, and return notes on what the format could not hold."""
-    output: files.Output = _format(Path(target)).write(model, Path(target))
+    output = _format(Path(target)).write(model, Path(target))
     _write_together(output.contents, overwrite=overwrite)
     return output.notes
 
@@ -127,8 +136,39 @@ def _find(source: files.FilePath) -> Path:
     return library.find(str(source))
 
 
-def _format(path: Path, default: str | None = None) -> Any:
-    module = next((name for ending, name in _FORMATS.items() if path.name.lower().endswith(ending)), default)
-    if module is None:
-        raise ModelError(Mistake(f"the name must end in one of: {', '.join(_FORMATS)}.", str(path)))
-    return import_module(f"graphmodel.formats.{module}")
+def _format(path: Path, default: str | None = None) -> _Format:
+    """Each is imported on first use."""
+    match next((ending for ending in _ENDINGS if path.name.lower().endswith(ending)), default):
+        case ".yaml" | ".yml":
+            from graphmodel.formats import yaml_file
+
+            return yaml_file
+        case ".json":
+            from graphmodel.formats import json_file
+
+            return json_file
+        case ".nodelink.json":
+            from graphmodel.formats.graph_files import node_link
+
+            return node_link
+        case ".graphml":
+            from graphmodel.formats.graph_files import graphml
+
+            return graphml
+        case ".dot" | ".gv":
+            from graphmodel.formats.graph_files import dot
+
+            return dot
+        case ".xml":
+            from graphmodel.formats import open_psa
+
+            return open_psa
+        case ".tra" | ".tra.gz":
+            from graphmodel.formats import prism
+
+            return prism
+        case ".csv" | ".tsv" | ".xlsx":
+            from graphmodel.formats import transition_table
+
+            return transition_table
+    raise ModelError(Mistake(f"the name must end in one of: {', '.join(_ENDINGS)}.", str(path)))

@@ -4,7 +4,6 @@ It is made from the fields of the pydantic schemas. Their own JSON Schema would 
 in which `90 min` is a float and `like` is filled in; this one describes it as it is written.
 """
 
-import inspect
 import itertools
 import json
 import os
@@ -14,10 +13,11 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from graphmodel import files, kinds
+from graphmodel import files
 from graphmodel.errors import ModelError
 from graphmodel.model.blocks import Block, BlockEntry
 from graphmodel.model.common import FORMAT, Definition, Parameter
+from graphmodel.model.kinds import KINDS, form_of
 
 Json = dict[str, Any]
 
@@ -41,7 +41,7 @@ def _table(entry: Json) -> Json:
 # The keys that are read by hand, so that their annotation does not tell their shape.
 _SHAPES: dict[str, Json] = {
     "format": {"enum": [FORMAT, str(FORMAT)]},
-    "kind": {"enum": list(kinds.KINDS)},
+    "kind": {"enum": list(KINDS)},
     "parameters": _table({"anyOf": [_QUANTITY, {"$ref": "#/definitions/Parameter"}]}),
     "derived": _table(_QUANTITY),
     "requirements": {"type": ["array", "null"], "items": {"type": "string"}},
@@ -61,9 +61,9 @@ def schema() -> Json:
     by_kind = [
         {
             "if": {"properties": {"kind": {"const": name}}, "required": ["kind"]},
-            "then": _shape(inspect.signature(kinds.part(kind.read)).return_annotation, definitions),
+            "then": _shape(form_of(name).schema, definitions),
         }
-        for name, kind in kinds.KINDS.items()
+        for name in KINDS
     ]
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",  # the draft that editors know best

@@ -11,7 +11,7 @@ from pydantic import field_validator, model_validator
 
 from graphmodel.errors import listing
 from graphmodel.model.common import keys_given
-from graphmodel.model.document import Path
+from graphmodel.model.document import Path, dotted
 from graphmodel.model.fields import Count, Described, Probability, Schema, key
 from graphmodel.model.reader import Reader
 
@@ -133,7 +133,9 @@ def _members(reader: Reader, path: Path, named: list[str], known: Collection[str
     if len(members) < len(named):
         repeated = listing(member for member, count in Counter(named).items() if count > 1)
         if path[2] in _REPEATS_ALLOWED:
-            reader.notes.append(f"Block '{path[1]}' names {repeated} more than once; it counts once.")
+            reader.notes.add(
+                "repeated_member", dotted(path), f"Block '{path[1]}' names {repeated} more than once; it counts once."
+            )
         else:
             reader.refuse(path, f"names {repeated} more than once. For a second unit, define one with 'like'.")
     return members
@@ -180,7 +182,11 @@ def _network_members(reader: Reader, path: Path, network: Network, known: Collec
         if node not in nodes:
             reader.refuse_unknown((*path, end), node, "on any edge", nodes)
         elif node not in known and len(node.rpartition("/")[2]) > 3 and (near := _unused_namesake(node, known, nodes)):
-            reader.notes.append(f"The {end} '{node}' of '{path[1]}' never fails. Was the unit '{near}' meant?")
+            reader.notes.warn(
+                "perfect_terminal",
+                dotted((*path, end)),
+                f"The {end} '{node}' of '{path[1]}' never fails. Was the unit '{near}' meant?",
+            )
     for node in network.junctions:
         if node in known:
             message = f"'{node}' is a component or a block, so it can fail. Remove it from the junctions."

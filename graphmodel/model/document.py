@@ -2,13 +2,15 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from graphmodel import limits
 from graphmodel.errors import Mistake, ModelError
+from graphmodel.notes import Note
 
+_Value = TypeVar("_Value")
 Path = tuple[str | int, ...]
 
 
@@ -22,11 +24,11 @@ class Document:
     places: Mapping[Path, str] = field(default_factory=dict)  # where not in `file`: a node, another file
     edits: Mapping[Path, str] = field(default_factory=dict)  # the setting that put a value there
     nodes: Mapping[str, Hashable] = field(default_factory=dict)  # graph nodes that are not their own names
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def mistake(self, path: Path, message: str) -> Mistake:
         """A mistake in the value at `path`, placed at the nearest part of the input that holds it."""
-        subject = ".".join(str(step) for step in path if not isinstance(step, int))
+        subject = dotted(path)
         edit = _nearest(self.edits, path)
         if edit:
             subject += f" (set by {edit})"
@@ -38,7 +40,12 @@ class Document:
         return ModelError(self.mistake(path, message))
 
 
-def _nearest(table: Mapping[Path, Any], path: Path) -> Any:
+def dotted(path: Path) -> str:
+    """A path as errors and notes give it, without places in lists."""
+    return ".".join(str(step) for step in path if not isinstance(step, int))
+
+
+def _nearest(table: Mapping[Path, _Value], path: Path) -> _Value | None:
     return next((table[path[:n]] for n in range(len(path), -1, -1) if path[:n] in table), None)
 
 

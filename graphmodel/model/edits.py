@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from graphmodel.errors import Mistake, ModelError, suggest
+from graphmodel.errors import Mistake, ModelError, nearest, suggest
 from graphmodel.model import units
-from graphmodel.model.document import Document, Path, plain
+from graphmodel.model.document import Document, Path, dotted, plain
 from graphmodel.model.fields import STATES
 from graphmodel.model.transitions import Transitions
+from graphmodel.notes import Note
 
 # A setting may change the entries of these, but a new name in one is a slip that would change nothing.
 _NAMED = {("parameters",), ("components",), ("blocks",), ("conditions",), ("transitions",)}
@@ -32,7 +33,8 @@ def edited(document: Document, settings: Mapping[str, Any]) -> Document:
         except ValueError as error:
             raise ModelError(Mistake(f"cannot set '{target}': {error}", document.file)) from None
         if unit := _lost_unit(data, path, value):
-            notes += (f"The value for {target} has no unit, so it is in hours or per hour, not in {unit}.",)
+            text = f"The value for {target} has no unit, so it is in hours or per hour, not in {unit}."
+            notes += (Note("unit_lost", dotted(path), text, is_warning=True),)
         data = with_value(data, path, value)
         edits[path] = f"{target}={value}"
     return replace(document, data=data, edits=edits, notes=notes)
@@ -72,8 +74,8 @@ def input_path(data: dict[str, Any], target: str, value: Any) -> Path:
     if name in parameters:
         long_form = isinstance(parameters[name], dict) and not isinstance(value, dict)
         return ("parameters", name, "value") if long_form else ("parameters", name)
-    if "." not in target and target not in data and (advice := suggest(target, parameters)).startswith("Did"):
-        raise ValueError(f"it is not a parameter. {advice}")
+    if "." not in target and target not in data and nearest(target, parameters):
+        raise ValueError(f"it is not a parameter. {suggest(target, parameters)}")
     path: Path = ()
     here: Any = data
     steps = target.split(".")

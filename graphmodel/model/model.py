@@ -1,17 +1,21 @@
 """A model that has been validated."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeVar
 
-from graphmodel import kinds
 from graphmodel.errors import ModelError, suggest
 from graphmodel.model import common
 from graphmodel.model.document import Document
+from graphmodel.model.kinds import KINDS, Kind, form_of, kind_named
 from graphmodel.model.reader import Reader
 from graphmodel.model.requirements import read_requirements
 
 if TYPE_CHECKING:
     import networkx as nx
+
+    from graphmodel.model.conditions import Condition
+
+_Definition = TypeVar("_Definition", bound=common.Definition)
 
 
 class Model:
@@ -38,10 +42,10 @@ class Model:
         self._spreads = common.read_parameters(reader)
         self._derived = common.read_derived(reader)
         self._requirements = read_requirements(reader)
-        self._definition: Any = kinds.part(kinds.KINDS[self.kind].read)(reader)
+        self._definition = form_of(self.kind).read(reader)
         self._document = document
         self._quantities = {name: known for name, known in reader.parameters.items() if known}
-        self._notes = reader.notes
+        self._notes = tuple(reader.notes)
         self.name: str = self._definition.name
 
     @property
@@ -49,7 +53,7 @@ class Model:
         return {name: quantity.value for name, quantity in self._quantities.items()}
 
     @property
-    def _conditions(self) -> dict[str, Any]:
+    def _conditions(self) -> "dict[str, Condition]":
         return getattr(self._definition, "conditions", {})
 
     @property
@@ -59,16 +63,33 @@ class Model:
 
     @cached_property
     def graph(self) -> "nx.DiGraph":
-        return kinds.part("model.graphs:to_graph")(self)  # networkx is slow to import, and seldom needed
+        from graphmodel.formats.graphs import to_graph  # networkx is slow to import, and seldom needed
+
+        return to_graph(self)
+
+    def _current(self) -> "Model":
+        """This model, or the one that its graph has become if that was changed."""
+        if "graph" not in vars(self):
+            return self
+        from graphmodel.formats.graphs import current
+
+        return current(self)
+
+    def _defined_as(self, schema: type[_Definition]) -> _Definition:
+        """The definition, for code that serves one kind of model."""
+        assert isinstance(self._definition, schema)
+        return self._definition
 
     def __repr__(self) -> str:
         return f"<graphmodel {self.kind} {self.name or self._document.file!r}>"
 
     def _repr_html_(self) -> str:
-        return kinds.part("views.report.notebook:as_html")(self)
+        from graphmodel.views.report.notebook import as_html
+
+        return as_html(self)
 
 
-def _kind_of(document: Document) -> str:
+def _kind_of(document: Document) -> Kind:
     """The kind of the model. Nothing else can be checked until this and the format are known to be right."""
     version = document.data.get("format", common.FORMAT)
     if str(version) not in (f"{common.FORMAT}", f"{common.FORMAT}.0"):
@@ -76,7 +97,7 @@ def _kind_of(document: Document) -> str:
         raise document.error(("format",), f"is {version}, but only format {common.FORMAT} is known. {remedy}")
     kind = document.data.get("kind")
     if kind is None:
-        raise document.error((), f"the model has no 'kind'. Add one of: {', '.join(kinds.KINDS)}.")
-    if not isinstance(kind, str) or kind not in kinds.KINDS:
-        raise document.error(("kind",), f"'{kind}' is not a kind of model. {suggest(kind, kinds.KINDS)}")
-    return kind
+        raise document.error((), f"the model has no 'kind'. Add one of: {', '.join(KINDS)}.")
+    if not (known := kind_named(kind)):
+        raise document.error(("kind",), f"'{kind}' is not a kind of model. {suggest(kind, KINDS)}")
+    return known

@@ -12,6 +12,7 @@ from graphmodel.model.document import Document, Path
 from graphmodel.model.fields import Amount
 from graphmodel.model.quantities import AlreadyReportedError
 from graphmodel.model.units import Quantity
+from graphmodel.notes import Notes
 
 _Schema = TypeVar("_Schema", bound=BaseModel)
 
@@ -36,7 +37,7 @@ class Reader:
         self.document = document
         self.data = document.data
         self.parameters: dict[str, Quantity | None] = {}
-        self.notes = list(document.notes)
+        self.notes = Notes(document.notes)
         self._mistakes = Mistakes()
 
     def refuse(self, path: Path, message: str) -> None:

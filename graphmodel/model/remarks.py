@@ -1,92 +1,117 @@
-"""Keys of a system that can have no effect, or that look like a slip. None is passed over in silence."""
+"""What in a valid system looks like a slip, or can have no effect in any regime. None is passed over in silence."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
 from graphmodel.errors import listing
-from graphmodel.model.components import Component
-from graphmodel.model.maintenance import Check
-
-if TYPE_CHECKING:
-    from graphmodel.model.system import System
+from graphmodel.model.components import Check, Component
+from graphmodel.model.conditions import Limits
+from graphmodel.model.system import System
+from graphmodel.notes import RELAXED_LIMIT, Notes
 
 _ROUNDED = 0.011  # what three shares lose when each is given in whole per cent
 _NEED_A_LIFE = ("mttr", "check", "spares", "replace_every", "runs_for")
 
 
-def remarks(system: "System") -> list[str]:
-    notes, replaced = _gathered(system, _on_keys), system.limits.model_fields_set
-    if own := [name for name, each in system.conditions.items() if each.limit and each.severity in replaced]:
-        notes.append(f"A condition's own 'limit' takes the place of that under 'limits': {listing(own)}.")
-    return notes
-
-
-def remarks_on_monitoring(system: "System") -> list[str]:
-    """What the results of monitoring take no account of."""
-    return _gathered(system, _on_monitoring)
-
-
-def _gathered(system: "System", remarks_on: Callable[["System", str, Component], Iterator[str]]) -> list[str]:
-    names = defaultdict(list)
+def remark(system: System, notes: Notes) -> None:
     for name, component in system.components.items():
-        for remark in remarks_on(system, name, component):
-            names[remark].append(name)
-    return [f"{remark}: {listing(each)}." for remark, each in names.items()]
+        for code, key, text in _slips(component):
+            notes.warn(code, f"components.{name}.{key}", f"{text}: {{names}}.", name)
+        for code, key, text in _on_keys(system, name, component):
+            notes.add(code, f"components.{name}.{key}", f"{text}: {{names}}.", name)
+    _on_standby(system, notes)
+    _on_flights(system, notes)
+    _on_limits(system, notes)
+    used = system.used | {system.owner(condition.when) for condition in system.conditions.values()}
+    if system.blocks and (unused := [name for name in system.components if name not in used]):
+        notes.add(
+            "unused", f"components.{unused[0]}", "No block holds {names}, so no block's results depend on it.", *unused
+        )
 
 
-def _on_keys(system: "System", name: str, component: Component) -> Iterator[str]:
-    check = component.check
+_Remarks = Iterator[tuple[str, str, str]]  # each with its code, the key that it concerns, and its words
+
+
+def _slips(component: Component) -> _Remarks:
     if isinstance(component.failure_rate, float) and component.failure_rate >= 1:
-        yield "A failure rate of 1 per hour or more may have lost its unit, such as fpmh or FIT"
-    if component.failure_probability is not None:
-        if idle := [key for key in _NEED_A_LIFE if getattr(component, key) is not None]:
-            yield f"A fixed probability counts as itself, and takes no account of {listing(idle)}"
-    elif component.replace_every or component.runs_for is not None:
-        yield "'replace_every' and 'runs_for' are used in conditions, but not in the results of components and blocks"
+        yield (
+            "large_rate",
+            "failure_rate",
+            "A failure rate of 1 per hour or more may have lost its unit, such as fpmh or FIT",
+        )
+    shares = [share for share in (component.modes or {}).values() if share]
+    if shares and max(shares) <= 1 and min(shares) < 1 and abs(math.fsum(shares) - 1) > _ROUNDED:
+        yield "shares_scaled", "modes", "The shares under 'modes' do not sum to 1, and are scaled so that they do"
+
+
+def _on_keys(system: System, name: str, component: Component) -> _Remarks:
+    check = component.check
+    if component.failure_probability is not None and (
+        idle := [k for k in _NEED_A_LIFE if getattr(component, k) is not None]
+    ):
+        yield "no_effect", idle[0], f"A fixed probability counts as itself, and takes no account of {listing(idle)}"
     if check == "never" and (component.mttr is not None or component.spares):
-        yield "With 'check: never' a failure stays for good, so 'mttr' and 'spares' change nothing"
+        yield (
+            "no_effect",
+            "check",
+            "With 'check: never' a failure stays for good, so 'mttr' and 'spares' change nothing",
+        )
     if isinstance(check, Check) and check.drift and (check.false_alarm or check.missed):
-        yield "'drift' takes the place of 'false_alarm' and 'missed', which are not used"
-    if component.intermittent_rate:
-        yield "'intermittent_rate' counts only in 'uninterrupted' and in the removal cycle of a 'check'"
-    if component.modes:
-        yield from _on_modes(system, name, component)
+        yield "no_effect", "check.drift", "'drift' takes the place of 'false_alarm' and 'missed', which are not used"
     if component.monitoring and system.flight is None:
-        yield "'monitoring' gives no results without a 'flight'"
-    if component.monitoring and check and system.conditions:
-        yield "How long a failure stays hidden in a condition follows from 'check' alone, not from 'monitoring'"
-    if component.external and component.mttr is not None and system.repair_crews:
-        yield "An 'external' event with an 'mttr' takes a repair crew, like any unit"
-    if name in system.standby_places and any(system.owner(each.when) == name for each in system.conditions.values()):
-        yield "A condition on one unit of a standby block takes it as running all the time, with no 'dormant_rate'"
+        yield "no_effect", "monitoring", "'monitoring' gives no results without a 'flight'"
+    if component.modes and name in system.told_apart:
+        yield from (("modes_alike", "modes", text) for text in _on_modes(component))
 
 
-def _on_modes(system: "System", name: str, component: Component) -> Iterator[str]:
-    check, shares = component.check, [share for share in (component.modes or {}).values() if share]
-    if max(shares) <= 1 and min(shares) < 1 and abs(math.fsum(shares) - 1) > _ROUNDED:
-        yield "The shares under 'modes' do not sum to 1, and are scaled so that they do"
-    if name not in system.told_apart:
-        return
-    if component.state == "failed" and len(shares) > 1:
+def _on_modes(component: Component) -> Iterator[str]:
+    check = component.check
+    if component.state == "failed" and sum(map(bool, (component.modes or {}).values())) > 1:
         yield "Results are averaged over the modes of a failed unit, and one may be worse. Name it, as UNIT.MODE"
     if isinstance(check, Check) and check.hidden_share < 1:
         yield "'hidden_share' holds for every mode alike. If one mode hides and another shows, make each a component"
-    if component.spares or (
-        isinstance(check, Check) and (check.false_alarm or check.drift or component.intermittent_rate)
-    ):
+    removed_when_good = isinstance(check, Check) and (check.false_alarm or check.drift or component.intermittent_rate)
+    if component.spares or removed_when_good:
         yield "In the long run a mode has its share of all the time down, also of false removals and of shortages"
 
 
-def _on_monitoring(system: "System", name: str, component: Component) -> Iterator[str]:
-    if component.state:
+def _on_standby(system: System, notes: Notes) -> None:
+    holders = {unit: system.blocks[name] for name in system.standby_units for unit in system.members(name)}
+    for name, component in system.components.items():
+        if name not in holders and component.dormant_rate:
+            text = "'dormant_rate' plays no part outside a standby block: {names}."
+            notes.add("no_effect", f"components.{name}.dormant_rate", text, name)
+        elif name in holders and holders[name].switch_failure and component.state == "failed":
+            text = "A failed unit is passed over with no risk of a 'switch_failure': {names}."
+            notes.add("no_switch_over", f"components.{name}.state", text, name)
+
+
+def _on_flights(system: System, notes: Notes) -> None:
+    if not (flight := system.flight):
         return
-    if component.failure_probability is component.failure_rate is component.mtbf is None:
-        yield "Monitoring starts each phase at age 0, so it understates the failures of a unit that wears"
-    if name in system.standby_places:
-        yield "Monitoring takes units in 'standby' as running all the time, with no 'dormant_rate' or 'switch_failure'"
-    if component.check:
-        yield "Monitoring takes no account of 'check', which serves conditions and the long run"
-    if component.external:
-        yield "Monitoring counts an 'external' event as a failure"
+    for name, component in system.components.items():
+        rates = component.failure_rate
+        if isinstance(rates, dict) and (idle := [phase for phase in flight.phases or () if phase not in rates]):
+            text = f"{{names}} has no failure rate for {listing(idle)}, so it cannot fail then."
+            notes.add("idle_phase", f"components.{name}.failure_rate", text, name)
+        if (component.runs_for or 0) > flight.hours:
+            text = f"{{names}} runs for {component.runs_for:g} h a flight, which is longer than the flight."
+            notes.add("long_running", f"components.{name}.runs_for", text, name)
+
+
+def _on_limits(system: System, notes: Notes) -> None:
+    """A limit that is looser than the usual one gets a note, so that a reviewer cannot miss it."""
+    usual, own = Limits.model_construct(), system.limits
+    for name, condition in system.conditions.items():
+        path, severity, limit = f"conditions.{name}.limit", condition.severity, own.of(condition).limit
+        if condition.limit and severity in own.model_fields_set:
+            notes.add(
+                "own_limit", path, "A condition's own 'limit' takes the place of that under 'limits': {names}.", name
+            )
+        if severity and limit > (standard := getattr(usual, severity).limit):
+            text = f"'{name}' is {severity}, yet its limit is {limit:g} /h, looser than the usual {standard:g}."
+            notes.add(RELAXED_LIMIT, path, text)
+    for rule in ("latency", "residual_risk"):
+        if getattr(own, rule) > getattr(usual, rule):
+            text = f"The {rule} limit is {getattr(own, rule):g}, looser than the usual {getattr(usual, rule):g}."
+            notes.add(RELAXED_LIMIT, f"limits.{rule}", text)

@@ -1,24 +1,38 @@
 """The kind `system`: units, in functional systems, in complexes."""
 
+from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
-from typing import Any
 
-from pydantic import PrivateAttr
-
-from graphmodel.limits import COMPONENTS
-from graphmodel.model import ordering
-from graphmodel.model.blocks import Block, read_block
+from graphmodel.model.blocks import Block
 from graphmodel.model.common import Definition
-from graphmodel.model.common_causes import CommonCause, read_common_causes
-from graphmodel.model.components import Component, read_components
-from graphmodel.model.conditions import Condition, Limits, check_flights, read_conditions, relaxed_limits
+from graphmodel.model.common_causes import CommonCause
+from graphmodel.model.components import PHASES, Check, Component
+from graphmodel.model.conditions import Condition, Flight, Limits
 from graphmodel.model.fields import Count, Time, key
-from graphmodel.model.flight import Flight
-from graphmodel.model.maintenance import PHASES
-from graphmodel.model.modes import Members, check_mode
-from graphmodel.model.reader import Reader
-from graphmodel.model.remarks import remarks
-from graphmodel.model.standby import check_standby
+
+
+class Members(Collection[str]):
+    """All that a block may name: the components and blocks, and `NAME.MODE` for each of them and any mode."""
+
+    def __init__(self, names: Iterable[str], modes: Iterable[str]) -> None:
+        self._names, self._modes = dict.fromkeys(names), dict.fromkeys(modes)
+
+    def mode_of(self, member: str) -> tuple[str, str] | None:
+        """The name and the mode, if `member` has that form. A whole name is tried first."""
+        if member in self._names:
+            return None
+        pairs = ((member.removesuffix(f".{mode}"), mode) for mode in self._modes)
+        return next((pair for pair in pairs if pair[0] in self._names), None)
+
+    def __contains__(self, member: object) -> bool:
+        return member in self._names or self.mode_of(str(member)) is not None
+
+    def __iter__(self) -> Iterator[str]:
+        yield from self._names
+        yield from (f"{name}.{mode}" for mode in self._modes for name in self._names)
+
+    def __len__(self) -> int:
+        return len(self._names) * (1 + len(self._modes))
 
 
 class System(Definition):
@@ -34,12 +48,14 @@ class System(Definition):
     conditions: dict[str, Condition] = key("Name to failure condition.", {})
     limits: Limits = key("Replaces entries of the table by which conditions are judged.", Limits.model_construct())
 
-    _modes_named: dict[str, tuple[str, str]] = PrivateAttr(default_factory=dict)
-
     @cached_property
     def modes_named(self) -> dict[str, tuple[str, str]]:
         """The name and the mode of each member that is written `NAME.MODE`."""
-        return self._modes_named
+        modes = {mode: None for component in self.components.values() for mode in component.modes or ()}
+        members = Members([*self.components, *self.blocks], modes)
+        written = [member for block in self.blocks.values() for member in block.members] if modes else []
+        written += [condition.when for condition in self.conditions.values()]
+        return {member: found for member in written if (found := members.mode_of(member))}
 
     def owner(self, member: str) -> str:
         """The component or block that a member is, or is a mode of."""
@@ -87,6 +103,36 @@ class System(Definition):
         """The block of each of the `standby_units`, and its place among them."""
         return {unit: (name, rank) for name, units in self.standby_units.items() for rank, unit in enumerate(units)}
 
+    @cached_property
+    def is_repaired(self) -> bool:
+        """Without any `mttr`, the long-run figures would only repeat the fixed probabilities."""
+        return any(component.mttr is not None for component in self.components.values())
+
+    @cached_property
+    def has_built_in_repair(self) -> bool:
+        """Whether it would be wrong to say that the unreliability is with no repair."""
+        return any(component.glm or component.periodic_test for component in self.components.values())
+
+    @cached_property
+    def reported_blocks(self) -> list[str]:
+        """Those that get results without being named."""
+        return [name for name, block in self.blocks.items() if block.level or name not in self.used]
+
+    def watched(self) -> list[str]:
+        """The top blocks, and the components outside all blocks, in which something is monitored in some phase."""
+        if not self.monitored_phases:
+            return []
+        unchecked = set(self.unmonitored)
+        tops = [*self.tops(), *(name for name in self.components if name not in self.used)]
+        return [name for name in tops if not unchecked.issuperset(self.components_in(name))]
+
+    def checked(self, names: Iterable[str]) -> list[str]:
+        """The components among `names` that are checked at intervals."""
+        return [name for name in names if name in self.components and isinstance(self.components[name].check, Check)]
+
+    def components_in(self, name: str) -> list[str]:
+        return [each for each in self.inside(name) if each in self.components]
+
     def tops(self) -> list[str]:
         return [name for name in self.blocks if name not in self.used]
 
@@ -106,51 +152,3 @@ class System(Definition):
                 below = self.modes_named[here][:1] if here in self.modes_named else self.members(here)
                 waiting += [(here, True), *((member, False) for member in reversed(below))]
         return order
-
-
-def read(reader: Reader) -> System:
-    sections_given = (reader.data.get(name) for name in ("components", "blocks"))
-    if (count := sum(len(each) for each in sections_given if isinstance(each, dict))) > COMPONENTS:
-        message = f"{count:,} components and blocks are past the limit of {COMPONENTS:,}. Split the model."
-        reader.refuse(("components",), message)
-        reader.stop_if_refused()
-    components, known = read_components(reader), Members(reader)
-    if not reader.data.get("components"):
-        reader.refuse(("components",), "a system needs at least one, such as 'pump: {mtbf: 9000 h}'.")
-    entries = reader.section("blocks")
-    for name in reader.section("components").keys() & entries.keys():
-        reader.refuse(("blocks", name), f"'{name}' is the name of a component too. Rename one of them.")
-    for name, component in components.items():
-        for end in component.link or ():
-            if end not in known:
-                reader.refuse_unknown(("components", name, "link"), end, "a component or a block", known)
-    blocks = {name: block for name in entries if (block := read_block(reader, name, entries[name], known))}
-    sections: dict[str, Any] = {
-        "components": components,
-        "blocks": blocks,
-        "common_causes": read_common_causes(reader, components),
-    }
-    sections["conditions"] = read_conditions(reader, known)
-    if reader.data.get("flight") is not None:
-        sections["flight"] = reader.parse(Flight, reader.data["flight"], ("flight",))
-    draft = System.model_construct(**sections)
-    draft._modes_named = known.modes_named
-    _check_structure(reader, draft)
-    check_standby(reader, draft)
-    check_flights(reader, draft)
-    system = reader.top(System, **sections)
-    system._modes_named = known.modes_named
-    reader.notes += remarks(system) + relaxed_limits(system)
-    return system
-
-
-def _check_structure(reader: Reader, system: System) -> None:
-    needs = {name: block.members for name, block in system.blocks.items()}
-    for name, members in needs.items() if system.modes_named else ():
-        needs[name] = tuple(map(system.owner, members))
-        for member in members:
-            if member in system.modes_named:
-                check_mode(reader, system, member, ("blocks", name))
-    for circle in ordering.dependencies_first(needs)[1]:
-        message = f"contains itself: {ordering.describe(circle)}. Remove one of these memberships."
-        reader.refuse(("blocks", circle[0]), message)

@@ -11,7 +11,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from graphmodel import __version__, files, limits
+from graphmodel import files, limits
 from graphmodel.errors import Mistake, ModelError
 from graphmodel.formats import schema
 from graphmodel.server import bodies, description, posted
@@ -20,6 +20,7 @@ from graphmodel.server.folder import Folder, shelf
 from graphmodel.server.guard import Guard
 from graphmodel.server.pool import Pool
 from graphmodel.server.settings import Settings
+from graphmodel.version import __version__
 
 _STATIC = Path(__file__).with_name("static")
 

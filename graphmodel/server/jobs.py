@@ -5,8 +5,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from graphmodel import files, kinds
+from graphmodel import files
 from graphmodel.analyses import solve, verification
+from graphmodel.analyses.analysis import Analysis
 from graphmodel.errors import LimitError, ModelError
 from graphmodel.formats import library
 from graphmodel.server import bodies, posted
@@ -31,12 +32,12 @@ def answer(job: str, content: bytes) -> Answer:
         return refusal(422, error._mistakes)
 
 
-def _solve(analysis: Any, question: bodies.Question) -> Answer:
+def _solve(analysis: Analysis, question: bodies.Question) -> Answer:
     results = solve.solve(analysis, question.only)
     return _unless_past_limit(export.as_json(results), results._past_limit)
 
 
-def _sweep(analysis: Any, question: bodies.Sweep) -> Answer:
+def _sweep(analysis: Analysis, question: bodies.Sweep) -> Answer:
     found = sweep.sweep(analysis.model, question.vary, question.only, analysis.options, Machines())
     return _unless_past_limit(studies_export.as_json(found), found._past_limit)
 
@@ -46,34 +47,40 @@ def _unless_past_limit(text: str, messages: list[str]) -> Answer:
     return past_limit(*messages, partial=json.loads(text)) if messages else Answer(text.encode())
 
 
-def _verify(analysis: Any, question: bodies.Question) -> Answer:
+def _verify(analysis: Analysis, question: bodies.Question) -> Answer:
     found, intact = verification.verify(analysis), None
     try:
         if question.failed:
             intact = verification.verify(posted.analysis(question.model_copy(update={"failed": []})))
     except ModelError as error:
-        found.notes.append(f"There are no figures without the failure: {error._mistakes[0].message}")
+        found._without_intact(error)
     return Answer(verification_json.as_json(found, intact, None, None).encode())
 
 
-def _draw(analysis: Any, question: bodies.Drawing) -> Answer:
+def _draw(analysis: Analysis, question: bodies.Drawing) -> Answer:
     dot = pictures.to_pydot(analysis, question.view, pictures.Framing(question.of, question.depth))
     return Answer(pictures.render(dot, question.format), _PICTURES[question.format])
 
 
-def _report(analysis: Any, _: bodies.Question) -> Answer:
-    return Answer(kinds.part("views.report:page")(analysis), "text/html")
+def _report(analysis: Analysis, _: bodies.Question) -> Answer:
+    from graphmodel.views.report import page  # this and the workbench load matplotlib
+
+    return Answer(page(analysis), "text/html")
 
 
-def _view(analysis: Any, body: dict[str, Any]) -> Answer:
-    return Answer(json.dumps(kinds.part("server.workbench:view")(analysis, body), allow_nan=False).encode())
+def _view(analysis: Analysis, body: dict[str, Any]) -> Answer:
+    from graphmodel.server.workbench import view
+
+    return Answer(json.dumps(view(analysis, body), allow_nan=False).encode())
 
 
-def _plot(analysis: Any, body: dict[str, Any]) -> Answer:
-    return Answer(kinds.part("server.workbench:plot")(analysis, body), SVG)
+def _plot(analysis: Analysis, body: dict[str, Any]) -> Answer:
+    from graphmodel.server.workbench import plot
+
+    return Answer(plot(analysis, body), SVG)
 
 
-_JOBS: dict[str, Callable[[Any, Any], Answer]] = {
+_JOBS: dict[str, Callable[[Analysis, Any], Answer]] = {
     "solve": _solve,
     "verify": _verify,
     "draw": _draw,

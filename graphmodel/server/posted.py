@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from graphmodel import files, formats
-from graphmodel.analyses.analysis import analyse
+from graphmodel.analyses.kinds import analyse
 from graphmodel.errors import ModelError, suggest
 from graphmodel.formats import library, yaml_file
 from graphmodel.model.model import Model

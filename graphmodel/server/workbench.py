@@ -7,16 +7,18 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-from graphmodel import kinds
-from graphmodel.analyses.analysis import Analysis, LeftOutError
+from graphmodel.analyses.analysis import Analysis
+from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.results import Results, Row
 from graphmodel.analyses.solve import solve
 from graphmodel.analyses.verification import verify
 from graphmodel.errors import ModelError
+from graphmodel.model.system import System
 from graphmodel.server.workbench_form import fields
 from graphmodel.studies.runner import Machines
 from graphmodel.studies.sweep import sweep
-from graphmodel.views import conditions_summary, pictures, verification
+from graphmodel.views import page, pictures, verification
+from graphmodel.views.conditions_summary import NO_CERTIFICATE
 from graphmodel.views.numbers import shown
 from graphmodel.views.page import Page, Table, Text
 from graphmodel.views.pictures.graph import unit_key
@@ -32,12 +34,11 @@ def view(analysis: Analysis, body: Json) -> Json:
     """Everything on the page comes from this one answer, so that no two parts show different models."""
     model, results = analysis.model, solve(analysis)
     diagram = _diagram(analysis, body.get("view"))
-    in_verdict = conditions_summary.summary(results)
     return {
         "title": model.name,
         "kind": model.kind,
         "verdict": _verdict(analysis, results),
-        "results": _parts([part for part in summary(results) if part not in in_verdict]),
+        "results": _parts([part for part in summary(results) if part.topic != "conditions"]),
         "diagram": diagram,
         "units": _units(analysis, results, diagram.get("svg", "")),
         "gone": [name for name in body.get("failed", ()) if name not in getattr(model._definition, "components", ())],
@@ -58,13 +59,13 @@ def plot(analysis: Analysis, body: Json) -> bytes:
         raise ModelError(f"no point has a result: {reasons[0]}")
     plot_sweep(swept, content := io.BytesIO())
     start, end, _ = content.getvalue().rpartition(b"</svg>")
-    notes = "".join(f"<desc>{html.escape(' '.join(note.split()))}</desc>" for note in [*swept.notes, *reasons])
+    notes = "".join(f"<desc>{html.escape(' '.join(note.split()))}</desc>" for note in [*swept._notes.texts(), *reasons])
     return start + notes.encode() + end
 
 
-def _parts(page: Page) -> list[Json]:
+def _parts(whole: Page) -> list[Json]:
     parts = []
-    for part in page:
+    for part in whole:
         if isinstance(part, Table) and not part.is_empty:
             parts.append(_table(part))
         elif isinstance(part, Text) and part.lines and part.role != "title":
@@ -86,14 +87,15 @@ def _verdict(analysis: Analysis, results: Results) -> Json | None:
     if not analysis.model._has_rules:
         return None
     found = verify(analysis)
-    found.notes = [note for note in found.notes if note not in results.notes]  # the others stand under the results
-    rest = [part for part in verification.report(found) if isinstance(part, Table) or part.role != "headline"]
-    return {"passed": found.passed, "outcome": verification._outcome(found), "parts": _parts(rest)}
+    said = set(results._notes)  # these stand under the results
+    notes = page.notes(note for note in found._notes if note not in said)
+    parts = [page.warnings(found._notes), *verification.findings(found), notes, Text([NO_CERTIFICATE], "quiet")]
+    return {"passed": found.passed, "outcome": verification.outcome(found), "parts": _parts(parts)}
 
 
 def _diagram(analysis: Analysis, wanted: object) -> Json:
     """A diagram that cannot be drawn must not cost the results."""
-    views = list(kinds.KINDS[analysis.model.kind].pictures)
+    views = list(pictures.views_of(analysis.model.kind))
     chosen = next((name for name in views if name == wanted), views[0])
     diagram: Json = {"views": views, "view": chosen}
     try:
@@ -139,7 +141,7 @@ def _paths(results: Results) -> list[Json]:
 
 def _under(results: Results, key: str) -> Iterable[Row]:
     if key == "blocks":
-        tops = set(results._model._definition.tops())
+        tops = set(results._model._defined_as(System).tops())
         names = sorted(results._at(key), key=lambda name: name not in tops)
         return (row for name in names for row in results._rows(key, name))
     single = results._row(key)

@@ -93,7 +93,8 @@ def _plain(text: str, model: Model) -> Quantity | None:
 
 def _described(model: Model, path: Path) -> tuple[Amount | None, str]:
     """What the schema says of the value at `path`. It has no `Amount` unless it is a quantity."""
-    here, amount, about = model._definition, None, ""
+    here: object = model._definition
+    amount, about = None, ""
     for step in path:
         if isinstance(here, BaseModel) and (field := type(here).model_fields.get(str(step))):
             amount, about = next(_amounts([field.annotation, *field.metadata]), None), field.description or ""

@@ -5,11 +5,11 @@ import queue
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from importlib import import_module
 from typing import Any
 
 from graphmodel.errors import LimitError, ModelError
 from graphmodel.studies.points import Job, Outcome, Point, Solver, solve_all
+from graphmodel.version import __version__
 
 _PATIENCE = 5  # seconds to wait for a scheduler, and for its first worker
 _PATIENCE_MID_RUN = 60  # for a worker when all are gone: they may be restarting
@@ -18,7 +18,7 @@ _PATIENCE_MID_RUN = 60  # for a worker when all are gone: they may be restarting
 @contextmanager
 def solver(job: Job, address: str) -> Iterator[Solver]:
     try:
-        distributed = import_module("distributed")
+        import distributed
     except ImportError:
         raise ModelError("a scheduler needs Dask. In graphmodel's folder, run: pip install '.[cluster]'") from None
     try:
@@ -50,7 +50,7 @@ def _solve(
     client: Any, address: str, sent: Any, chunks: Sequence[Sequence[Point]]
 ) -> Iterator[tuple[int, list[Outcome]]]:
     # As bytes, since Dask would search lists and dicts for tasks.
-    futures = client.map(_on_worker, [pickle.dumps(each) for each in chunks], job=sent, version=_version(), pure=False)
+    futures = client.map(_on_worker, [pickle.dumps(each) for each in chunks], job=sent, version=__version__, pure=False)
     waiting, ready = dict(enumerate(futures)), queue.SimpleQueue[int]()
     for i, future in waiting.items():
         future.add_done_callback(lambda _, i=i: ready.put(i))
@@ -72,11 +72,7 @@ def _solve(
         yield i, outcomes
 
 
-def _version() -> str:
-    return import_module("graphmodel").__version__  # looked up, since the package's top lies above this layer
-
-
 def _on_worker(chunk: bytes, job: bytes, version: str) -> list[Outcome]:
-    if version != _version():
-        raise ModelError(f"a worker has graphmodel {_version()}, not {version}. Install the same on all machines.")
+    if version != __version__:
+        raise ModelError(f"a worker has graphmodel {__version__}, not {version}. Install the same on all machines.")
     return solve_all(job, pickle.loads(chunk))

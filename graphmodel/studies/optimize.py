@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from graphmodel import kinds
-from graphmodel.analyses.analysis import PROBABILITY, Options
+from graphmodel.analyses.measures import PROBABILITY, Options
 from graphmodel.engines.search import Axis, minimize
 from graphmodel.errors import ModelError
 from graphmodel.model.model import Model
+from graphmodel.notes import Note, Notes, WarningRecord
 from graphmodel.studies import variables
 from graphmodel.studies.points import Job, Outcome, Point
 from graphmodel.studies.runner import Machines, Runner, running
@@ -44,13 +44,21 @@ class Optimum:
     objective: float | None
     notes: list[str]
     complete: bool
+    _notes: Notes = field(repr=False, compare=False)
     _model: Model = field(repr=False, compare=False)
     _goal: str = field(repr=False)
     _units: dict[str, str] = field(repr=False, default_factory=dict)  # of the variables and the goal
     _rounded: tuple[dict[str, float], float] | None = field(repr=False, default=None)  # `best` and `objective`
 
+    @property
+    def warnings(self) -> list[WarningRecord]:
+        """As in `Results`, for the best point."""
+        return self._notes.warnings()
+
     def _repr_html_(self) -> str:
-        return kinds.part("views.studies:as_html")(self)
+        from graphmodel.views.studies import as_html
+
+        return as_html(self)
 
 
 class _InterruptedError(Exception):
@@ -97,13 +105,7 @@ class _Search:
         job = self._runner.job
         flight = getattr(job.model({})._definition, "flight", None)
         names = [variable.name for variable in self._varied]
-        if (
-            job.paths
-            or self._sign > 0
-            or not flight
-            or self._goal not in names
-            or not job.model({})._definition.conditions
-        ):
+        if job.paths or self._sign > 0 or not flight or self._goal not in names or not job.model({})._conditions:
             return place
         at = names.index(self._goal)
         whole = (*place[:at], math.floor(place[at] / flight.hours + 1e-9) * flight.hours, *place[at + 1 :])
@@ -162,9 +164,12 @@ def optimize(
             best = rounded = min(
                 (place for place in search.tried if search.cost(place) < math.inf), key=search.cost, default=None
             )
-    notes = [f"Interrupted after {len(search.tried):,} points."] * runner.was_interrupted
+    notes, complete = Notes(), not runner.was_interrupted
+    if not complete:
+        notes.add("interrupted", "", f"Interrupted after {len(search.tried):,} points.")
     if best is None or rounded is None:
-        return Optimum(None, None, notes or [_why_not(search)], not runner.was_interrupted, model, goal)
+        notes = notes or Notes([Note("infeasible", "", _why_not(search))])
+        return Optimum(None, None, notes.texts(), complete, notes, model, goal)
 
     def named(place: _Place) -> tuple[dict[str, float], float]:
         values = {v.name: round(x) if axis.is_whole else x for v, axis, x in zip(varied, axes, place, strict=True)}
@@ -173,13 +178,13 @@ def optimize(
     for variable, x in zip(varied, best, strict=True):
         if x in variable.values:
             side = "lower" if x == variable.values[0] else "upper"
-            notes.append(f"'{variable.name}' lies on its {side} bound, {x:g}. A wider range may hold a better value.")
+            text = f"'{variable.name}' lies on its {side} bound, {x:g}. A wider range may hold a better value."
+            notes.add("on_a_bound", variable.name, text)
     outcome = search.tried[best]
+    notes.extend(outcome.notes)
     units = {path: measure.unit for path, measure in outcome.measures.items() if measure.unit != PROBABILITY}
     units |= {variable.name: variables.unit_of(job, variable, search.point(best)) for variable in varied}
-    return Optimum(
-        *named(best), [*notes, *outcome.notes], not runner.was_interrupted, model, goal, units, named(rounded)
-    )
+    return Optimum(*named(best), notes.texts(), complete, notes, model, goal, units, named(rounded))
 
 
 def _axes(job: Job, search: _Search, varied: list[Variable]) -> list[Axis]:

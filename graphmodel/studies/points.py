@@ -2,19 +2,22 @@
 
 import pickle
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 from uuid import uuid4
 
-from graphmodel.analyses.analysis import Analysis, Measure, Options, analyse
+from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.derived import LeftOutResultError
+from graphmodel.analyses.kinds import analyse
+from graphmodel.analyses.measures import Described, Options
 from graphmodel.analyses.solve import check_paths, solve
 from graphmodel.analyses.verification import verify
 from graphmodel.errors import ModelError
 from graphmodel.model.document import Document
 from graphmodel.model.edits import edited
 from graphmodel.model.model import Model
+from graphmodel.notes import Note
 
 Point = Mapping[str, Any]  # settings, as for --set
 
@@ -24,8 +27,8 @@ class Outcome(NamedTuple):
     reason: str = ""  # why
     is_valid: bool = True  # whether the model could be read at all
     holds: dict[tuple[str, str], bool] = {}  # by "conditions" or "requirements", and the name  # noqa: RUF012
-    notes: tuple[str, ...] = ()
-    measures: dict[str, Measure] = {}  # noqa: RUF012
+    notes: tuple[Note, ...] = ()
+    measures: dict[str, Described] = {}  # noqa: RUF012
     past_limit: tuple[str, ...] = ()
 
 
@@ -84,7 +87,7 @@ class Job:
         return Outcome(values, reason, True, holds, tuple(analysis.notes), measures, tuple(past_limit))
 
 
-_compiled: dict[str, dict[Any, Any]] = {}
+_compiled: dict[str, dict[Hashable, object]] = {}
 _one_at_a_time = threading.Lock()  # a Dask worker has several threads, and what is compiled is not made for sharing
 
 # Solves chunks of points elsewhere, and gives each one's number and outcomes as they come.

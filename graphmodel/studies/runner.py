@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from graphmodel import limits
 from graphmodel.errors import ModelError
-from graphmodel.studies import at_once, cluster, points, processes
+from graphmodel.studies import cluster, points, processes, vectorized
 from graphmodel.studies.points import Job, Outcome, Point, Solver
 
 _CHUNKS, _LONGEST_CHUNK = 64, 64
@@ -35,7 +35,7 @@ class Runner:
         """The outcome at each point; None for those that Ctrl-C cut off."""
         found: list[Outcome | None] = [None] * len(wanted)
         try:
-            for i, outcome in at_once.outcomes(self.job, wanted):
+            for i, outcome in vectorized.outcomes(self.job, wanted):
                 found[i] = outcome
             left = [i for i, outcome in enumerate(found) if outcome is None]
             for done, (i, outcome) in enumerate(self._one_by_one(wanted, left), len(wanted) - len(left) + 1):

@@ -8,9 +8,8 @@ import numpy as np
 
 from graphmodel.engines.chance import Floats
 from graphmodel.model import ordering
-from graphmodel.model.common import names_in
+from graphmodel.model.common import Spread, names_in
 from graphmodel.model.model import Model
-from graphmodel.model.uncertain import Spread
 
 
 def centred(model: Model) -> Model:

@@ -7,10 +7,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from graphmodel import files, kinds
-from graphmodel.analyses.analysis import Options
+from graphmodel import files
+from graphmodel.analyses.measures import Options
 from graphmodel.errors import ModelError
 from graphmodel.model.model import Model
+from graphmodel.notes import LEFT_OUT, Noted, Notes
 from graphmodel.studies import variables
 from graphmodel.studies.points import Job, Outcome, Point
 from graphmodel.studies.runner import Machines, running
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 REASON = "reason"
 
 
-class Sweep:
+class Sweep(Noted):
     """The results of `sweep`.
 
     Attributes
@@ -31,6 +32,8 @@ class Sweep:
         One for each point, the last variable changing fastest. It holds the inputs in hours under the names given,
         and each result under its path. A result that cannot be had is None, and ``"reason"`` says why.
     notes : list of str
+    warnings : list of dict
+        As in `Results`.
     complete : bool
         False if it was interrupted. The rows are then those that were done.
     """
@@ -45,12 +48,12 @@ class Sweep:
         self._columns = {path: f"{path} (result)" if path in self._units else path for path in self._paths}
         grid = itertools.product(*(variable.values for variable in varied))
         self.rows = [self._row(values, outcome) for values, outcome in zip(grid, outcomes, strict=True) if outcome]
-        self.complete, self.notes = len(done) == len(outcomes), common_notes(done)
+        self.complete, self._notes = len(done) == len(outcomes), common_notes(done)
         self._past_limit = first_past_limit(done)
         if failed := sum(REASON in row for row in self.rows):
-            self.notes.append(f"{failed:,} of {len(done):,} points lack a result; each says why.")
+            self._notes.add(LEFT_OUT, "", f"{failed:,} of {len(done):,} points lack a result; each says why.")
         if not self.complete:
-            self.notes.append(f"Interrupted after {len(done):,} of {len(outcomes):,} points.")
+            self._notes.add("interrupted", "", f"Interrupted after {len(done):,} of {len(outcomes):,} points.")
 
     def _row(self, values: Sequence[Any], outcome: Outcome) -> dict[str, Any]:
         row = dict(zip(self._units, values, strict=True))
@@ -67,13 +70,19 @@ class Sweep:
 
     def plot(self, file: files.FilePath) -> None:
         """Write curves for one variable, or a heat map with contours for two, as .svg, .png or .pdf."""
-        kinds.part("views.study_plots:plot_sweep")(self, Path(file))
+        from graphmodel.views.study_plots import plot_sweep
+
+        plot_sweep(self, Path(file))
 
     def __repr__(self) -> str:
-        return kinds.part("views.studies:as_text")(self)
+        from graphmodel.views.studies import as_text
+
+        return as_text(self)
 
     def _repr_html_(self) -> str:
-        return kinds.part("views.studies:as_html")(self)
+        from graphmodel.views.studies import as_html
+
+        return as_html(self)
 
 
 def sweep(model: Model, vary: Mapping[str, Any], only: Sequence[str], options: Options, machines: Machines) -> Sweep:
@@ -88,7 +97,7 @@ def sweep(model: Model, vary: Mapping[str, Any], only: Sequence[str], options: O
     valid = first_valid(job, points)
     with running(job, machines) as runner:
         found = Sweep(job, varied, runner.run(points), valid)
-    found.notes[:0] = notes
+    found._notes = Notes([*notes, *found._notes])
     return found
 
 
@@ -117,12 +126,15 @@ def first_past_limit(outcomes: Sequence[Outcome]) -> list[str]:
     return next((list(outcome.past_limit) for outcome in outcomes if outcome.past_limit), [])
 
 
-def common_notes(outcomes: Sequence[Outcome]) -> list[str]:
-    """Notes that hold at every valid point, and then the commonest of the others."""
+def common_notes(outcomes: Sequence[Outcome]) -> Notes:
+    """Notes that hold at every valid point, and then the commonest of the others. Every kind of warning is kept."""
     valid = [outcome for outcome in outcomes if outcome.is_valid]
     counts = Counter(note for outcome in valid for note in outcome.notes)
-    always = [note for note, count in counts.items() if count == len(valid)]
-    others = [
-        f"At {count:,} of {len(valid):,} points: {note}" for note, count in counts.most_common() if count < len(valid)
-    ]
-    return always + others[:3] + [f"... and {len(others) - 3:,} more notes on single points."] * (len(others) > 3)
+    notes = Notes(note for note, count in counts.items() if count == len(valid))
+    others = [note for note, count in counts.most_common() if count < len(valid)]
+    warnings = {note.code: note for note in reversed(others) if note.is_warning}
+    shown = dict.fromkeys([*others[:3], *warnings.values()])
+    notes.extend(note._replace(text=f"At {counts[note]:,} of {len(valid):,} points: {note.text}") for note in shown)
+    if len(others) > len(shown):
+        notes.add("more", "", f"... and {len(others) - len(shown):,} more notes on single points.")
+    return notes

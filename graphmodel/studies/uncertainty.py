@@ -7,13 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from graphmodel import files, kinds
-from graphmodel.analyses.analysis import NUMBER, PROBABILITY, Measure, Options, analyse
+from graphmodel import files
+from graphmodel.analyses.kinds import analyse
+from graphmodel.analyses.measures import NUMBER, PROBABILITY, Described, Measure, Options
 from graphmodel.analyses.results import Results
 from graphmodel.engines import variance_shares
 from graphmodel.engines.chance import Floats
 from graphmodel.errors import ModelError
 from graphmodel.model.model import Model
+from graphmodel.notes import LEFT_OUT
 from graphmodel.studies import sampling, variables
 from graphmodel.studies.points import Job, Outcome
 from graphmodel.studies.runner import Machines, running
@@ -23,7 +25,7 @@ SAMPLES, FEWEST_SAMPLES = 1024, 16
 _PERCENTILES = {"p05": 5, "p50": 50, "p95": 95}
 
 
-def _measure(label: str, unit: str) -> Measure:
+def _measure(label: str, unit: str) -> Described:
     return Measure("", label, unit, label, lambda _: None)
 
 
@@ -38,7 +40,7 @@ class Uncertainty(Results):
     def __init__(self, model: Model, draws: dict[str, Floats], outcomes: list[Outcome | None]) -> None:
         super().__init__(analyse(model))
         done = [outcome for outcome in outcomes if outcome]
-        self._selected, self._complete, self.notes = True, len(done) == len(outcomes), common_notes(done)
+        self._selected, self._complete, self._notes = True, len(done) == len(outcomes), common_notes(done)
         self._past_limit = first_past_limit(done)
         self._samples: dict[str, Floats] = {}  # by path; only the valid ones
         self._measure_of = {path: measure for outcome in done for path, measure in outcome.measures.items()}
@@ -46,7 +48,9 @@ class Uncertainty(Results):
             given = [i for i, outcome in enumerate(outcomes) if outcome and path in outcome.values]
             values = [outcome.values[path] for outcome in done if path in outcome.values]
             if isinstance(values[0], str):
-                self.notes.append(f"Left out: {path}, which is a word. 'holds' has the chance that a condition meets.")
+                self._notes.add(
+                    LEFT_OUT, path, f"Left out: {path}, which is a word. 'holds' has the chance that a condition meets."
+                )
             else:
                 self._samples[path] = np.array(values, dtype=float)
                 self._describe(path, measure, {name: column[given] for name, column in draws.items()})
@@ -54,9 +58,8 @@ class Uncertainty(Results):
             chance = sum(outcome.holds.get(key, False) for outcome in done) / len(done)
             self._put(("holds", *key), chance, _measure("Chance that it holds", PROBABILITY))
         self._count(done, len(outcomes))
-        self.notes = list(dict.fromkeys(self.notes))
 
-    def _describe(self, path: str, measure: Measure, draws: dict[str, Floats]) -> None:
+    def _describe(self, path: str, measure: Described, draws: dict[str, Floats]) -> None:
         values, steps = self._samples[path], tuple(path.split("."))
         is_finite = bool(np.isfinite(values).all())
         self._put((*steps, "mean"), float(values.mean()), replace(measure, label="Mean"))
@@ -64,10 +67,16 @@ class Uncertainty(Results):
             value = float(np.percentile(values, percent, method="hazen" if is_finite else "nearest"))
             self._put((*steps, name), value, replace(measure, label=f"{percent}th percentile"))
         if not is_finite or len(values) < FEWEST_SAMPLES:
-            self.notes.append(f"Left out: the sensitivity of {path}, which has infinite values or too few samples.")
+            self._notes.add(
+                LEFT_OUT, path, f"Left out: the sensitivity of {path}, which has infinite values or too few samples."
+            )
             return
         if len(draws) > 1 and (floor := variance_shares.noise_floor(len(values))) > 0.025:
-            self.notes.append(f"With {len(values):,} samples, a share of the variance below {floor:.0%} may be noise.")
+            self._notes.add(
+                "precision",
+                path,
+                f"With {len(values):,} samples, a share of the variance below {floor:.0%} may be noise.",
+            )
         for name, column in draws.items():
             share = variance_shares.first_order(column, values)
             self._put((*steps, "sensitivity", name), share, _measure("Share of the variance", NUMBER))
@@ -78,12 +87,14 @@ class Uncertainty(Results):
         self._put(("samples", "invalid"), len(invalid), _measure("Samples with no result", NUMBER))
         if invalid:
             reason = Counter(outcome.reason for outcome in invalid).most_common(1)[0][0]
-            self.notes.append(
+            self._notes.warn(
+                "invalid_samples",
+                "samples.invalid",
                 f"{len(invalid):,} of {len(done):,} samples gave no result. The figures are those of the rest, and "
-                f"so are biased; where the model was invalid, nothing counts as holding. For example: {reason}"
+                f"so are biased; where the model was invalid, nothing counts as holding. For example: {reason}",
             )
         if not self._complete:
-            self.notes.append(f"Interrupted after {len(done):,} of {wanted:,} samples.")
+            self._notes.add("interrupted", "", f"Interrupted after {len(done):,} of {wanted:,} samples.")
 
     @property
     def complete(self) -> bool:
@@ -92,13 +103,19 @@ class Uncertainty(Results):
 
     def plot(self, file: files.FilePath) -> None:
         """Write a histogram of each result and its parameters' ranked shares, as .svg, .png or .pdf."""
-        kinds.part("views.study_plots:plot_uncertainty")(self, Path(file))
+        from graphmodel.views.study_plots import plot_uncertainty
+
+        plot_uncertainty(self, Path(file))
 
     def __repr__(self) -> str:
-        return kinds.part("views.studies:as_text")(self)
+        from graphmodel.views.studies import as_text
+
+        return as_text(self)
 
     def _repr_html_(self) -> str:
-        return kinds.part("views.studies:as_html")(self)
+        from graphmodel.views.studies import as_html
+
+        return as_html(self)
 
 
 def uncertainty(

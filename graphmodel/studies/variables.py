@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from graphmodel import limits
-from graphmodel.analyses.analysis import Options
+from graphmodel.analyses.measures import Options
 from graphmodel.errors import ModelError
 from graphmodel.model import quantities, units
 from graphmodel.model.document import plain
 from graphmodel.model.edits import input_path
 from graphmodel.model.model import Model
 from graphmodel.model.units import BASE_UNITS, Dimension, Quantity
+from graphmodel.notes import Notes
 from graphmodel.studies.points import Job, Point
 
 _MOST_TRIED = 8
@@ -93,9 +94,9 @@ def check_distinct(model: Model, vary: Mapping[str, Any]) -> None:
             raise ModelError(f"'{other}' and '{name}' are the same input. Vary it once.")
 
 
-def comma_notes(model: Model, vary: Mapping[str, Any]) -> list[str]:
-    """Among numbers, `9,000` is refused, and `18,500` gets a note: it may be meant as two values or as one."""
-    job, notes = Job(model._document, (), Options()), []
+def comma_notes(model: Model, vary: Mapping[str, Any]) -> Notes:
+    """Among numbers, `9,000` is refused, and `18,500` gets a warning: it may be meant as two values or as one."""
+    job, notes = Job(model._document, (), Options()), Notes()
     for name, given in vary.items():
         if not isinstance(given, str) or not re.search(r"\d,\d{3}(?!\d)", given) or _takes_words(job, name, given):
             continue
@@ -104,8 +105,8 @@ def comma_notes(model: Model, vary: Mapping[str, Any]) -> list[str]:
         pair = re.search(r"(?<![^,\s])([1-9]\d{0,2}),(\d{3})(?!\d)", given)
         if pair and not re.search(r"(?<![.\d])\d{4}", given):  # whoever writes 1000 does not mark thousands
             low, high = pair.groups()
-            advice = f"Write {low}{high} for one value, or '{low}, {high}' for two and no note."
-            notes.append(f"For '{name}', {pair[0]} is read as two values. {advice}")
+            advice = f"Write {low}{high} for one value, or '{low}, {high}' for two and no warning."
+            notes.warn("comma", name, f"For '{name}', {pair[0]} is read as two values. {advice}")
     return notes
 
 

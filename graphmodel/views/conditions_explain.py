@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 
-from graphmodel.analyses.airworthiness.conditions import Assessment
-from graphmodel.analyses.airworthiness.contributions import contributions
-from graphmodel.analyses.analysis import LeftOutError
+from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.results import Results, Steps
 from graphmodel.analyses.solve import solve
-from graphmodel.analyses.system import SystemAnalysis
-from graphmodel.analyses.units import Unit
+from graphmodel.analyses.system.analysis import SystemAnalysis
+from graphmodel.analyses.system.conditions.assessment import Assessment
+from graphmodel.analyses.system.conditions.contributions import contributions
+from graphmodel.analyses.system.conditions.rules import failure_of
+from graphmodel.analyses.system.events import BasicEvent
+from graphmodel.analyses.system.regimes.flights import followed
 from graphmodel.errors import LimitError
 from graphmodel.views import conditions_summary, page
 from graphmodel.views.numbers import duration
@@ -33,12 +35,12 @@ def explain(analysis: SystemAnalysis, steps: Steps) -> Page:
     try:
         return [*opening, *cut_sets(assessment), *_rules(assessment, results)]
     except (LeftOutError, LimitError) as reason:
-        return [*opening, Text([f"Its cut sets are left out, because {reason}."], "warning")]
+        return [*opening, Text([f"Its cut sets are left out, because {reason}."], "note")]
 
 
 def _method(assessment: Assessment) -> Iterator[str]:
-    condition, schedule = assessment.condition, assessment.schedule
-    yield f"'{condition.when}' is followed over {schedule.flights:,} flights of {duration(schedule.duration)}."
+    condition, flights = assessment.condition, assessment.flights
+    yield f"'{condition.when}' is followed over {flights.count:,} flights of {duration(flights.duration)}."
     yield "With S and E its exact probability at the start and at the end of a flight, the average is mean(E),"
     yield "the worst flight max(E) and the intensity max((E - S) / (1 - S)), each over the flight's length."
     if condition.demand != 1:
@@ -59,7 +61,7 @@ def cut_sets(assessment: Assessment, most: int = _MOST_SETS) -> Page:
         ]
         for each in ranking.largest
     ]
-    footnote = page.more(assessment.assembly.cut_sets.count(), len(rows), "cut sets", "none carries more")
+    footnote = page.more(assessment.cut_sets().count(), len(rows), "cut sets", "none carries more")
     if not ranking.is_certain:
         footnote = "These are the largest of the sets with the likeliest events. One not tried may carry more."
     events = dict.fromkeys(unit for each in ranking.largest for unit in each.events)
@@ -74,31 +76,31 @@ def _share(ratio: float) -> str:
     return f"{figure(100 * ratio)} %" if ratio >= 1e-4 else "< 0.01 %"
 
 
-def _event(assessment: Assessment, unit: Unit) -> list[str]:
+def _event(assessment: Assessment, unit: BasicEvent) -> list[str]:
     figures = assessment.risk.event(unit)
     return [unit.name, ", ".join(_exposure(assessment, unit)), figure(figures.per_flight_hour), figure(figures.worst)]
 
 
-def _exposure(assessment: Assessment, unit: Unit) -> Iterator[str]:
+def _exposure(assessment: Assessment, unit: BasicEvent) -> Iterator[str]:
     """The intervals are those in effect, which are whole flights."""
-    schedule = assessment.schedule
-    component = schedule.component(unit)
+    flights = assessment.flights
+    component = followed(unit.process)
     if component.external:
         yield "external"
-    if not unit.ages:
+    if not component.is_time_dependent:
         yield "known to have failed" if component.state else "fixed chance per flight"
         return
-    exposure = schedule.exposure(unit)
+    exposure = flights.exposure(component)
     if not exposure.latent_fraction.yes:
         yield "one flight"
     else:
-        yield f"checked every {hours(exposure.check * schedule.duration)}" if exposure.check else "never checked"
+        yield f"checked every {hours(exposure.check * flights.duration)}" if exposure.check else "never checked"
         if exposure.latent_fraction.no:
             yield f"{figure(100 * exposure.latent_fraction.yes)} % hidden"
         if exposure.check and exposure.missed.yes:
             yield f"{figure(100 * exposure.missed.yes)} % missed"
-    if component.replace_every is not None:
-        yield f"replaced every {hours(exposure.replacement_interval * schedule.duration)}"
+    if component.replacement_interval is not None:
+        yield f"replaced every {hours(exposure.replacement_interval * flights.duration)}"
     if component.runs_for is not None:
         yield f"runs {duration(component.runs_for)} a flight"
 
@@ -112,7 +114,7 @@ def _rules(assessment: Assessment, results: Results) -> Page:
         ("latency", ["Event", "Latent partners", "Latency"]),
         ("residual_risk", ["Latent event", "Partners", "Residual risk /h"]),
     ):
-        sums, limit = found.get(rule, {}), getattr(assessment.limits, rule)
+        sums, limit = found.get(rule, {}), getattr(assessment.condition, f"{rule}_limit")
         names = sorted(sums, key=lambda name: -sums[name])[:_MOST_SETS]
         rows = [[name, _partners(assessment, name, rule == "latency"), *beside(sums[name], limit)] for name in names]
         parts.append(Table([*headings, "Limit"], rows, 2, page.more(len(sums), len(rows), "events", "none is larger")))
@@ -120,7 +122,7 @@ def _rules(assessment: Assessment, results: Results) -> Page:
 
 
 def _partners(assessment: Assessment, event: str, only_latent: bool) -> str:
-    sets = assessment.small_sets
-    others = {other for unit, each in sets.partners.items() if sets.failure(unit) == event for other in each}
+    sets = assessment.low_order
+    others = {other for unit, each in sets.partners.items() if failure_of(unit) == event for other in each}
     names = sorted(other.name for other in others if not only_latent or assessment.risk.event(other).is_latent)
     return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from graphmodel.analyses.analysis import PER_HOUR
+from graphmodel.analyses.measures import PER_HOUR
 from graphmodel.analyses.results import Results, Row
 from graphmodel.errors import listing
+from graphmodel.model.system import System
 from graphmodel.views import numbers, rounding
 from graphmodel.views.page import Page, Table, Text
 
@@ -20,29 +21,32 @@ def summary(results: Results) -> Page:
     names = list(results._at("conditions") or ())
     advice = ["graphmodel verify says why a condition does not meet."]
     all_meet = all(results._at("conditions", name, "verdict") == "meets" for name in names)
-    return [table(results), Text([*([] if all_meet else advice), NO_CERTIFICATE] if names else [], "quiet")]
+    return [
+        table(results),
+        Text([*([] if all_meet else advice), NO_CERTIFICATE] if names else [], "quiet", "conditions"),
+    ]
 
 
 def table(results: Results) -> Table:
     rows = [[name, *cells(results, name)] for name in results._at("conditions") or ()]
-    return Table(["Condition", *COLUMNS], rows, footnote=LEGEND)
+    return Table(["Condition", *COLUMNS], rows, footnote=LEGEND, topic="conditions")
 
 
-def cells(results: Results, name: str) -> list[str]:
-    """One for each of `COLUMNS`."""
+def cells(results: Results, name: str, mark: str = "*") -> list[str]:
+    """One for each of `COLUMNS`, with a mark before the figure that is judged."""
     found, digits, judged = results._at("conditions", name), _digits(results, name), _judged(results, name)
-    figures = ["*" * (key == judged) + rounding.figure(found[key], digits) if key in found else "-" for key in FIGURES]
+    figures = [mark * (key == judged) + rounding.figure(found[key], digits) if key in found else "-" for key in FIGURES]
     margin = rounding.margin(found["margin"]) if "margin" in found else "-"
     return [*figures, rounding.figure(found["limit"], digits), margin, found.get("verdict", UNKNOWN)]
 
 
 def _judged(results: Results, name: str) -> str:
-    return results._model._definition.conditions[name].judged
+    return results._model._defined_as(System).conditions[name].judged
 
 
 def _objective(results: Results, name: str) -> tuple[float, float]:
     """The limit, and up to how many times that the condition is marginal. The results need not hold either."""
-    system = results._model._definition
+    system = results._model._defined_as(System)
     objective = system.limits.of(system.conditions[name])
     return objective.limit, objective.marginal
 
@@ -59,7 +63,7 @@ def shown(results: Results, row: Row) -> str:
     if key in FIGURES or key == "limit":
         return f"{rounding.figure(row.value, _digits(results, name, 4))} /h"
     if key in ("latency", "residual_risk"):
-        value, _ = rounding.beside(row.value, getattr(results._model._definition.limits, key), 4)
+        value, _ = rounding.beside(row.value, getattr(results._model._defined_as(System).limits, key), 4)
         return value + " /h" * (row.measure.unit == PER_HOUR)
     return rounding.margin(row.value, 4) if key == "margin" else numbers.shown(row)
 
@@ -71,12 +75,11 @@ def broken_rules(results: Results, name: str) -> list[str]:
 def why(results: Results, name: str) -> Text:
     """Nothing for a condition that meets."""
     verdict = results._at("conditions", name, "verdict")
-    severity = results._model._definition.conditions[name].severity
+    severity = results._model._defined_as(System).conditions[name].severity
     title = name + (f" ({severity})" if severity else "")
     if verdict is None:
-        opening = f"conditions.{name}.verdict is left out: "
-        reasons = [each.removeprefix(opening) for each in results._missing if each.startswith(opening)]
-        return Text([f"{title} cannot be computed, so it does not meet:", *(f"  {each}" for each in reasons)])
+        reason = results._missing.get(f"conditions.{name}.verdict")
+        return Text([f"{title} cannot be computed, so it does not meet:", *[f"  {reason}"] * bool(reason)])
     lines = [f"  {line}" for rule in broken_rules(results, name) for line in _breaches(results, name, rule)]
     return Text([f"{title} {'is marginal' if verdict == 'marginal' else 'fails'}:", *lines] if lines else [])
 
@@ -95,7 +98,7 @@ def _breaches(results: Results, name: str, rule: str) -> Iterator[str]:
         if rest := found["single_failures"][_MOST_EVENTS:]:
             yield f"So do {listing(rest)}; --json gives all."
     else:
-        yield from _sums_over(found[rule], getattr(results._model._definition.limits, rule), rule)
+        yield from _sums_over(found[rule], getattr(results._model._defined_as(System).limits, rule), rule)
 
 
 def _sums_over(sums: dict[str, float], most: float, rule: str) -> Iterator[str]:

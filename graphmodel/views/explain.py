@@ -1,8 +1,8 @@
 """The page that `explain` prints: a result, what it means, and the kind's account of how it comes about."""
 
 from itertools import islice
+from typing import TYPE_CHECKING, cast
 
-from graphmodel import kinds
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.results import Results, Steps
 from graphmodel.analyses.solve import solve
@@ -10,8 +10,12 @@ from graphmodel.views import conditions_summary, page
 from graphmodel.views.numbers import shown
 from graphmodel.views.page import Page, Table, Text
 
+if TYPE_CHECKING:
+    from graphmodel.analyses.markov import MarkovAnalysis
+    from graphmodel.analyses.process import ProcessAnalysis
+    from graphmodel.analyses.system.analysis import SystemAnalysis
+
 _MOST_VALUES = 12
-_FORMULAS = {"process": "views.process.formula:formula"}  # kind -> (Model, steps, latex) -> Page
 
 
 def explanation(analysis: Analysis, path: str, latex: bool = False) -> Page:
@@ -22,7 +26,7 @@ def explanation(analysis: Analysis, path: str, latex: bool = False) -> Page:
     rows = [row for row in islice(results._rows(), _MOST_VALUES) if not isinstance(row.value, list)]
     first = next(results._rows(), None)
     if results._at("conditions"):
-        return [*_of_conditions(analysis, results), *_formula(analysis, (), latex), _notes(results)]
+        return page.with_notes([*_of_conditions(analysis, results), *_formula(analysis, (), latex)], results._notes)
     if len(rows) == 1:
         opening: Page = [
             Text([f"{rows[0].path} = {shown(rows[0])}"], "headline"),
@@ -34,24 +38,43 @@ def explanation(analysis: Analysis, path: str, latex: bool = False) -> Page:
         footnote = page.more(len(results), len(rows), "results", "solve --only gives all")
         opening = [Table(["Result", "Value"], [[row.path, shown(row)] for row in rows], footnote=footnote)]
     if first is None:
-        account = []
+        account: Page = []
     elif first.steps[0] == "derived":
         account = [Text([f"{row.steps[1]} = {analysis.model._derived[row.steps[1]].text}" for row in rows])]
     else:
-        account = kinds.part(kinds.KINDS[analysis.model.kind].explain)(analysis, first.steps)
+        account = account_of(analysis, first.steps)
         opening.append(Text([f"How {first.path} comes about:"] if account and len(rows) > 1 else []))
     formula = _formula(analysis, first.steps, latex) if first else []
-    return [*opening, *account, *formula, _notes(results)]
+    return page.with_notes([*opening, *account, *formula], results._notes)
 
 
-def _notes(results: Results) -> Text:
-    return Text([f"Note: {note}" for note in results.notes], "warning")
+def account_of(analysis: Analysis, steps: Steps) -> Page:
+    """How one result comes about, as its kind tells it."""
+    match analysis.model.kind:
+        case "system":
+            from graphmodel.views.system import explain as of_systems
+
+            return of_systems.explain(cast("SystemAnalysis", analysis), steps)
+        case "process":
+            from graphmodel.views.process import explain as of_processes
+
+            return of_processes.explain(cast("ProcessAnalysis", analysis), steps)
+        case "markov":
+            from graphmodel.views.markov import explain as of_chains
+
+            return of_chains.explain(cast("MarkovAnalysis", analysis), steps)
+        case "queue" | "line" | "departure":
+            from graphmodel.views import operations
+
+            return operations.explain(analysis, steps)
 
 
 def _of_conditions(analysis: Analysis, results: Results) -> Page:
     """An account has a table of all the figures, so only a single result needs an opening."""
-    explain, rows = kinds.part("views.conditions_explain:explain"), list(islice(results._rows(), 2))
-    accounts = [part for name in results._at("conditions") for part in explain(analysis, ("conditions", name))]
+    from graphmodel.views.conditions_explain import explain
+
+    system, rows = cast("SystemAnalysis", analysis), list(islice(results._rows(), 2))
+    accounts = [part for name in results._at("conditions") for part in explain(system, ("conditions", name))]
     if len(rows) != 1:
         return accounts
     value = conditions_summary.shown(results, rows[0])
@@ -59,6 +82,8 @@ def _of_conditions(analysis: Analysis, results: Results) -> Page:
 
 
 def _formula(analysis: Analysis, steps: Steps, latex: bool) -> Page:
-    if part := _FORMULAS.get(analysis.model.kind):
-        return kinds.part(part)(analysis.model, steps, latex)
-    return [Text(["No formula is given: only the results of a process have one."] if latex else [], "warning")]
+    if analysis.model.kind == "process":
+        from graphmodel.views.process.formula import formula
+
+        return formula(analysis.model, steps, latex)
+    return [Text(["No formula is given: only the results of a process have one."] if latex else [], "note")]

@@ -7,6 +7,7 @@ from typing import Any
 
 from graphmodel.analyses.results import Results
 from graphmodel.model.common import FORMAT
+from graphmodel.notes import Notes
 from graphmodel.views.csv_text import csv_text
 
 
@@ -17,9 +18,13 @@ def as_json(results: Results) -> str:
         "model": model.name or model._document.file,
         "parameters": results.parameters,
         "results": with_infinity_as_text(results._tree),
-        "notes": results.notes,
+        **notes(results._notes),
     }
     return json.dumps(whole, indent=2, allow_nan=False) + "\n"
+
+
+def notes(made: Notes) -> dict[str, object]:
+    return {"notes": made.texts(), "warnings": made.warnings()}
 
 
 def with_infinity_as_text(value: Any) -> Any:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from graphmodel.analyses.analysis import HOURS, PROBABILITY
+from graphmodel.analyses.measures import HOURS, PROBABILITY
 from graphmodel.analyses.results import Row
 
 

@@ -1,5 +1,6 @@
 """The results of a queue, a line and a fleet in a planner's terms, and how each comes about."""
 
+from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.operations.departure import DepartureAnalysis
 from graphmodel.analyses.operations.line import LineAnalysis
 from graphmodel.analyses.operations.queue import QueueAnalysis, Waiting
@@ -7,7 +8,7 @@ from graphmodel.analyses.results import Results, Steps
 from graphmodel.views import page
 from graphmodel.views.numbers import duration, number, probability, shown
 from graphmodel.views.page import Page, Table, Text
-from graphmodel.views.summary import labelled
+from graphmodel.views.rows import labelled
 
 _LIKELIEST = 10
 _HEADLINES = {
@@ -33,7 +34,16 @@ def summary(results: Results) -> Page:
     return [Text(headlines, "headline"), labelled([row for row in results._rows() if row.steps[0] != "derived"])]
 
 
-def explain_queue(analysis: QueueAnalysis, steps: Steps) -> Page:
+def explain(analysis: Analysis, steps: Steps) -> Page:
+    if isinstance(analysis, QueueAnalysis):
+        return _explain_queue(analysis, steps)
+    if isinstance(analysis, LineAnalysis):
+        return _explain_line(analysis, steps)
+    assert isinstance(analysis, DepartureAnalysis)
+    return _explain_departure(analysis, steps)
+
+
+def _explain_queue(analysis: QueueAnalysis, steps: Steps) -> Page:
     line = _OF_A_QUEUE.get(steps[0], "It is a mean over the long-run shares of the states.")
     return [Text([line]), _likeliest(analysis.waiting, "Jobs")]
 
@@ -45,7 +55,7 @@ def _likeliest(queue: Waiting, what: str) -> Table:
     return Table([what, "Share of time"], rows, footnote=page.more(len(built), len(rows), "states", "all are rarer"))
 
 
-def explain_line(analysis: LineAnalysis, steps: Steps) -> Page:
+def _explain_line(analysis: LineAnalysis, steps: Steps) -> Page:
     flow = analysis.flow
     lines = [f"The line is a chain of {len(flow.states):,} states: the buffer's content, and which parts are down."]
     if steps[0] in ("reliability", "rhythm", "operational_readiness"):
@@ -65,7 +75,7 @@ def explain_line(analysis: LineAnalysis, steps: Steps) -> Page:
     return [Text(lines), Table(["In the long run", "Share of time"], rows)]
 
 
-def explain_departure(analysis: DepartureAnalysis, steps: Steps) -> Page:
+def _explain_departure(analysis: DepartureAnalysis, steps: Steps) -> Page:
     if steps[0] == "intercept":
         delay = "max_delay = (detection_range - line_range) / speed - time_to_line"
         return [Text([delay, "probability = 1 - exp(-(max_delay - min_delay) / mean_delay), or 0 if that is negative"])]

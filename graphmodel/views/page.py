@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import IO, Literal
 
 from rich import box
@@ -13,6 +14,8 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text as RichText
 
+from graphmodel.notes import Note
+
 MOST_ROWS = 40
 _UNLIMITED = 100_000  # columns: a pipe gets whole lines
 _GAP = 2
@@ -20,7 +23,15 @@ _NARROWEST_TEXT = 20
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 # For a terminal that lacks box.SIMPLE_HEAD's rule, rich would fall back on bars that touch the figures.
 _ASCII_HEAD = box.Box(str(box.SIMPLE_HEAD).replace("─", "-"), ascii=True)
-_STYLES = {"title": "bold", "headline": "bold cyan", "plain": "", "quiet": "dim", "warning": "yellow"}
+_STYLES = {
+    "title": "bold",
+    "headline": "bold cyan",
+    "plain": "",
+    "quiet": "dim",
+    "note": "yellow",
+    "warning": "bold red",
+}
+Topic = Literal["", "conditions", "monitoring"]  # by which a view that rearranges a page finds a part
 
 
 @dataclass(frozen=True)
@@ -28,7 +39,8 @@ class Text:
     """Lines that belong together."""
 
     lines: Sequence[str]
-    role: Literal["title", "headline", "plain", "quiet", "warning"] = "plain"
+    role: Literal["title", "headline", "plain", "quiet", "note", "warning"] = "plain"
+    topic: Topic = ""
 
 
 @dataclass(frozen=True)
@@ -39,6 +51,7 @@ class Table:
     rows: Sequence[Sequence[str]]
     text_columns: int = 1  # how many of the first columns hold text; the others hold numbers
     footnote: str = ""
+    topic: Topic = ""
 
     @property
     def is_empty(self) -> bool:
@@ -50,6 +63,26 @@ class Table:
 
 
 Page = list[Text | Table]
+
+
+def notes(made: Iterable[Note]) -> Text:
+    """Without the warnings. These go at the foot of a page."""
+    return Text([str(note) for note in made if not note.is_warning], "note")
+
+
+def warnings(made: Iterable[Note]) -> Text:
+    """These go beside the headline or the verdict."""
+    return Text([str(note) for note in made if note.is_warning], "warning")
+
+
+def with_notes(body: Page, made: Iterable[Note]) -> Page:
+    """The warnings follow the figure that a reader sees first: an opening headline or verdict, or else the title."""
+    parts, every = list(_parts(body)), list(made)
+    opening = takewhile(
+        lambda part: part.topic == "conditions" or getattr(part, "role", "") in ("title", "headline"), parts
+    )
+    place = sum(1 for _ in opening)
+    return [*parts[:place], warnings(every), *parts[place:], notes(every)]
 
 
 def more(total: int, shown: int, what: str, advice: str = "--json and --csv give all") -> str:
@@ -93,7 +126,7 @@ def _encodable(part: Text | Table, encoding: str) -> Text | Table:
 
     if isinstance(part, Text):
         return Text(spelt(part.lines), part.role)
-    return Table(spelt(part.columns), list(map(spelt, part.rows)), part.text_columns, *spelt([part.footnote]))
+    return Table(spelt(part.columns), list(map(spelt, part.rows)), part.text_columns, spelt([part.footnote])[0])
 
 
 def harmless(text: str) -> str:
@@ -145,7 +178,7 @@ def as_html(page: Page) -> str:
 
 
 def _html_text(text: Text) -> str:
-    tag = {"title": "h4", "headline": "strong", "quiet": "small"}.get(text.role, "span")
+    tag = {"title": "h4", "headline": "strong", "warning": "strong", "quiet": "small"}.get(text.role, "span")
     lines = "<br>".join(map(html.escape, text.lines))
     return f'<div style="white-space: pre-wrap"><{tag}>{lines}</{tag}></div>'
 

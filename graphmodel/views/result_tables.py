@@ -24,7 +24,11 @@ def tables(results: Results) -> dict[str, Table]:
     if results.parameters:
         found["parameters"] = [["parameter", "value (in h and km)"], *map(list, results.parameters.items())]
     model = results._model
-    found["notes"] = [["note"], [f"Model: {model.name or model._document.file}"], *([note] for note in results.notes)]
+    found["notes"] = [
+        ["note"],
+        [f"Model: {model.name or model._document.file}"],
+        *([str(note) if note.is_warning else note.text] for note in results._notes),
+    ]
     return found
 
 

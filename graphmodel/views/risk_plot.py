@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from graphmodel.analyses.airworthiness.conditions import Assessment
 from graphmodel.analyses.results import Results
+from graphmodel.analyses.system.conditions.assessment import Assessment
 from graphmodel.engines.chance import Floats
 from graphmodel.views import conditions_summary
 from graphmodel.views.page import harmless
@@ -16,7 +16,7 @@ from graphmodel.views.plot_file import BLUE, ORANGE, RED, figure_for
 from graphmodel.views.plot_file import check_extension as check_extension
 
 if TYPE_CHECKING:
-    from graphmodel.analyses.system import SystemAnalysis
+    from graphmodel.analyses.system.analysis import SystemAnalysis
 
 _MOST_CONDITIONS = 12
 _MOST_STEPS, _MOST_TEETH = 1500, 50  # that the eye can tell apart across a panel
@@ -64,7 +64,7 @@ def _draw(assessment: Assessment, results: Results, life: Any, close_up: Any) ->
         close_up.set_axis_off()
         return
     risk, intensity = (assessment.per_flight_hour(each) for each in assessment.risk.by_flight)
-    periods, limit = _periods(assessment), assessment.objective.limit
+    periods, limit = _periods(assessment), assessment.condition.limit
     has_intensity = results._at("conditions", assessment.name, "intensity") is not None
     _scale(life, np.concatenate([risk, intensity]) if has_intensity else risk, limit)
     peak = int(np.argmax(risk >= worst * (1 - 1e-9)))
@@ -88,9 +88,11 @@ def _draw(assessment: Assessment, results: Results, life: Any, close_up: Any) ->
 
 
 def _caption(assessment: Assessment, results: Results) -> str:
-    average, worst, intensity, limit, _, verdict = conditions_summary.cells(results, assessment.name)
+    average, worst, intensity, limit, _, verdict = conditions_summary.cells(results, assessment.name, mark="")
     figures = {"average": average, "worst flight": worst, "intensity": intensity, "limit": limit}
-    listed = ", ".join(f"{key} {text.lstrip('*')}{' (judged)' * text.startswith('*')}" for key, text in figures.items())
+    listed = ", ".join(
+        f"{key} {text}{' (judged)' * (key == assessment.condition.method)}" for key, text in figures.items()
+    )
     rules = [
         rule.removeprefix("no_").replace("_", " ") for rule in conditions_summary.broken_rules(results, assessment.name)
     ]
@@ -112,7 +114,7 @@ def _scale(axes: Any, values: Floats, limit: float) -> None:
 
 def _periods(assessment: Assessment) -> set[int]:
     """The intervals of checks and replacements, in flights."""
-    exposures = [assessment.schedule.exposure(unit) for unit in assessment.assembly.units.values() if unit.ages]
+    exposures = [assessment.flights.exposure(each) for each in assessment.tree.processes if each.is_time_dependent]
     return {period for each in exposures for period in (each.check, each.replacement_interval) if period}
 
 

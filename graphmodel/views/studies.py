@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
-from graphmodel.analyses.analysis import PROBABILITY, Measure
+from graphmodel.analyses.measures import PROBABILITY, Measure
 from graphmodel.model.model import Model
+from graphmodel.model.system import System
 from graphmodel.studies.optimize import Optimum
 from graphmodel.studies.sweep import REASON, Sweep
 from graphmodel.studies.uncertainty import Uncertainty
@@ -26,7 +27,7 @@ def study_page(found: Study) -> Page:
     else:
         body = _optimum(found) if isinstance(found, Optimum) else _uncertainty(found)
     name = found._model.name
-    return [Text([name] if name else [], "title"), *body, Text([f"Note: {note}" for note in found.notes], "warning")]
+    return page.with_notes([Text([name] if name else [], "title"), *body], found._notes)
 
 
 def as_text(found: Study) -> str:
@@ -54,7 +55,7 @@ def _marks(model: Model, path: str, measure: Measure | None) -> list[float]:
     bounds = [requirement.bound.value for requirement in model._requirements]
     for name, condition in model._conditions.items():
         if path.startswith(f"conditions.{name}."):
-            limits, own = model._definition.limits, model._definition.limits.of(condition)
+            limits, own = model._defined_as(System).limits, model._defined_as(System).limits.of(condition)
             bounds += [1.0, own.limit, own.limit * own.marginal, limits.latency, limits.residual_risk]  # 1 for a margin
     return [*bounds, 1.0] if measure and measure.unit == PROBABILITY else bounds
 

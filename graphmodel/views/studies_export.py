@@ -21,7 +21,7 @@ def as_json(found: Sweep | Optimum | Uncertainty) -> str:
         whole["rows"] = found.rows
     else:
         whole |= {"best": found.best, "objective": found.objective}
-    whole |= {"complete": found.complete, "notes": found.notes}
+    whole |= {"complete": found.complete, **export.notes(found._notes)}
     return json.dumps(export.with_infinity_as_text(whole), indent=2, allow_nan=False) + "\n"
 
 

@@ -2,28 +2,33 @@
 
 from itertools import islice
 
-from graphmodel import kinds
 from graphmodel.analyses.results import Results, Row
 from graphmodel.views import conditions_summary, page
 from graphmodel.views.numbers import shown
 from graphmodel.views.page import Page, Table, Text
+from graphmodel.views.rows import derived
 from graphmodel.views.system.weak_points import listed_cut_sets
 
 _MOST_SELECTED = 500
 
 
 def summary(results: Results) -> Page:
-    model = results._model
-    if results._selected:
-        body = _listed(results)
-    else:
-        body = [*kinds.part(kinds.KINDS[model.kind].summary)(results), derived(results)]
-    notes = Text([f"Note: {note}" for note in results.notes], "warning")
-    return [Text([model.name] if model.name else [], "title"), *body, notes]
+    body = _listed(results) if results._selected else [*_of_kind(results), derived(results)]
+    name = results._model.name
+    return page.with_notes([Text([name] if name else [], "title"), *body], results._notes)
 
 
-def derived(results: Results) -> Table:
-    return Table(["Derived", "Value"], [[row.steps[1], shown(row)] for row in results._rows("derived")])
+def _of_kind(results: Results) -> Page:
+    match results._model.kind:
+        case "system":
+            from graphmodel.views.system.summary import summary
+        case "process":
+            from graphmodel.views.process.summary import summary
+        case "markov":
+            from graphmodel.views.markov.summary import summary
+        case "queue" | "line" | "departure":
+            from graphmodel.views.operations import summary
+    return summary(results)
 
 
 def _listed(results: Results) -> Page:
@@ -39,22 +44,6 @@ def _listed(results: Results) -> Page:
 def value_of(results: Results, row: Row) -> str:
     """Any result with its unit. One that is past a condition's limit looks so."""
     return conditions_summary.shown(results, row) if row.steps[0] == "conditions" else shown(row)
-
-
-def labelled(rows: list[Row | None]) -> Table:
-    """A line for each result that there is."""
-    return Table(["", ""], [[row.measure.label, shown(row)] for row in rows if row])
-
-
-def by_name(results: Results, heading: str, names: list[str], paths: list[str], what: str) -> Table:
-    """A row for each name, and a column for each of `paths`, in which `*` stands for the name."""
-    rows = [
-        [results._row(*(name if step == "*" else step for step in path.split("."))) for path in paths]
-        for name in names[: page.MOST_ROWS]
-    ]
-    labels = [next((row[i].measure.label for row in rows if row[i]), "") for i in range(len(paths))]  # type: ignore[union-attr]
-    cells = [[name, *map(shown, row)] for name, row in zip(names, rows, strict=False) if any(row)]
-    return Table([heading, *labels], cells, footnote=page.more(len(names), len(rows), what))
 
 
 def as_text(results: Results) -> str:

@@ -18,20 +18,26 @@ def report(
     studies: Page | None = None,
 ) -> Page:
     """`intact` is the same model without the units in `failed`."""
-    results, findings = verification.results, verification._findings
-    title = Text([results._model.name] if results._model.name else [], "title")
+    name = verification.results._model.name
     return [
-        title,
+        Text([name] if name else [], "title"),
         Text([f"With {listing(failed, 20)} failed:"] if failed else []),
-        _conditions(verification, intact),
-        _requirements(findings, intact),
-        *(conditions_summary.why(results, name) for name in verification.verdicts),
-        Text([_why(finding) for finding in findings if not finding.holds]),
+        *findings(verification, intact),
         *(studies or ()),
-        Text([f"Note: {note}" for note in verification.notes], "warning"),
+        page.notes(verification._notes),
         Text(["For the model as given:"] if studies else [], "quiet"),
-        Text([_outcome(verification)], "headline"),
+        Text([outcome(verification)], "headline"),
+        page.warnings(verification._notes),
         Text([conditions_summary.NO_CERTIFICATE], "quiet"),
+    ]
+
+
+def findings(verification: Verification, intact: Verification | None = None) -> Page:
+    return [
+        _conditions(verification, intact),
+        _requirements(verification._findings, intact),
+        *(conditions_summary.why(verification.results, name) for name in verification.verdicts),
+        Text([_why(finding) for finding in verification._findings if not finding.holds]),
     ]
 
 
@@ -41,7 +47,7 @@ def _conditions(verification: Verification, intact: Verification | None) -> Tabl
         rows.append([name, *conditions_summary.cells(verification.results, name)])
         if intact is not None:
             rows.append(["  not failed", *conditions_summary.cells(intact.results, name)])
-    return Table(["Condition", *COLUMNS], rows, footnote=LEGEND)
+    return Table(["Condition", *COLUMNS], rows, footnote=LEGEND, topic="conditions")
 
 
 def _requirements(findings: list[Finding], intact: Verification | None) -> Table:
@@ -84,7 +90,7 @@ def _why(finding: Finding) -> str:
     return f"{finding.row.path} is {value}, but must be {finding.requirement.sign} {bound}."
 
 
-def _outcome(verification: Verification) -> str:
+def outcome(verification: Verification) -> str:
     counts = [
         f"{sum(kept)} of {len(kept)} {what}"
         for kept, what in (

@@ -3,9 +3,9 @@
 import json
 from typing import Any
 
-from graphmodel.analyses.airworthiness.dispatch import Dispatch
-from graphmodel.analyses.airworthiness.intervals import Interval
+from graphmodel.analyses.system.conditions.intervals import Interval
 from graphmodel.analyses.verification import Verification
+from graphmodel.studies.dispatch import Dispatch
 from graphmodel.views import export
 from graphmodel.views.conditions_summary import NO_CERTIFICATE
 
@@ -17,12 +17,12 @@ def as_json(
     intervals: list[Interval] | None,
 ) -> str:
     whole = json.loads(export.as_json(verification.results)) | _verdicts(verification)
-    whole["notes"] = [*verification.notes, NO_CERTIFICATE]
+    whole["notes"] = [*verification._notes.texts(), NO_CERTIFICATE]
     if intact is not None:
         whole["not_failed"] = _variant(intact)
     if dispatches is not None:
         whole["each_failed"] = {
-            each.unit: {"passed": False, "notes": [each.reason]}
+            each.unit: {"passed": False, "notes": [each.reason], "warnings": []}
             if each.verification is None
             else _variant(each.verification)
             for each in dispatches
@@ -33,7 +33,7 @@ def as_json(
 
 
 def _variant(verification: Verification) -> dict[str, Any]:
-    return {"results": verification.results.to_dict(), "notes": verification.notes} | _verdicts(verification)
+    return {"results": verification.results.to_dict()} | export.notes(verification._notes) | _verdicts(verification)
 
 
 def _verdicts(verification: Verification) -> dict[str, Any]:

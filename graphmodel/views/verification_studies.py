@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from graphmodel.analyses.airworthiness.dispatch import Dispatch
-from graphmodel.analyses.airworthiness.intervals import Interval
+from graphmodel.analyses.system.conditions.intervals import Interval
 from graphmodel.errors import listing
+from graphmodel.studies.dispatch import Dispatch
 from graphmodel.views import conditions_summary
 from graphmodel.views.conditions_summary import FIGURES, UNKNOWN
 from graphmodel.views.page import Page, Table, Text

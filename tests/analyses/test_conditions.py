@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import graphmodel as gm
-from graphmodel.analyses.airworthiness import risk
+from graphmodel.analyses.system.regimes import flights as regime
 from graphmodel.engines import laws
 from tests.support import close, failing_sets, model, refusal, solved, structures
 
@@ -123,7 +123,7 @@ def test_flights_match_enumeration(structure, units):
         )
         intensity = max((end - start) / (1 - start) for start, end in zip(starts, ends, strict=True))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(risk, "_MOST_FLIGHTS_AT_ONCE", 5)  # so that what is hidden must pass from run to run
+        patch.setattr(regime, "_MOST_FLIGHTS_AT_ONCE", 5)  # so that what is hidden must pass from run to run
         condition = {"c": {"when": "top", "severity": "major", "demand": 0.5}}
         found = solved(
             kind="system",

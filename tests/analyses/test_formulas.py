@@ -11,7 +11,7 @@ import pytest
 import sympy
 
 import graphmodel as gm
-from graphmodel.analyses.analysis import analyse
+from graphmodel.analyses.kinds import analyse
 from graphmodel.engines import mason
 from graphmodel.model import expressions
 from graphmodel.views.explain import explanation

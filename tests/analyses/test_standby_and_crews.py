@@ -12,7 +12,8 @@ import pytest
 from scipy.special import gammainc
 
 import graphmodel as gm
-from graphmodel.analyses.analysis import analyse
+from graphmodel.analyses.kinds import analyse
+from graphmodel.analyses.system.dependent.standby import life_of
 from graphmodel.errors import LimitError
 from tests.brute_chains import BruteChain
 from tests.support import close, model, refusal, solved
@@ -122,7 +123,7 @@ def test_cold_standby_is_a_gamma_life_down_to_tiny_values_and_at_infinity():
     times = np.array([[0, 1e-3], [1e6, 1e300]])
     assert gm.unreliability(cold, time=times).ravel().tolist() == close(gammainc(5, 1e-6 * times).ravel().tolist())
     assert gm.solve(cold)["blocks.top.mttf"] == close(5e6)
-    law = next(iter(analyse(cold).assembly("top").units.values())).law
+    law = life_of(analyse(cold).compiled.fault_tree("top").standby[0])
     assert tuple(law.failed(math.inf)) == (1, 0)
     assert law.restricted_mean_life(2e6) == close(1e6 * gammainc(np.arange(1, 6), 2).sum())
     assert law.hazard(1e6) == close(1e-6 / 24 / (1 + 1 + 1 / 2 + 1 / 6 + 1 / 24))
@@ -164,7 +165,7 @@ def test_identical_units_with_two_crews_are_only_counted(size):
     data = bank(size, size - 3, {"failure_rate": 1e-4, "mttr": 10}, repair_crews=2)
     assert top(data, "unavailability") == close(weights[4:].sum() / weights.sum())
     assert top(data, "failure_frequency") == close(weights[4] * 2 / 10 / weights.sum())
-    assert analyse(model(**data)).assembly("top").repair.shared.chain.size == size + 1
+    assert analyse(model(**data)).block("top").shared.chain.size == size + 1
 
 
 def test_with_enough_crews_there_is_no_chain_and_any_law_will_do():

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import graphmodel as gm
-from graphmodel.analyses.analysis import analyse
+from graphmodel.analyses.kinds import analyse
 from tests.support import CHANCES, close, failing_sets, model, solved, structures, weight
 
 RATES = st.sampled_from([0.3, 0.01, 1e-6, 1e-18])
@@ -112,7 +112,7 @@ def test_blocks_that_share_nothing_get_no_diagram():
         components: {a: {mtbf: 1}, b: {mtbf: 2}, c: {mtbf: 3}}
         blocks: {pair: {parallel: [a, b]}, top: {series: [pair, c]}, elsewhere: {series: [a, c]}}
     """)
-    assert [step.diagram for step in analyse(system).assembly("top").plan.steps.values()] == [None, None]
+    assert [step.diagram for step in analyse(system).compiled.fault_tree("top").compiled.steps.values()] == [None, None]
 
 
 def test_a_missing_repair_time_is_named_and_never_assumed():

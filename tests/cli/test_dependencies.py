@@ -15,7 +15,7 @@ def imported(file):
         match node:
             case ast.Import(names):
                 yield from (each.name for each in names)
-            case ast.ImportFrom(module) | ast.Call(ast.Name("import_module"), [ast.Constant(module)]):
+            case ast.ImportFrom(module):
                 yield module
 
 

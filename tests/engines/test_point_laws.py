@@ -7,7 +7,7 @@ import pytest
 
 from graphmodel import ModelError
 from graphmodel.engines.laws import GLM, PeriodicTest
-from graphmodel.model import point_laws as schemas
+from graphmodel.model import components as schemas
 from tests.support import close
 
 TIMES = [0.0, 1e-6, 30.0, 100.0, 100.001, 101.0, 820.0, 8760.0, 1e7 + 0.3]

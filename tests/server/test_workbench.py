@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import graphmodel as gm
-from graphmodel.analyses.analysis import analyse
+from graphmodel.analyses.kinds import analyse
 from graphmodel.formats import library
 from graphmodel.server.workbench import plot, view
 

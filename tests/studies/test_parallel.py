@@ -14,7 +14,7 @@ import time
 import pytest
 
 import graphmodel as gm
-from graphmodel.analyses.analysis import Options
+from graphmodel.analyses.measures import Options
 from graphmodel.studies import cluster, runner, sweep
 from tests.support import close, model
 

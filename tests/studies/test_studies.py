@@ -6,8 +6,8 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, ndtri
 
 import graphmodel as gm
-from graphmodel.analyses import structure
-from graphmodel.studies import at_once
+from graphmodel.analyses.system import compile as compiler
+from graphmodel.studies import vectorized
 from graphmodel.studies.points import Job
 from tests.support import close, model
 
@@ -48,15 +48,15 @@ def test_the_short_way_gives_what_each_point_gives_alone(vary, is_served, monkey
     monkeypatch.setattr(Job, "at", lambda job, point: solves.append(point) or alone(job, point))
     quick = gm.sweep(model(BRIDGE), vary, TOP).rows
     assert (len(solves) < len(quick)) == is_served
-    monkeypatch.setattr(at_once, "_FEWEST", math.inf)
+    monkeypatch.setattr(vectorized, "_FEWEST", math.inf)
     for found, expected in zip(quick, gm.sweep(model(BRIDGE), vary, TOP).rows, strict=True):
         assert found[TOP] == (expected[TOP] and close(expected[TOP], 1e-14))
         assert found.get("reason") == expected.get("reason")
 
 
 def test_a_study_of_numbers_compiles_once_and_one_of_the_logic_stays_right(monkeypatch):
-    compiled, compile_tree = [], structure.compile_tree
-    monkeypatch.setattr(structure, "compile_tree", lambda *given: compiled.append(1) or compile_tree(*given))
+    compiled, compile_tree = [], compiler.compile_tree
+    monkeypatch.setattr(compiler, "compile_tree", lambda *given: compiled.append(1) or compile_tree(*given))
     gm.sweep(model(BRIDGE), {"shape": "1..3:5"}, "blocks.top.mttf")
     assert len(compiled) == 1
     rows = gm.sweep("navigation", {"blocks.inertial.k_of_n.k": [1, 2, 3]}, "blocks.inertial.mttf").rows

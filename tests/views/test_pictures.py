@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 
 from graphmodel import formats
-from graphmodel.analyses.analysis import Options, analyse
+from graphmodel.analyses.kinds import analyse
+from graphmodel.analyses.measures import Options
 from graphmodel.errors import ModelError
 from graphmodel.views.pictures import Framing, chain, check_extension, render, to_pydot, write
 from graphmodel.views.pictures.state_folds import Arcs

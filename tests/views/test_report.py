@@ -10,9 +10,10 @@ from pathlib import Path
 import pytest
 
 import graphmodel as gm
-from graphmodel import kinds
-from graphmodel.analyses.analysis import analyse
-from graphmodel.views.report import methods, page
+from graphmodel.analyses.kinds import analyse
+from graphmodel.formats import library
+from graphmodel.model.kinds import KINDS
+from graphmodel.views.report import page
 from graphmodel.views.report.fingerprint import fingerprint
 from tests.support import model
 
@@ -166,7 +167,8 @@ def test_the_time_to_a_first_failure_is_not_listed_under_the_long_run():
 
 
 def test_every_kind_has_its_method_stated():
-    assert methods._KINDS.keys() == kinds.KINDS.keys()
+    stated = {each.kind: analyse(each).methods()["Model"] for each in map(gm.load, library.models())}
+    assert stated.keys() == set(KINDS) and len(set(stated.values())) == len(KINDS)
 
 
 def test_the_cut_sets_behind_a_verdict_count_latent_failures():

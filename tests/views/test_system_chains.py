@@ -3,7 +3,7 @@
 import pytest
 
 import graphmodel as gm
-from graphmodel.analyses.analysis import analyse
+from graphmodel.analyses.kinds import analyse
 from graphmodel.views.explain import explanation
 from graphmodel.views.page import as_html
 from graphmodel.views.summary import as_text

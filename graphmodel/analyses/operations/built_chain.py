@@ -1,16 +1,13 @@
-"""A chain that an analysis has built, and the graph form that it gives to the kinds made of such chains."""
+"""What queues, lines and fleets share: each builds the chains that it is solved by."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
 
-from graphmodel.analyses.analysis import once
-from graphmodel.engines.chains import chain, long_run
+from graphmodel.analyses.analysis import Analysis
+from graphmodel.analyses.measures import once
+from graphmodel.engines.chains import long_run
 from graphmodel.engines.chains.chain import Rates
 from graphmodel.engines.chance import Floats
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 
 @dataclass(eq=False)
@@ -30,18 +27,9 @@ class BuiltChain:
         return str(self.node(state))
 
 
-def as_graph(title: str, chains: Mapping[str, BuiltChain]) -> "nx.DiGraph":
-    """A graph of the kind `markov`. Several chains lie side by side, their states named after them."""
-    import networkx as nx
+CHAIN = "It is solved as a continuous-time Markov chain, so every time is exponential with the mean given."
 
-    graph = nx.DiGraph(kind="markov", name=title)
-    for name, built in chains.items():
-        nodes: list[Any] = [built.node(state) for state in range(len(built))]
-        nodes = nodes if len(chains) == 1 else [f"{name} {node}" for node in nodes]
-        graph.graph.setdefault("start", nodes[built.start])
-        graph.add_nodes_from(nodes)
-        arcs = zip(
-            chain.sources(built.rates).tolist(), built.rates.indices.tolist(), built.rates.data.tolist(), strict=True
-        )
-        graph.add_weighted_edges_from(((nodes[a], nodes[b], rate) for a, b, rate in arcs), "rate")
-    return graph
+
+class ChainAnalysis(Analysis):
+    def chains(self) -> dict[str, BuiltChain]:
+        raise NotImplementedError

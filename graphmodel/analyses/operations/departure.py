@@ -2,31 +2,39 @@
 
 import math
 
-from graphmodel.analyses.analysis import (
+from graphmodel.analyses.measures import (
     HOURS,
     NUMBER,
     PROBABILITY,
-    Analysis,
+    AnyScope,
     Measure,
     NotApplicableError,
     Options,
     Scope,
     once,
 )
-from graphmodel.analyses.operations.built_chain import BuiltChain
+from graphmodel.analyses.operations.built_chain import BuiltChain, ChainAnalysis
 from graphmodel.analyses.operations.queue import Waiting
 from graphmodel.engines.chance import ALWAYS, NEVER, Chance, both, shares
 from graphmodel.model.departure import Departure, Intercept
 from graphmodel.model.model import Model
 from graphmodel.model.queue import Queue
 
+_METHOD = (
+    "Repair is a queue with the fleet as its population, and turnaround is a queue with a time limit. "
+    "Their times are exponential. A timely departure is the product of being serviceable and prepared in time."
+)
 
-class DepartureAnalysis(Analysis):
+
+class DepartureAnalysis(ChainAnalysis):
     def __init__(self, model: Model, options: Options) -> None:
         super().__init__(model, options)
-        self.fleet: Departure = model._definition
+        self.fleet = model._defined_as(Departure)
 
-    def scopes(self) -> list[Scope]:
+    def methods(self) -> dict[str, str]:
+        return {"Model": _METHOD}
+
+    def scopes(self) -> list[AnyScope]:
         return [Scope("", MEASURES, lambda _: self)]
 
     def chains(self) -> dict[str, BuiltChain]:
@@ -58,12 +66,20 @@ class DepartureAnalysis(Analysis):
         flying = fleet.sorties_per_day * fleet.flight_time
         spare = 0.0 if math.isclose(flying, fleet.flying_day, rel_tol=1e-15) else fleet.flying_day - flying
         if spare < 0:
-            self.note(f"The sorties take {flying:g} h, and do not fit in a flying day of {fleet.flying_day:g} h.")
+            self.notes.warn(
+                "day_too_short",
+                "flying_day",
+                f"The sorties take {flying:g} h, and do not fit in a flying day of {fleet.flying_day:g} h.",
+            )
             return 0.0
         if fleet.turnaround.ground_time is not None:
             return fleet.turnaround.ground_time
         if fleet.sorties_per_day > 1 and not spare:
-            self.note("The sorties fill the flying day, and leave no time on the ground between them.")
+            self.notes.add(
+                "no_ground_time",
+                "flying_day",
+                "The sorties fill the flying day, and leave no time on the ground between them.",
+            )
         return spare / (fleet.sorties_per_day - 1) if fleet.sorties_per_day > 1 else math.inf
 
     @once
@@ -83,7 +99,7 @@ class DepartureAnalysis(Analysis):
 
     def timely(self) -> Chance:
         if self.ground_time and (self.serviceable.no or self.prepared.no):
-            self.note(self._bottleneck())
+            self.notes.add("bottleneck", "", self._bottleneck())
         return both(self.serviceable, self.prepared)
 
     def _bottleneck(self) -> str:
@@ -125,7 +141,7 @@ def _percent(share: float) -> str:
     return f"{100 * share:.3g} %"
 
 
-MEASURES = [
+MEASURES: list[Measure[DepartureAnalysis]] = [
     Measure(
         "timely_departure",
         "Leaves on time",

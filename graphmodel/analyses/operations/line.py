@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from graphmodel import limits
-from graphmodel.analyses.analysis import PER_HOUR, PROBABILITY, Analysis, Measure, NotApplicableError, Scope, once
-from graphmodel.analyses.operations.built_chain import BuiltChain
+from graphmodel.analyses.measures import PER_HOUR, PROBABILITY, AnyScope, Measure, NotApplicableError, Scope, once
+from graphmodel.analyses.operations.built_chain import CHAIN, BuiltChain, ChainAnalysis
 from graphmodel.engines.chains import chain, tally, transient
 from graphmodel.engines.chance import Chance, Floats, Indices, both, shares
 from graphmodel.errors import LimitError
 from graphmodel.model.line import Line
+
+_METHOD = f"The state is the buffer's content and which parts are up; parts fail whether busy or not. {CHAIN}"
 
 _PARTS = ("first", "second", "buffer")
 
@@ -64,8 +66,11 @@ class Flow:
         return BuiltChain(rates, self._name, self.start)
 
     def _name(self, state: int) -> str:
+        return "; ".join(filter(None, [f"{state // self.step} in buffer", self.parts_down(state)]))
+
+    def parts_down(self, state: int) -> str:
         down = [name for bit, name in enumerate(self._failing) if state >> bit & 1]
-        return f"{state // self.step} in buffer" + f"; {', '.join(down)} down" * bool(down)
+        return f"{', '.join(down)} down" * bool(down)
 
     @property
     def is_interrupted(self) -> Indices:
@@ -86,10 +91,10 @@ class Flow:
         return tally.chance_of_reaching(others, finishing, self.start, plan, time)
 
 
-class LineAnalysis(Analysis):
+class LineAnalysis(ChainAnalysis):
     @once
     def flow(self) -> Flow:
-        return Flow(self.model._definition)
+        return Flow(self.model._defined_as(Line))
 
     @once
     def ideal_throughput(self) -> float:
@@ -98,7 +103,10 @@ class LineAnalysis(Analysis):
     def chains(self) -> dict[str, BuiltChain]:
         return {"line": self.flow.chain}
 
-    def scopes(self) -> list[Scope]:
+    def methods(self) -> dict[str, str]:
+        return {"Model": _METHOD}
+
+    def scopes(self) -> list[AnyScope]:
         return [Scope("", MEASURES, lambda _: self)]
 
     def availability(self) -> float:
@@ -132,7 +140,7 @@ class LineAnalysis(Analysis):
         return self.flow.finishes(self.flow.line.plan, self._shift)
 
 
-MEASURES = [
+MEASURES: list[Measure[LineAnalysis]] = [
     Measure(
         "throughput", "Throughput", PER_HOUR, "Jobs finished per hour in the long run.", lambda it: it.flow.throughput
     ),
@@ -162,7 +170,7 @@ MEASURES = [
     ),
     Measure(
         "rhythm",
-        "CompiledTree met in a shift",
+        "Plan met in a shift",
         PROBABILITY,
         "The chance of finishing `plan` jobs in a shift, failures and all.",
         LineAnalysis.rhythm,

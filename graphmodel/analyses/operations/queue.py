@@ -3,22 +3,24 @@
 import numpy as np
 
 from graphmodel import limits
-from graphmodel.analyses.analysis import (
+from graphmodel.analyses.measures import (
     HOURS,
     NUMBER,
     PER_HOUR,
     PROBABILITY,
-    Analysis,
+    AnyScope,
     Measure,
     NotApplicableError,
     Scope,
     once,
 )
-from graphmodel.analyses.operations.built_chain import BuiltChain
+from graphmodel.analyses.operations.built_chain import CHAIN, BuiltChain, ChainAnalysis
 from graphmodel.engines.chains import chain
 from graphmodel.engines.chance import Chance, Floats, both, shares
 from graphmodel.errors import LimitError
 from graphmodel.model.queue import Queue
+
+_METHOD = f"The state is the number of jobs. {CHAIN} Mean waits follow from Little's law."
 
 _ALWAYS_WHOLE = 1024  # states
 _BELOW_ALL_FLOATS = 800  # in the natural logarithm
@@ -119,19 +121,22 @@ class Waiting:
         return both(self.accepted, shares(self.queue.mtbf, self.queue.mttr))
 
 
-class QueueAnalysis(Analysis):
+class QueueAnalysis(ChainAnalysis):
     @once
     def waiting(self) -> Waiting:
-        return Waiting(self.model._definition)
+        return Waiting(self.model._defined_as(Queue))
 
     def chains(self) -> dict[str, BuiltChain]:
         return {"queue": self.waiting.chain}
 
-    def scopes(self) -> list[Scope]:
+    def methods(self) -> dict[str, str]:
+        return {"Model": _METHOD}
+
+    def scopes(self) -> list[AnyScope]:
         return [Scope("", MEASURES, lambda _: self.waiting)]
 
 
-MEASURES = [
+MEASURES: list[Measure[Waiting]] = [
     Measure(
         "served", "Jobs served", PROBABILITY, "The share of arriving jobs that get finished.", lambda it: it.served
     ),

@@ -34,6 +34,11 @@ class CompiledTree:
         literals = [self.root, *(literal for step in self.steps.values() for literal in step.inputs)]
         return [literal >> 1 for literal in literals if literal > 1 and literal >> 1 not in self.steps]
 
+    @property
+    def nodes(self) -> int:
+        """The size of its decision diagrams."""
+        return sum(step.diagram.size for step in self.steps.values() if step.diagram)
+
     def chance(self, chance_of: ChanceOf) -> Chance:
         """The chance that the function is true. The chances of events may be arrays."""
         known: dict[int, Chance] = {}

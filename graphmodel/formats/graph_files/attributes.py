@@ -1,7 +1,6 @@
 """Tells the attributes that belong to the model from those that belong to the drawing."""
 
 import difflib
-import inspect
 import re
 from collections.abc import Collection
 from functools import cache
@@ -9,12 +8,12 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from graphmodel import kinds
 from graphmodel.errors import ModelError, listing, suggest
 from graphmodel.formats import json_file, yaml_file
 from graphmodel.formats.graph_files.sketch import Item, Sketch
 from graphmodel.model.components import Component
 from graphmodel.model.fields import Described
+from graphmodel.model.kinds import KINDS, Kind, form_of
 from graphmodel.model.process import State
 
 WEIGHTS = {"process": "probability", "markov": "rate"}
@@ -51,15 +50,15 @@ def _keys_of(schema: type[BaseModel]) -> list[str]:
 
 
 @cache
-def _known(kind: str) -> tuple[list[str], ...]:
+def _known(kind: Kind) -> tuple[list[str], ...]:
     """The keys of the graph, of a node and of an edge."""
-    top = _keys_of(inspect.signature(kinds.part(kinds.KINDS[kind].read)).return_annotation)
+    top = _keys_of(form_of(kind).schema)
     if kind == "system":
         return top, [*_keys_of(Component), *_BLOCK, "order"], ["mode", "order"]
     return top, _keys_of(State if kind == "process" else Described), [WEIGHTS.get(kind, "rate")]
 
 
-def keep_meant(sketch: Sketch, kind: str) -> None:
+def keep_meant(sketch: Sketch, kind: Kind) -> None:
     """Leave only the model's keys, with nested values unpacked."""
     known, unused = _known(kind), dict[str, None]()
     for item in sketch.items():
@@ -74,13 +73,15 @@ def keep_meant(sketch: Sketch, kind: str) -> None:
                 sketch.refuse(item, f"'{key}' is not a key here, in a {kind} model. {suggest(key, own)}", key)
         item.keys = {key: _unpacked(sketch, item, key) for key in item.keys}
     if unused:
-        sketch.notes.append(f"These attributes are no keys of a model, and are not used: {listing(unused, 30)}.")
+        sketch.notes.add(
+            "unused", "", f"These attributes are no keys of a model, and are not used: {listing(unused, 30)}."
+        )
 
 
 @cache
 def _resembles_a_key(key: str) -> bool:
     """As `mtr`, `MTBF (h)` or `check.every` do. To ignore one of those would change the results."""
-    every: Collection[str] = {each for kind in kinds.KINDS for group in _known(kind) for each in group}
+    every: Collection[str] = {each for kind in KINDS for group in _known(kind) for each in group}
     words = re.findall(r"[^\W_]+", key.casefold())
     return any(word in every for word in words) or bool(difflib.get_close_matches("_".join(words), every, 1, 0.75))
 

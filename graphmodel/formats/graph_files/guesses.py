@@ -5,12 +5,12 @@ from typing import Any
 
 import networkx as nx
 
-from graphmodel import kinds
 from graphmodel.errors import suggest
 from graphmodel.formats.graph_files.attributes import WEIGHTS
 from graphmodel.formats.graph_files.sketch import Sketch
 from graphmodel.model import quantities
 from graphmodel.model.components import LAWS
+from graphmodel.model.kinds import KINDS, Kind, kind_named
 from graphmodel.model.units import Dimension, Quantity
 
 
@@ -21,12 +21,13 @@ def quantity(written: Any) -> Quantity | None:
         return None
 
 
-def kind_of(sketch: Sketch) -> str:
+def kind_of(sketch: Sketch) -> Kind:
     kind = sketch.graph.keys.get("kind") or _by_attributes(sketch) or _by_labels(sketch)
-    if not isinstance(kind, str) or kind not in kinds.KINDS:
-        sketch.refuse(sketch.graph, f"'{kind}' is not a kind of model. {suggest(kind, kinds.KINDS)}", "kind")
+    if not (known := kind_named(kind)):
+        sketch.refuse(sketch.graph, f"'{kind}' is not a kind of model. {suggest(kind, KINDS)}", "kind")
         sketch.stop_if_refused()
-    return str(kind)
+    assert known
+    return known
 
 
 def _by_attributes(sketch: Sketch) -> str | None:
@@ -47,13 +48,17 @@ def _by_labels(sketch: Sketch) -> str:
     sketch.stop_if_refused()
     values = (quantity(label) for row in rows.values() for label in row)
     if any(value and value.dimension is Dimension.RATE for value in values):
-        sketch.notes.append("The graph names no kind. It is read as a Markov chain, since labels have units of rate.")
+        sketch.notes.add(
+            "assumed", "kind", "The graph names no kind. It is read as a Markov chain, since labels have units of rate."
+        )
         return "markov"
     uneven = next((state for state, row in rows.items() if not _sums_to_one(row)), None)
     if uneven is None and any(edge.names[1] not in rows for edge in sketch.edges):
-        sketch.notes.append(
+        sketch.notes.add(
+            "assumed",
+            "kind",
             "The graph names no kind. It is read as a process, since it has an end and the labels out of every "
-            "other state sum to 1. If they are rates, add kind=markov."
+            "other state sum to 1. If they are rates, add kind=markov.",
         )
         return "process"
     reason = "it has no end" if uneven is None else f"the labels out of '{uneven}' do not sum to 1"
@@ -85,4 +90,4 @@ def find_start(sketch: Sketch, graph: nx.DiGraph, *, drawn: bool, timed: bool) -
         remedy = f"Give the graph an attribute such as start=\"{example}\", or pass --set 'start={example}'."
         raise sketch.error(sketch.graph.line, f"where this graph starts cannot be told. {remedy}")
     graph.graph["start"] = start
-    sketch.notes.append(f"The graph names no start. It is taken to be '{start}', {reason}.")
+    sketch.notes.add("assumed", "start", f"The graph names no start. It is taken to be '{start}', {reason}.")

@@ -10,8 +10,8 @@ from graphmodel.formats.graph_files import guesses
 from graphmodel.formats.graph_files.attributes import WEIGHTS, keep_meant
 from graphmodel.formats.graph_files.labels import check_labels
 from graphmodel.formats.graph_files.sketch import Item, Sketch
+from graphmodel.formats.graphs import from_graph
 from graphmodel.model.document import Document, Path
-from graphmodel.model.graphs import from_graph
 
 
 def document(sketch: Sketch, settings: Mapping[str, Any]) -> Document:

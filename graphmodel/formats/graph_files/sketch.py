@@ -7,6 +7,7 @@ from typing import Any
 from graphmodel import limits
 from graphmodel.errors import Mistake, Mistakes, ModelError
 from graphmodel.formats.sizes import size_of
+from graphmodel.notes import Notes
 
 
 @dataclass(slots=True)
@@ -30,7 +31,7 @@ class Sketch:
     edges: list[Item] = field(default_factory=list)
     parallel_edges: bool = True
     foreign_keys: bool = False  # whether editors are known to add attributes of any name
-    notes: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
     _mistakes: Mistakes = field(default_factory=Mistakes)
     _copied: int = 0
 

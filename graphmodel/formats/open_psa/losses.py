@@ -53,7 +53,7 @@ def check(model: Model) -> list[str]:
 
 
 def _keys_used(model: Model) -> Iterator[tuple[str, Path, Iterable[str]]]:
-    system: System = model._definition
+    system = model._defined_as(System)
     data = model._document.data
     yield "", (), data
     for name, component in system.components.items():

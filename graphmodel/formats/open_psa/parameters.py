@@ -13,6 +13,7 @@ from graphmodel.formats.open_psa.names import Names
 from graphmodel.formats.open_psa.source import RefusedError
 from graphmodel.formats.open_psa.terms import Term
 from graphmodel.model import expressions, ordering, units
+from graphmodel.notes import Note
 
 _UNITS = {"hours": "h", "hours-1": "per h", "years": "y", "years-1": "per y", "fit": "FIT"}
 _PLAIN = ("", "bool", "int", "float", "demands")
@@ -50,7 +51,7 @@ class Parameters:
                 found.update(self._needs[name])
         return found
 
-    def notes(self, draft: Draft) -> list[str]:
+    def notes(self, draft: Draft) -> list[Note]:
         kept = [name for name in self._defined if self._spelt[name] in draft.data["parameters"]]
         groups = {
             "Parameters are renamed, to suit expressions: {}.": [
@@ -63,7 +64,7 @@ class Parameters:
                 name for name, defined in self._defined.items() if defined.element.get("unit") in CONVERTED
             ],
         }
-        return [note.format(listing(names)) for note, names in groups.items() if names]
+        return [Note("converted", "parameters", text.format(listing(names))) for text, names in groups.items() if names]
 
 
 def _needs(names: Names, element: Element, scope: str) -> list[str]:

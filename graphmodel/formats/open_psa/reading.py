@@ -13,6 +13,7 @@ from graphmodel.formats.open_psa.names import Names
 from graphmodel.formats.open_psa.parameters import Parameters
 from graphmodel.formats.open_psa.source import RefusedError, Source
 from graphmodel.model.document import Document
+from graphmodel.notes import Notes
 
 _YEAR = 8760.0  # what SCRAM takes too
 
@@ -28,7 +29,7 @@ def document(paths: Sequence[Path]) -> Document:
     if evaluator.fixed:  # setting such a parameter would change some of its uses and miss the others
         names.forget_invented()
         draft, evaluator = _translate(names, parameters, parameters.behind(evaluator.fixed))
-    source.notes += parameters.notes(draft) + _notes(evaluator, draft)
+    source.notes.extend([*parameters.notes(draft), *_notes(evaluator, draft)])
     source.stop_if_refused()
     return draft.document(source, header)
 
@@ -85,18 +86,22 @@ def _mission_time(source: Source) -> float:
             except RefusedError as error:
                 source.report(error)
     if time is None:
-        source.notes.append("Open-PSA holds no mission time. It is 8760 h, unless mission_time is set.")
+        source.notes.add(
+            "assumed", "mission_time", "Open-PSA holds no mission time. It is 8760 h, unless mission_time is set."
+        )
     return _YEAR if time is None else time
 
 
-def _notes(evaluator: Evaluator, draft: Draft) -> list[str]:
-    notes = []
+def _notes(evaluator: Evaluator, draft: Draft) -> Notes:
+    notes = Notes()
     if evaluator.has_deviates:
-        notes.append("Random deviates are taken at their means.")
+        notes.add("converted", "components", "Random deviates are taken at their means.")
     if evaluator.has_fixed_times:
-        notes.append("A law at a fixed time is a fixed probability: mission_time does not change it.")
+        notes.add(
+            "converted", "components", "A law at a fixed time is a fixed probability: mission_time does not change it."
+        )
     members_of = evaluator.names.members.items()
     if written_out := [name for name, members in members_of if members.keys() & draft.data["blocks"].keys()]:
         how = "each subset of the members is a component, with its share of their probability as Open-PSA defines it"
-        notes.append(f"Common-cause groups are written out ({listing(written_out)}): {how}.")
+        notes.add("converted", "common_causes", f"Common-cause groups are written out ({listing(written_out)}): {how}.")
     return notes

@@ -11,6 +11,7 @@ from xml.parsers import expat
 from graphmodel import files
 from graphmodel.errors import Mistake, Mistakes, ModelError
 from graphmodel.formats.sizes import check_crowding
+from graphmodel.notes import Notes
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
 
@@ -27,7 +28,7 @@ class Source:
         self.files = [str(path) for path in paths]
         self._texts = [_text(path) for path in paths]
         self.roots = [_parse(text, file, opening) for text, file in zip(self._texts, self.files, strict=True)]
-        self.notes: list[str] = []
+        self.notes = Notes()
         self._mistakes = Mistakes(self.files)
 
     @cached_property

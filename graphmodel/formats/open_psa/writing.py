@@ -15,7 +15,7 @@ from graphmodel.model.system import System
 def export(model: Model) -> tuple[bytes, list[str]]:
     """The file, and notes on all that it does not hold as the model does."""
     left_out = losses.check(model)
-    system: System = model._definition
+    system = model._defined_as(System)
     sheet = Sheet([*system.components, *system.blocks])
     groups = _add_events(sheet, system)
     writer = GateWriter(sheet, system, model._document)
@@ -65,7 +65,7 @@ def _gates_in_use(sheet: Sheet) -> list[Element]:
 
 
 def _notes(model: Model, sheet: Sheet) -> list[str]:
-    system: System = model._definition
+    system = model._defined_as(System)
     native = [group for group in system.common_causes.values() if events.is_native(system, group)]
     lists = {
         "Names are changed to Open-PSA identifiers: {}.": [

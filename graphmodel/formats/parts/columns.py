@@ -87,7 +87,7 @@ def _report_near_miss(grid: Grid, position: int, words: str) -> None:
     if advice or near:
         where = f"The column '{words}' of {Path(grid.file).name}"
         advice = advice or f"Did you mean '{keys[near[0]]}'?"
-        grid.notes.append(f"{where} is not a key, and changes no result. {advice}")
+        grid.notes.warn("column_like_a_key", "parts", f"{where} is not a key, and changes no result. {advice}")
 
 
 @cache

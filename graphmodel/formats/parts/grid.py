@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from graphmodel.errors import Mistake, ModelError
 from graphmodel.formats.unseen import INVISIBLE
+from graphmodel.notes import Notes
 
 _WITH_UNIT = re.compile(r"([^(\[]*)(?:\((.*)\)|\[(.*)\])", re.DOTALL)
 _FULL_WIDTH = str.maketrans("（）［］％／", "()[]%/")
@@ -40,7 +41,7 @@ class Grid:
     file: str
     header: Row
     rows: list[Row]  # none is empty, and none is shorter than the header's last title
-    notes: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
     above: list[tuple[int, str]] = field(default_factory=list)  # the text of the rows above the header, by number
     comma_is_decimal: bool = False
     encoding_is_assumed: bool = False

@@ -11,6 +11,7 @@ from graphmodel.errors import Mistake, ModelError
 from graphmodel.formats.parts import text_file
 from graphmodel.formats.parts.grid import Grid, folded, is_header, letters, split_title
 from graphmodel.model import units
+from graphmodel.notes import Note
 
 # In brackets, after "in", or alone in a cell. A single letter there could be anything, such as a revision.
 _UNIT_ABOVE = (r"[(\[]([^()\[\]]{2,}|%)[)\]]", r"\bin ([^\W\d]{3,}|%)", r"[^,;\t|\r\n]{2,}")
@@ -58,7 +59,7 @@ def _refuse_second_header(grid: Grid, marks: Sequence[Sequence[str]]) -> None:
             raise grid.error(number, columns[0], message)
 
 
-def unused_note(grid: Grid, used: set[int]) -> list[str]:
+def unused_note(grid: Grid, used: set[int]) -> list[Note]:
     """Names every other column that has a title or a value."""
     titles = dict(enumerate(grid.header.cells))
     filled = defaultdict[int, set[str]](set)
@@ -70,7 +71,8 @@ def unused_note(grid: Grid, used: set[int]) -> list[str]:
     for index in others:
         _refuse_units(grid, index, titles.get(index, ""), filled[index] - {"-"})
     names = [f"'{titles[index]}'" if titles.get(index) else f"{letters(index)} (no title)" for index in others]
-    return [f"Columns of {Path(grid.file).name} that are not used: {', '.join(names)}."] if names else []
+    text = f"Columns of {Path(grid.file).name} that are not used: {', '.join(names)}."
+    return [Note("unused", "", text)] if names else []
 
 
 def _refuse_units(grid: Grid, column: int, title: str, cells: set[str]) -> None:

@@ -54,7 +54,9 @@ def _table(path: Path, content: bytes, marks: Sequence[Sequence[str]]) -> Grid:
         raise ModelError(Mistake(f"has a table on several sheets: {names}. Join them, or hide all but one.", str(path)))
     grid = grids[chosen[0]]
     if others := [sheet.title for sheet in book.worksheets if sheet is not chosen[0]]:
-        grid.notes.append(f"The sheet '{chosen[0].title}' of {path.name} is read, and not {listing(others)}.")
+        grid.notes.add(
+            "unused", "", f"The sheet '{chosen[0].title}' of {path.name} is read, and not {listing(others)}."
+        )
     return grid
 
 
@@ -94,7 +96,11 @@ def _grid(path: Path, sheet: Any, survey: Survey, marks: Sequence[Sequence[str]]
         check_cells(len(grid.rows) * width)
     survey.mark_merged(grid)
     if hidden := [row.number for row in grid.rows if row.number in survey.hidden]:
-        grid.notes.append(f"Hidden rows of {path.name} are read like the others: {listing(hidden)}.".replace("'", ""))
+        grid.notes.add(
+            "hidden_rows",
+            "",
+            f"Hidden rows of {path.name} are read like the others: {listing(hidden)}.".replace("'", ""),
+        )
     return grid
 
 

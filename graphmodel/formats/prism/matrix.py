@@ -14,6 +14,7 @@ from graphmodel.errors import Mistake, ModelError
 from graphmodel.formats.prism.arcs import ARC, ArcReader, numbered
 from graphmodel.formats.prism.source import Source, quoted, whole
 from graphmodel.model.transitions import States, Transitions
+from graphmodel.notes import Notes
 
 _TYPE = re.compile(r"#\s*Transitions\s*\((\w+)\)|(ctmc|dtmc|mdp|pomdp|ma)", re.IGNORECASE)
 
@@ -27,7 +28,7 @@ class _Header(NamedTuple):
     arcs: int | None = None
 
 
-def read_matrix(path: Path) -> tuple[Transitions, list[str]]:
+def read_matrix(path: Path) -> tuple[Transitions, Notes]:
     """The chain, and notes on how it was read."""
     with closing(Source(path)) as source:
         header = _read_header(source)
@@ -36,13 +37,24 @@ def read_matrix(path: Path) -> tuple[Transitions, list[str]]:
         arcs = _read_arcs(source, header, reader)
     states = header.states or int(max(arcs["source"].max(), arcs["target"].max())) + 1
     chain = _added_up(arcs, states, path)
-    notes = ["A PRISM file has no units. Its rates are taken per hour, and times are in hours."]
+    notes = Notes()
+    notes.add(
+        "assumed", "transitions", "A PRISM file has no units. Its rates are taken per hour, and times are in hours."
+    )
     if header.arcs is None:
-        notes.append("Storm's dialect does not count its transitions, so lines lost from the end cannot be noticed.")
+        notes.add(
+            "uncounted",
+            "transitions",
+            "Storm's dialect does not count its transitions, so lines lost from the end cannot be noticed.",
+        )
     if reader.has_actions:
-        notes.append("A word after a rate is taken as an action label, and is not used.")
+        notes.add("unused", "transitions", "A word after a rate is taken as an action label, and is not used.")
     if not header.is_ctmc and _rows_sum_to_one(chain):
-        notes.append("Every row sums to 1, as in a discrete-time chain. The numbers are taken as rates all the same.")
+        notes.warn(
+            "discrete_time",
+            "transitions",
+            "Every row sums to 1, as in a discrete-time chain. The numbers are taken as rates all the same.",
+        )
     return chain, notes
 
 

@@ -12,6 +12,7 @@ from graphmodel.formats.prism.matrix import read_matrix
 from graphmodel.formats.prism.source import whole
 from graphmodel.model.document import Document
 from graphmodel.model.edits import edited
+from graphmodel.notes import Notes
 
 
 def read(path: Path) -> Document:
@@ -35,14 +36,14 @@ def read_edited(path: Path, settings: Mapping[str, Any]) -> Document:
 class _Labels:
     """The labels beside a .tra file. Whatever has to be assumed about them goes into `notes`."""
 
-    def __init__(self, path: Path, states: int, notes: list[str]) -> None:
+    def __init__(self, path: Path, states: int, notes: Notes) -> None:
         candidates = paths_beside(path)
         found = [candidate for candidate in candidates if files.exists(candidate)]
         self._chain, self._file, self._notes = path, (found or candidates)[0], notes
         self._labels = read_labels(self._file, states) if found else {}
         self._exists = bool(found)
         if others := [other.name for other in found if not other.samefile(self._file)]:
-            notes.append(f"The labels are those of {self._file.name}; {listing(others)} is not used.")
+            notes.add("unused", "", f"The labels are those of {self._file.name}; {listing(others)} is not used.")
 
     def is_name(self, value: Any) -> bool:
         """Whether a setting names a label, and not states by their numbers."""
@@ -51,7 +52,11 @@ class _Labels:
     def start(self, chosen: str | None) -> dict[str, Any]:
         label = self._find("start", chosen, "init")
         if label is None:
-            self._notes.append(f"{self._missing('init')}, so the chain starts in state 0. --set start=N changes that.")
+            self._notes.add(
+                "assumed",
+                "start",
+                f"{self._missing('init')}, so the chain starts in state 0. --set start=N changes that.",
+            )
             return {"start": "0"}
         if len(label.states) != 1:
             count = f"{len(label.states):,} states ({listing(label.states)})" if label.states else "no state"
@@ -66,10 +71,14 @@ class _Labels:
         if label is None:
             others = [name for name in self._labels if name != "init"]
             advice = f"Pick one of {listing(others, 12)} with --set down=LABEL" if others else "Try --set 'down=[1, 2]'"
-            self._notes.append(f"{self._missing('down')}, so the results that need down states are left out. {advice}.")
+            self._notes.add(
+                "no_down_states",
+                "down",
+                f"{self._missing('down')}, so the results that need down states are left out. {advice}.",
+            )
         elif not label.states:
             outcome = "so the chain is never down, and the results that need down states are left out"
-            self._notes.append(f"The label '{chosen or 'down'}' holds for no state, {outcome}.")
+            self._notes.add("no_down_states", "down", f"The label '{chosen or 'down'}' holds for no state, {outcome}.")
         return {"down": list(map(str, label.states))} if label and label.states else {}
 
     def _find(self, key: str, chosen: str | None, usual: str) -> Label | None:

@@ -20,8 +20,8 @@ def write(model: Model, path: Path) -> files.Output:
     if model.kind != "markov":
         message = f"a PRISM file holds a markov model, not a {model.kind}. Write YAML or JSON."
         raise model._document.error(("kind",), message)
-    chain = _in_order(model._definition.transitions)
-    contents = {path: _matrix(chain), paths_beside(path)[0]: _labels(model._definition, chain)}
+    chain = _in_order(model._defined_as(Markov).transitions)
+    contents = {path: _matrix(chain), paths_beside(path)[0]: _labels(model._defined_as(Markov), chain)}
     if path.name.lower().endswith(".gz"):
         contents = {name: gzip.compress(text, compresslevel=6, mtime=0) for name, text in contents.items()}
     return files.Output(contents, _notes(model))
@@ -58,7 +58,7 @@ def _labels(markov: Markov, chain: Transitions) -> bytes:
 
 
 def _notes(model: Model) -> list[str]:
-    data, states = model._document.data, model._definition.transitions.states
+    data, states = model._document.data, model._defined_as(Markov).transitions.states
     notes = ["Rates are written as plain numbers, per hour."]
     if not states.numbered and any(name != str(number) for number, name in enumerate(states)):
         shown = ", ".join(f"{number} is '{states[number]}'" for number in range(min(len(states), _NAMES_SHOWN)))

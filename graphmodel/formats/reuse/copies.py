@@ -7,7 +7,7 @@ from graphmodel.formats.reuse import sharing
 from graphmodel.formats.reuse.renaming import Renaming
 from graphmodel.formats.reuse.sheet import Sheet, position
 from graphmodel.model.blocks import GATES
-from graphmodel.model.document import Path
+from graphmodel.model.document import Path, dotted
 from graphmodel.model.edits import input_path, with_value
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
@@ -26,8 +26,8 @@ def add_copy(sheet: Sheet, block: str, model: Model) -> list[str]:
     renaming, via = Renaming(model, block, shared), position(sheet.original, (*place, "use"))
     if gates := [key for key in entry if key in GATES]:
         raise sheet.original.error(place, f"has more than one gate: use and {gates[0]}. Put one in a block of its own.")
-    needed = sharing.needed_entries(model._definition, shared)
-    sharing.check_nothing_is_split(sheet, place, model._definition, shared)
+    needed = sharing.needed_entries(model._defined_as(System), shared)
+    sharing.check_nothing_is_split(sheet, place, model._defined_as(System), shared)
     for key in SECTIONS:
         for name, written in (inner.data.get(key) or {}).items():
             if (key, name) in needed or (key == "parameters" and name not in shared):
@@ -36,12 +36,14 @@ def add_copy(sheet: Sheet, block: str, model: Model) -> list[str]:
                 sheet.section(key)[new] = renaming.entry(written)
                 sheet.credit((key, new), written, inner, (key, name), via)
     _apply_settings(sheet, place, entry.get("set") or {}, model, renaming)
-    top = renaming.name(_top(sheet, place, entry.get("block"), model._definition))
+    top = renaming.name(_top(sheet, place, entry.get("block"), model._defined_as(System)))
     sheet.section("blocks")[block] = {key: entry[key] for key in entry if key not in _OWN_KEYS} | {"series": [top]}
-    sheet.notes += inner.notes
+    sheet.notes.extend(inner.notes)
     if behind := [key for key in _LEFT_BEHIND if inner.data.get(key) and not sheet.data.get(key)]:
-        sheet.notes.append(
-            f"A copy of '{entry['use']}' does not bring its {listing(behind)}. State them in this model."
+        sheet.notes.add(
+            "not_copied",
+            dotted(place),
+            f"A copy of '{entry['use']}' does not bring its {listing(behind)}. State them in this model.",
         )
     return shared
 

@@ -7,6 +7,7 @@ from graphmodel.model import quantities
 from graphmodel.model.blocks import GATES
 from graphmodel.model.expressions import Expression
 from graphmodel.model.model import Model
+from graphmodel.model.system import System
 
 _NAMES = ("like", "link", "members", "of", "edges", "target", "junctions", *GATES)
 _TEXT = ("about", "source", "level", "state", "by", "human", "external", "directed")
@@ -15,7 +16,7 @@ _TEXT = ("about", "source", "level", "state", "by", "human", "external", "direct
 class Renaming:
     def __init__(self, model: Model, block: str, shared: Collection[str]) -> None:
         self._block, self._shared, self._parameters = block, shared, model.parameters
-        self._modes = model._definition.modes_named
+        self._modes = model._defined_as(System).modes_named
 
     def name(self, name: Any) -> str:
         if name in self._modes:

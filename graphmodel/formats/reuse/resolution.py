@@ -3,12 +3,12 @@
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path as File
 from typing import Any, NamedTuple
 
 from graphmodel import files, limits
-from graphmodel.analyses.analysis import HOURS, PER_HOUR, analyse
+from graphmodel.analyses.kinds import analyse
+from graphmodel.analyses.measures import HOURS, PER_HOUR
 from graphmodel.analyses.solve import solve_strictly
 from graphmodel.errors import ModelError, suggest
 from graphmodel.formats import library
@@ -16,7 +16,7 @@ from graphmodel.formats.reuse import copies
 from graphmodel.formats.reuse.sheet import LONGEST_TRAIL, Sheet, position
 from graphmodel.formats.sizes import size_of
 from graphmodel.model import ordering
-from graphmodel.model.document import Document, Path
+from graphmodel.model.document import Document, Path, dotted
 from graphmodel.model.model import Model
 
 
@@ -112,7 +112,9 @@ def _with_parts(document: Document) -> Document:
     sheet = Sheet(document)
     file = _find(document, ("parts",), sheet.data.pop("parts"), in_library=False)
     try:
-        table: Document = import_module("graphmodel.formats.parts").read(file)
+        from graphmodel.formats import parts
+
+        table = parts.read(file)
     except ModelError as error:
         raise _reached(error, position(document, ("parts",))) from None
     rows, own = table.data["components"], sheet.section("components")
@@ -120,7 +122,8 @@ def _with_parts(document: Document) -> Document:
         sheet.credit(("components", name), row, table, ("components", name))
         for key in own[name] if isinstance(own.get(name), dict) else ():
             sheet.credit(("components", name, key), None, document, ("components", name, key))
-    sheet.data["components"], sheet.notes = _merged(rows, own), sheet.notes + list(table.notes)
+    sheet.data["components"] = _merged(rows, own)
+    sheet.notes.extend(table.notes)
     return sheet.document()
 
 
@@ -160,4 +163,4 @@ def _take_result(sheet: Sheet, name: str, model: Model) -> None:
     unit = rows[0].measure.unit if rows[0].measure.unit in (HOURS, PER_HOUR) else ""
     source = "; ".join(filter(None, [str(entry.get("source") or ""), f"{path} of {origin}"]))
     sheet.section("parameters")[name] = entry | {"value": f"{rows[0].value!r} {unit}".strip(), "source": source}
-    sheet.notes += [f"In '{origin}': {note}" for note in results.notes]
+    sheet.notes.extend(note._replace(path=dotted(place), text=f"In '{origin}': {note.text}") for note in results._notes)

@@ -4,7 +4,7 @@ from typing import Any
 
 from graphmodel.errors import listing, suggest
 from graphmodel.formats.reuse.sheet import Sheet
-from graphmodel.model.document import Path
+from graphmodel.model.document import Path, dotted
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
 
@@ -12,7 +12,7 @@ from graphmodel.model.system import System
 def shared_names(sheet: Sheet, place: Path, written: Any, model: Model) -> list[str]:
     if not isinstance(written, list):
         raise sheet.original.error((*place, "share"), "must be a list, written [a, b].")
-    known = dict.fromkeys([*model._definition.components, *model._definition.blocks, *model.parameters])
+    known = dict.fromkeys([*model._defined_as(System).components, *model._defined_as(System).blocks, *model.parameters])
     for name in map(str, written):
         if name not in known:
             raise sheet.original.error((*place, "share"), f"'{name}' is not in the used model. {suggest(name, known)}")
@@ -56,8 +56,10 @@ def check_nothing_is_split(sheet: Sheet, place: Path, system: System, shared: li
                 at, f"all the members of the common cause '{name}' are shared. State it in this model."
             )
         if members <= below:
-            sheet.notes.append(
-                f"The common cause '{name}' lies in a shared block, so the copy '{place[1]}' does not bring it."
+            sheet.notes.add(
+                "not_copied",
+                dotted(place),
+                f"The common cause '{name}' lies in a shared block, so the copy '{place[1]}' does not bring it.",
             )
 
 

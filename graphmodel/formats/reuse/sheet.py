@@ -5,13 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from graphmodel.model.document import Document, Path
+from graphmodel.notes import Notes
 
 LONGEST_TRAIL = 1000  # characters of the places that led to a file
 
 
 class Sheet:
     def __init__(self, document: Document) -> None:
-        self.original, self.data, self.notes = document, dict(document.data), list(document.notes)
+        self.original, self.data, self.notes = document, dict(document.data), Notes(document.notes)
         self._lines: dict[Path, int] = {}
         self._places: dict[Path, str] = {}
         self._own: set[str] = set()
@@ -35,9 +36,7 @@ class Sheet:
 
     def document(self) -> Document:
         lines, places = ChainMap(self._lines, self.original.lines), ChainMap(self._places, self.original.places)  # type: ignore[arg-type]
-        return replace(
-            self.original, data=self.data, lines=lines, places=places, notes=tuple(dict.fromkeys(self.notes))
-        )
+        return replace(self.original, data=self.data, lines=lines, places=places, notes=tuple(self.notes))
 
 
 def position(document: Document, path: Path) -> str:

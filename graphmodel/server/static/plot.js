@@ -104,8 +104,8 @@ function picture(svg, { result, vary, failed }) {
   const notes = [...parseSvg(svg).querySelectorAll(":scope > desc")].map((note) => note.textContent);
   if (failed.length) notes.unshift(`With ${failed.join(", ")} failed.`);
   return [
-    make("p", { id: "outdated", className: "warning" }, "Out of date. Press Plot to draw it again."),
+    make("p", { id: "outdated", className: "note" }, "Out of date. Press Plot to draw it again."),
     make("img", { src: `data:image/svg+xml,${encodeURIComponent(svg)}`, alt: `${result} against ${Object.keys(vary).join(" and ")}` }),
-    ...notes.map((note) => make("p", { className: "warning" }, note)),
+    ...notes.map((note) => make("p", { className: "note" }, note)),
   ];
 }

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphmodel.analyses import spells
+from graphmodel.analyses import mean_times
 from graphmodel.analyses.markov import MarkovAnalysis
 from graphmodel.analyses.results import Steps
 from graphmodel.engines.chains import chain, passage
@@ -40,7 +40,7 @@ def explain(analysis: MarkovAnalysis, steps: Steps) -> Page:
     if measure in ("unavailability", "availability"):
         line = "The unavailability is the sum of the long-run shares of the down states."
         return [Text([line]), _terms(analysis, analysis.stationary, analysis.is_down.astype(float))]
-    if measure not in (each.path for each in spells.MEASURES):
+    if measure not in (each.path for each in mean_times.MEASURES):
         return []
     lines = [
         "The failure frequency is the sum of the flows from up states into down states.",

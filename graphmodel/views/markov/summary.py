@@ -5,17 +5,20 @@ from dataclasses import replace
 
 from graphmodel.analyses.markov import MEASURES
 from graphmodel.analyses.results import Results
+from graphmodel.model.markov import Markov
 from graphmodel.views import page
 from graphmodel.views.numbers import duration, shown
 from graphmodel.views.page import Page, Table, Text
-from graphmodel.views.summary import by_name, labelled
+from graphmodel.views.rows import by_name, labelled
 
 
 def summary(results: Results) -> Page:
-    markov = results._model._definition
+    markov = results._model._defined_as(Markov)
     headlines = []
     if failed := results._row("unreliability"):
-        headlines.append(f"The probability of failure within {duration(markov.mission_time)} is {shown(failed)}")
+        start = markov.transitions.states[0] if markov.start is None else markov.start
+        within = duration(markov.mission_time or 0)
+        headlines.append(f"The probability of failure within {within} is {shown(failed)} (starting in '{start}')")
     if down := results._row("unavailability"):
         headlines.append(f"The unavailability in the long run is {shown(down)}")
     rewards = ["rewards.*.stationary", "rewards.*.accumulated"]

@@ -1,9 +1,9 @@
 """Diagrams of models, with their results written on them."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
-from graphmodel import kinds
 from graphmodel.errors import ModelError, suggest
+from graphmodel.model.kinds import Kind
 from graphmodel.views.pictures.framing import Framing
 from graphmodel.views.pictures.rendering import check_extension, render, write
 
@@ -11,16 +11,40 @@ if TYPE_CHECKING:
     import pydot
 
     from graphmodel.analyses.analysis import Analysis
+    from graphmodel.analyses.markov import MarkovAnalysis
+    from graphmodel.analyses.operations.built_chain import ChainAnalysis
+    from graphmodel.analyses.process import ProcessAnalysis
+    from graphmodel.analyses.system.analysis import SystemAnalysis
 
-__all__ = ["Framing", "check_extension", "render", "to_pydot", "write"]
+__all__ = ["Framing", "check_extension", "render", "to_pydot", "views_of", "write"]
+
+
+def views_of(kind: Kind) -> tuple[str, ...]:
+    """The first is the default."""
+    return {"system": ("blocks", "tree", "chain", "cycle", "monitoring"), "process": ("states",)}.get(kind, ("chain",))
 
 
 def to_pydot(analysis: "Analysis", view: str | None, framing: Framing) -> "pydot.Dot":
-    """One view of a model, laid out. Without `view`, the first that its kind has."""
+    """One view of a model, laid out."""
     kind = analysis.model.kind
-    views = kinds.KINDS[kind].pictures
-    if not views:
-        raise ModelError(f"a {kind} model has no diagram.")
+    views = views_of(kind)
     if view is not None and view not in views:
         raise ModelError(f"'{view}' is not a view of a {kind} model. {suggest(view, views)}")
-    return kinds.part(views[view or next(iter(views))])(analysis, framing)
+    match kind:
+        case "system":
+            from graphmodel.views.pictures import blocks, cycle, monitoring, system_chain, tree
+
+            pictures = blocks.picture, tree.picture, system_chain.picture, cycle.picture, monitoring.picture
+            return pictures[views.index(view or views[0])](cast("SystemAnalysis", analysis), framing)
+        case "process":
+            from graphmodel.views.pictures import process
+
+            return process.picture(cast("ProcessAnalysis", analysis), framing)
+        case "markov":
+            from graphmodel.views.pictures import chain
+
+            return chain.picture(cast("MarkovAnalysis", analysis), framing)
+        case "queue" | "line" | "departure":
+            from graphmodel.views.pictures import operations
+
+            return operations.picture(cast("ChainAnalysis", analysis), framing)

@@ -1,10 +1,12 @@
 """What is written on the components and blocks of a system, in either view."""
 
 from collections import Counter
+from functools import partial
 
 import pydot
 
-from graphmodel.analyses.system import SystemAnalysis
+from graphmodel.analyses.system.analysis import SystemAnalysis
+from graphmodel.analyses.system.regimes.mission import BUILT_IN
 from graphmodel.errors import listing
 from graphmodel.model.blocks import Block
 from graphmodel.model.components import Component
@@ -14,7 +16,6 @@ from graphmodel.views.pictures.figure import Figure
 from graphmodel.views.pictures.outline import Item, Outline
 from graphmodel.views.pictures.symbols import Symbol
 from graphmodel.views.pictures.text import Line
-from graphmodel.views.system.repair_words import BUILT_IN, has_built_in_repair, is_repaired
 
 
 class Captions:
@@ -23,7 +24,7 @@ class Captions:
         self._modes: dict[str, tuple[str, str]] = self.system.modes_named
         self._causes = self.system.cause_of
         self._uses = Counter(self.owner(name) for block in self.system.blocks.values() for name in _places(block))
-        self._repaired = is_repaired(self.system)
+        self._repaired = self.system.is_repaired
         self._letters: set[str] = set()
 
     def owner(self, name: str) -> str:
@@ -34,10 +35,10 @@ class Captions:
         return self._uses[self.owner(name)] > 1
 
     def results(self, name: str) -> list[str]:
-        subject = self._analysis.units[name] if name in self.system.components else self._analysis.assembly(name)
-        found = {"Q": values.probability(lambda: subject.failed_in_mission)}
+        item = partial(self._analysis.item, name)
+        found = {"Q": values.probability(lambda: item().failed_in_mission)}
         if self._repaired:  # otherwise it can only repeat a fixed probability
-            found["U"] = values.probability(lambda: subject.down)
+            found["U"] = values.probability(lambda: item().down)
         self._letters.update(letter for letter, value in found.items() if value)
         return [f"{letter} = {value}" for letter, value in found.items() if value]
 
@@ -77,7 +78,7 @@ class Captions:
         return ", ".join(filter(None, [self.system.blocks[name].level, shared]))
 
     def page(self, bodies: list[Figure], outline: Outline, view: str) -> pydot.Dot:
-        time, recovers = self.system.mission_time, has_built_in_repair(self.system)
+        time, recovers = self.system.mission_time, self.system.has_built_in_repair
         meanings = {
             "Q": "probability of failure"
             if time is None

@@ -4,9 +4,9 @@ import math
 
 import pydot
 
-from graphmodel.analyses.analysis import LeftOutError
-from graphmodel.analyses.maintenance import MaintainedUnit, checked
-from graphmodel.analyses.system import SystemAnalysis
+from graphmodel.analyses.measures import LeftOutError
+from graphmodel.analyses.system.analysis import SystemAnalysis
+from graphmodel.analyses.system.maintenance import Renewal
 from graphmodel.engines.chance import Chance
 from graphmodel.errors import LimitError, ModelError, listing, suggest
 from graphmodel.views import numbers
@@ -43,8 +43,7 @@ _ROUTES: dict[tuple[str, str], tuple[list[Point], Point]] = {
 
 
 def picture(analysis: SystemAnalysis, framing: Framing) -> pydot.Dot:
-    unit = analysis.units[_component(analysis, framing)]
-    assert isinstance(unit, MaintainedUnit)
+    unit = analysis.renewal(_component(analysis, framing))
     try:
         boxes = _boxes(unit)
     except (LeftOutError, LimitError) as reason:
@@ -55,7 +54,7 @@ def picture(analysis: SystemAnalysis, framing: Framing) -> pydot.Dot:
     for (tail, head), label in _labels(unit).items():
         corners, label_at = _ROUTES[tail, head]
         body.wires.append(arrow(boxes[tail], boxes[head], corners, label, label_at))
-    return page.page(body, page.title_of(analysis.model), _subtitle(unit), [*_notes(unit), *analysis.notes])
+    return page.page(body, page.title_of(analysis.model), _subtitle(unit), [*_notes(unit), *analysis.notes.texts()])
 
 
 def _component(analysis: SystemAnalysis, framing: Framing) -> str:
@@ -63,7 +62,7 @@ def _component(analysis: SystemAnalysis, framing: Framing) -> str:
     framing.refuse_depth("a removal cycle")
     if of is not None and of not in system.components and of not in system.blocks:
         raise ModelError(f"'{of}' is not a component or a block. {suggest(of, [*system.components, *system.blocks])}")
-    names = checked(system, system.components if of is None else system.inside(of))
+    names = system.checked(system.components if of is None else system.inside(of))
     if not names:
         lacks = "no component has one" if of is None else f"there is none in '{of}'"
         raise ModelError(f"a removal cycle needs a 'check' with 'every', and {lacks}.")
@@ -72,7 +71,7 @@ def _component(analysis: SystemAnalysis, framing: Framing) -> str:
     return names[0]
 
 
-def _boxes(unit: MaintainedUnit) -> dict[str, Figure]:
+def _boxes(unit: Renewal) -> dict[str, Figure]:
     shares, boxes = unit.time_shares(), {}
     for state, hours in unit.hours._asdict().items():
         lines = [f"P = {values.written(shares[state])}"] if shares else []
@@ -81,7 +80,7 @@ def _boxes(unit: MaintainedUnit) -> dict[str, Figure]:
     return boxes
 
 
-def _labels(unit: MaintainedUnit) -> dict[tuple[str, str], str]:
+def _labels(unit: Renewal) -> dict[tuple[str, str], str]:
     checks = unit.checks
     hidden = checks.hidden_share
 
@@ -102,7 +101,7 @@ def _labels(unit: MaintainedUnit) -> dict[tuple[str, str], str]:
     return labels | ({("up", "true_repair"): f"fails and shows: {numbers.number(1 - hidden)}"} if hidden < 1 else {})
 
 
-def _subtitle(unit: MaintainedUnit) -> str:
+def _subtitle(unit: Renewal) -> str:
     parts = [
         f"Removal cycle of {unit.name}",
         f"availability {values.written(unit.down.flipped())}",
@@ -112,7 +111,7 @@ def _subtitle(unit: MaintainedUnit) -> str:
     return "  ·  ".join(parts)
 
 
-def _notes(unit: MaintainedUnit) -> list[str]:
+def _notes(unit: Renewal) -> list[str]:
     length = math.fsum(unit.hours)
     notes = [f"P: share of the cycle, which takes {numbers.duration(length)} from new to new."]
     if math.isinf(length):
@@ -120,8 +119,8 @@ def _notes(unit: MaintainedUnit) -> list[str]:
     notes.append("MTBUR: mean time in use between unscheduled removals.")
     if unit.checks.drift:
         notes.append("With drift, the chance of each verdict depends on how near the unit is to failure.")
-    elif unit.component.intermittent_rate:
+    elif unit.process.intermittent_rate:
         notes.append("Intermittent faults count among the rejections of a good unit.")
-    if unit.component.spares:
+    if unit.process.spares:
         notes.append(f"The availability also counts the share of time with no spare, {values.written(unit.shortage)}.")
     return [" ".join(notes)]

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import pydot
 
-from graphmodel.analyses.analysis import LeftOutError
-from graphmodel.analyses.monitoring import components_in, watched
-from graphmodel.analyses.system import SystemAnalysis
+from graphmodel.analyses.measures import LeftOutError
+from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.engines.chance import Chance
 from graphmodel.errors import LimitError, ModelError, listing, suggest
 from graphmodel.views.pictures import figure, page, symbols, text, values
@@ -47,7 +46,7 @@ def picture(analysis: SystemAnalysis, framing: Framing) -> pydot.Dot:
         phases = monitored.by_phase
     except (LeftOutError, LimitError) as reason:
         raise ModelError(f"'{name}' has no monitoring to draw, because {reason}.") from None
-    names = components_in(system, name)
+    names = system.components_in(name)
     trees = [
         _tree([*text.heading(phase_title(system, phase)), *text.remark(means(system, names, phase), 120)], chances)
         for phase, chances in phases.items()
@@ -58,7 +57,9 @@ def picture(analysis: SystemAnalysis, framing: Framing) -> pydot.Dot:
     notes = ["P: chance in one phase that starts with all good. Arrows: chance of the decision, given the state."]
     if name in system.blocks:
         notes.append("Serviceable: every component is, whatever the redundancy. No-go: any component is rejected.")
-    return page.page(figure.column(trees, 14), page.title_of(analysis.model), subtitle, [*notes, *analysis.notes])
+    return page.page(
+        figure.column(trees, 14), page.title_of(analysis.model), subtitle, [*notes, *analysis.notes.texts()]
+    )
 
 
 def _subject(analysis: SystemAnalysis, framing: Framing) -> str:
@@ -68,7 +69,7 @@ def _subject(analysis: SystemAnalysis, framing: Framing) -> str:
         if of not in (known := [*system.components, *system.blocks]):
             raise ModelError(f"'{of}' is not a component or a block. {suggest(of, known)}")
         return of
-    if not (names := watched(system)):
+    if not (names := system.watched()):
         raise ModelError("there is no monitoring to draw, because no component has 'monitoring'.")
     if len(names) > 1:
         raise ModelError(f"monitoring is drawn for one component or block. Choose it with --of: {listing(names)}.")

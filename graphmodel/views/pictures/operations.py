@@ -4,7 +4,7 @@ from typing import Any
 
 import pydot
 
-from graphmodel.analyses.operations.built_chain import BuiltChain
+from graphmodel.analyses.operations.built_chain import BuiltChain, ChainAnalysis
 from graphmodel.analyses.operations.line import Flow, LineAnalysis
 from graphmodel.engines.chains.chain import Rates, sources
 from graphmodel.engines.chance import Floats
@@ -20,7 +20,7 @@ _STATES = {
 }
 
 
-def picture(analysis: Any, framing: Framing) -> pydot.Dot:
+def picture(analysis: ChainAnalysis, framing: Framing) -> pydot.Dot:
     Framing(depth=framing.depth).require_whole(analysis.model.kind)
     views = _of_line(analysis.flow) if isinstance(analysis, LineAnalysis) else _whole(analysis.chains())
     name = framing.of or next(iter(views), "repair")
@@ -47,7 +47,7 @@ def _of_line(flow: Flow) -> dict[str, tuple[str, chain.Chain]]:
     shares = built.shares.reshape(-1, step)
     contents, all_up = [str(content) for content in range(len(shares))], slice(None, None, step)
     buffer = _plain(contents, built.rates[all_up][:, all_up], built.start // step, shares.sum(axis=1))
-    down = [built[state].partition("; ")[2] or "all up" for state in range(step)]
+    down = [flow.parts_down(state) or "all up" for state in range(step)]
     return {
         "buffer": ("jobs in the buffer (rates while all parts are up)", buffer),
         "parts": ("which parts are down", _plain(down, built.rates[:step][:, :step], 0, shares.sum(axis=0))),

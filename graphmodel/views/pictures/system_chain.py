@@ -4,13 +4,11 @@ import numpy as np
 import pydot
 
 from graphmodel import limits
-from graphmodel.analyses.analysis import LeftOutError
-from graphmodel.analyses.assemblies import Assembly
-from graphmodel.analyses.dependent.exploration import Explored
-from graphmodel.analyses.dependent.first_failure import chain_to_failure
-from graphmodel.analyses.dependent.shared_repair import SharedRepair
-from graphmodel.analyses.system import SystemAnalysis
-from graphmodel.analyses.units import Role
+from graphmodel.analyses.measures import LeftOutError
+from graphmodel.analyses.system.analysis import SystemAnalysis
+from graphmodel.analyses.system.blocks import BlockAnalysis
+from graphmodel.analyses.system.dependent.block_chains import SharedRepair, chain_to_failure
+from graphmodel.analyses.system.dependent.exploration import Explored
 from graphmodel.errors import LimitError, ModelError, listing
 from graphmodel.views import numbers
 from graphmodel.views.pictures import chain, page, values
@@ -24,13 +22,13 @@ _Drawing = tuple[Chain, str, list[str]]  # with its subtitle and its notes
 
 
 def picture(analysis: SystemAnalysis, framing: Framing) -> pydot.Dot:
-    assembly = analysis.assembly(_block(analysis, framing))
+    name = _block(analysis, framing)
     try:
-        drawn, subtitle, notes = _drawing(assembly)
+        drawn, subtitle, notes = _drawing(analysis.block(name))
     except (LeftOutError, LimitError) as reason:
-        inner = [name for name in assembly.inside[:-1] if name in analysis.system.blocks]
+        inner = [each for each in analysis.system.inside(name)[:-1] if each in analysis.system.blocks]
         advice = f" Try --of with a block inside it: {listing(inner)}." if inner else ""
-        raise ModelError(f"block '{assembly.name}' has no chain to draw, because {reason}.{advice}") from None
+        raise ModelError(f"block '{name}' has no chain to draw, because {reason}.{advice}") from None
     return chain.draw(drawn, page.title_of(analysis.model), subtitle, notes)
 
 
@@ -44,41 +42,40 @@ def _block(analysis: SystemAnalysis, framing: Framing) -> str:
     return tops[0]
 
 
-def _drawing(assembly: Assembly) -> _Drawing:
+def _drawing(block: BlockAnalysis) -> _Drawing:
     """The chain of the long run if there is one; otherwise that up to the first failure."""
-    if not assembly.ages:
+    if not block.tree.is_time_dependent:
         raise LeftOutError("nothing that it depends on has a failure rate")
-    repaired = not any(unit.without_mttr for unit in assembly.units.values())
+    repaired = not any(map(block.long_run.without_mttr, block.tree.processes))
     try:
         if repaired:
-            assembly.repair.require_inputs()
-            return _long_run(assembly, assembly.repair.shared or SharedRepair(assembly))
+            block.require_repair()
+            return _long_run(block, block.shared or block.chain_with_repair())
     except (LeftOutError, LimitError):
-        if assembly.negates:
+        if block.tree.negates:
             raise
-    assembly.require_a_life()
-    found = chain_to_failure(assembly, limits.SYSTEM_STATES, repaired)
-    subtitle = f"{assembly.name}, up to its first failure, with {'repair' if repaired else 'no repair'}"
+    block.require_a_life()
+    found = chain_to_failure(block.tree, block.long_run.crews if repaired else None, limits.SYSTEM_STATES)
+    subtitle = f"{block.name}, up to its first failure, with {'repair' if repaired else 'no repair'}"
     if (mean := values.attempt(found.mean_time_to_end)) is not None:
         subtitle += f"  ·  mean time {numbers.duration(mean)}"
-    drawn = Chain(StateNames(found, assembly.name), _arcs(found), 0, [len(found.states)])
-    return drawn, subtitle, contents(found, assembly)
+    drawn = Chain(StateNames(found, block.name), _arcs(found), 0, [len(found.states)])
+    return drawn, subtitle, contents(found, block.tree)
 
 
-def _long_run(assembly: Assembly, repair: SharedRepair) -> _Drawing:
+def _long_run(block: BlockAnalysis, repair: SharedRepair) -> _Drawing:
     found, down = repair.chain, repair.down_in_state
-    shares, notes = values.attempt(lambda: repair.shares), contents(found, assembly)
-    subtitle = f"{assembly.name}, with repair"
+    shares, notes = values.attempt(lambda: repair.shares), contents(found, block.tree)
+    subtitle = f"{block.name}, with repair"
     if unavailability := values.probability(lambda: repair.down):
         subtitle += f"  ·  unavailability {unavailability}"
     if ((down.yes > 0) & (down.no > 0)).any():
-        fixed = dict.fromkeys(
-            u.owner if u.role is Role.MODE_DRAW else u.name for u in assembly.units.values() if not u.ages
-        )
+        fixed = dict.fromkeys(each.name for each in block.tree.processes if not each.is_time_dependent)
+        fixed |= dict.fromkeys(draw.process.name for draw in block.tree.draws.values())
         notes.append(
             f"A state is marked down only if that is certain. Fixed chances or modes count too: {listing(fixed)}."
         )
-    drawn = Chain(StateNames(found, assembly.name), _arcs(found), 0, np.flatnonzero(down.no == 0), shares)
+    drawn = Chain(StateNames(found, block.name), _arcs(found), 0, np.flatnonzero(down.no == 0), shares)
     return drawn, subtitle, notes
 
 

@@ -2,7 +2,7 @@
 
 import pydot
 
-from graphmodel.analyses.system import SystemAnalysis
+from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.model.blocks import Block
 from graphmodel.views.pictures import captions, figure, symbols, text
 from graphmodel.views.pictures.captions import Captions

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import TypeVar
 
-from graphmodel.analyses.analysis import LeftOutError
+from graphmodel.analyses.measures import LeftOutError
 from graphmodel.engines.chance import Chance
 from graphmodel.errors import LimitError
 from graphmodel.views import numbers

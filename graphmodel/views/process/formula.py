@@ -25,8 +25,8 @@ def formula(model: Model, steps: Steps, latex: bool) -> Page:
     path, present = ".".join(map(str, steps)), model.parameters
     values = ", ".join(f"{name} = {present[name]:.15g}" for name in formula_text.parameters_in(found))
     lines = [f"As a formula, {path} is", text, f"where {values}." if values else "whatever the parameters are."]
-    return [Text(lines), Text(formulas.notes, "warning")]
+    return [Text(lines), Text(formulas.notes, "note")]
 
 
 def _none(reason: str) -> Page:
-    return [Text([f"No formula is given: {reason}."], "warning")]
+    return [Text([f"No formula is given: {reason}."], "note")]

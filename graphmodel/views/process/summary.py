@@ -1,13 +1,14 @@
 """A process's results for a person."""
 
 from graphmodel.analyses.results import Results
+from graphmodel.model.process import Process
 from graphmodel.views.numbers import shown
 from graphmodel.views.page import Page, Text
-from graphmodel.views.summary import by_name, labelled
+from graphmodel.views.rows import by_name, labelled
 
 
 def summary(results: Results) -> Page:
-    process = results._model._definition
+    process = results._model._defined_as(Process)
     outcomes = results._at("outcomes") or {}
     ends = sorted(outcomes, key=lambda end: -outcomes[end])
     headlines = [f"Ends in {end} with probability {shown(results._row('outcomes', end))}" for end in ends[:1]]

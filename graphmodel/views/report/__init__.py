@@ -1,13 +1,15 @@
 """One page that a reviewer can read, print and sign. It has no script, and fetches nothing."""
 
 import copy
-from importlib import import_module
 from pathlib import Path
 
-from graphmodel.analyses.analysis import Analysis, analyse
+from graphmodel.analyses.analysis import Analysis
+from graphmodel.analyses.kinds import analyse
 from graphmodel.analyses.solve import solve
 from graphmodel.analyses.verification import verify
 from graphmodel.errors import Mistake, ModelError
+from graphmodel.notes import LEFT_OUT, Notes
+from graphmodel.version import __version__
 from graphmodel.views.report import figures, findings, frame, inputs, methods, tables
 from graphmodel.views.report.fingerprint import fingerprint
 from graphmodel.views.report.markup import paragraph
@@ -34,19 +36,20 @@ def page(analysis: Analysis) -> bytes:
         "Monitoring": tables.monitoring(results),
         "Risk by flight": figures.plots(analysis, results),
         "Inputs": inputs.inputs(model),
-        "Methods": methods.methods(results),
+        "Methods": methods.methods(analysis, results),
     }
     # Last, because judging and drawing make assumptions too.
-    notes = list(dict.fromkeys([*results.notes, *(verification.notes if verification is not None else ())]))
-    notes = list(dict.fromkeys([*notes, *analysis.notes]))
+    left_out = [*results._notes, *(verification._notes if verification is not None else ())]
+    notes = Notes([*analysis.notes, *(note for note in left_out if note.code == LEFT_OUT)])
     sections = {
         "Findings": findings.findings(results, verification, notes),
         **body,
-        frame.NOTES: [paragraph(note, "note") for note in notes]
+        frame.NOTES: [
+            paragraph(str(note), "warning") if note.is_warning else paragraph(note.text, "note") for note in notes
+        ]
         or [paragraph("There are no notes. The assumptions are those under Methods.")],
     }
-    version = import_module("graphmodel").__version__  # looked up, since the package's top lies above this layer
-    facts = {"Kind of model": model.kind, "Made by": f"graphmodel {version}", frame.HASH: fingerprint(model)}
+    facts = {"Kind of model": model.kind, "Made by": f"graphmodel {__version__}", frame.HASH: fingerprint(model)}
     return frame.document(model, facts, sections).encode(errors="backslashreplace")
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.results import Results
 from graphmodel.errors import ModelError
+from graphmodel.model.system import System
 from graphmodel.views import pictures, risk_plot
 from graphmodel.views.page import more
 from graphmodel.views.plot_file import figure_for
@@ -21,7 +22,7 @@ _DRAW = "graphmodel draw shows any of them"
 def diagrams(analysis: Analysis, results: Results) -> Html:
     if analysis.model.kind != "system":
         return [_diagram(analysis, None, None, "model")]
-    system = analysis.model._definition
+    system = analysis.model._defined_as(System)
     is_large = len(system.components) > _FEW_COMPONENTS
     parts = _by_level(analysis) if is_large else _until_all_is_shown(analysis)
     if is_large:

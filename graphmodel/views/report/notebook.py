@@ -2,8 +2,8 @@
 
 import base64
 
-from graphmodel import kinds
-from graphmodel.analyses.analysis import Options, analyse
+from graphmodel.analyses.kinds import analyse
+from graphmodel.analyses.measures import Options
 from graphmodel.errors import ModelError
 from graphmodel.model.model import Model
 from graphmodel.views import pictures
@@ -15,8 +15,7 @@ _BUDGET = 200_000  # nodes: naming a model in a cell must not start a solve of m
 def as_html(model: Model) -> str:
     """The diagram is an image, so that its ids cannot clash with those of other cells."""
     try:
-        if "graph" in vars(model):  # it may have been changed, and the model follows it
-            model = kinds.part("model.graphs:current")(model)
+        model = model._current()
         dot = pictures.to_pydot(analyse(model, Options(_BUDGET)), None, pictures.Framing())
         content = base64.b64encode(pictures.render(dot, "svg")).decode()
     except ModelError as error:

@@ -5,17 +5,19 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
-from graphmodel.analyses.analysis import LeftOutError
+from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.results import Results, Row
+from graphmodel.analyses.system.regimes.mission import BUILT_IN
 from graphmodel.errors import LimitError
+from graphmodel.model.system import System
 from graphmodel.views import conditions_explain, conditions_summary
 from graphmodel.views.numbers import duration, number, probability, shown
 from graphmodel.views.page import Table, more
 from graphmodel.views.report.markup import Html, headed, paragraph, rendered, table
 from graphmodel.views.risk_plot import by_urgency
-from graphmodel.views.summary import derived, summary
+from graphmodel.views.rows import derived
+from graphmodel.views.summary import summary
 from graphmodel.views.system import monitoring_summary
-from graphmodel.views.system.repair_words import BUILT_IN, has_built_in_repair
 from graphmodel.views.system.weak_points import most_important
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_BLOCKS, _MOST_RANKED = 1000, 6, 30, 10
@@ -35,7 +37,7 @@ def by_level(results: Results) -> Html:
     if results._model.kind != "system":
         return rendered([part for part in summary(results) if isinstance(part, Table)])
     levels: dict[str, list[str]] = defaultdict(list)
-    system = results._model._definition
+    system = results._model._defined_as(System)
     tops = set(system.tops())
     for name in sorted(results._at("blocks") or (), key=lambda name: name not in tops):
         level = system.blocks[name].level
@@ -50,7 +52,7 @@ def by_level(results: Results) -> Html:
 
 
 def _of(results: Results, scope: str, names: list[str]) -> Html:
-    from_new = "From new" if has_built_in_repair(results._model._definition) else "From new, no repair"
+    from_new = "From new" if results._model._defined_as(System).has_built_in_repair else "From new, no repair"
     titles = dict.fromkeys(_MISSION, from_new) | _OTHER_TITLES
     groups: dict[str, list[Row]] = {title: [] for title in (from_new, _LONG_RUN, *titles.values())}
     for name in names[:_MOST_ROWS]:
@@ -115,14 +117,14 @@ def risks(analysis: Any, results: Results) -> Html:
 def _having(results: Results, key: str) -> tuple[list[str], str]:
     """The blocks that are shown, top blocks first, and what to say of the rest."""
     names = [name for name in results._at("blocks") or () if results._at("blocks", name, key)]
-    tops = set(results._model._definition.tops()) if names else set()
+    tops = set(results._model._defined_as(System).tops()) if names else set()
     names.sort(key=lambda name: name not in tops)
     return names[:_MOST_BLOCKS], paragraph(more(len(names), _MOST_BLOCKS, "blocks", _ALL), "quiet")
 
 
 def _basis(results: Results) -> str:
     """Of cut sets and importance."""
-    repair = f". {BUILT_IN}" if has_built_in_repair(results._model._definition) else " and with no repair."
+    repair = f". {BUILT_IN}" if results._model._defined_as(System).has_built_in_repair else " and with no repair."
     see = ", so these do not rank the risk of a condition" * bool(results._at("conditions"))
     return f"At the mission time, from new{repair} Failures hidden since earlier flights are not counted{see}."
 
@@ -143,7 +145,7 @@ def _cut_sets(analysis: Any, results: Results, name: str) -> str:
         title, sets = "Likeliest", [(each["events"], probability(each["probability"])) for each in found["top"]]
     else:
         try:
-            smallest = islice(analysis.assembly(name).cut_sets.ranked(None), _MOST_RANKED)
+            smallest = islice(analysis.cut_sets(name).ranked(None), _MOST_RANKED)
             title, sets = "Smallest", [(sorted(unit.name for unit in units), "") for units in smallest]
         except (LeftOutError, LimitError):
             return paragraph(f"The cut sets of {name} cannot be listed; the notes say why.", "warning")
@@ -171,7 +173,7 @@ def importance(results: Results) -> Html:
 def monitoring(results: Results) -> Html:
     if results._model.kind != "system":
         return []
-    system, names = results._model._definition, monitoring_summary.subjects(results)
+    system, names = results._model._defined_as(System), monitoring_summary.subjects(results)
     parts = rendered([part for name in names[:_MOST_BLOCKS] for part in monitoring_summary.of_subject(results, name)])
     rest = more(len(names), _MOST_BLOCKS, "with monitoring", _ALL)
     others = f"The monitoring figures of other blocks and of each component are not shown; {_ALL}."

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from graphmodel.errors import ModelError
 from graphmodel.model.edits import edited
 from graphmodel.model.model import Model
+from graphmodel.model.system import System
 from graphmodel.studies.points import Point
 from graphmodel.views.numbers import quantity
 
@@ -49,4 +50,4 @@ def _limit(model: Model, path: str) -> list[Bound]:
     condition = model._conditions.get(name) if path.startswith("conditions.") else None
     if not condition or figure != condition.judged:
         return []
-    return [Bound(model._definition.limits.of(condition).limit, "Limit:")]
+    return [Bound(model._defined_as(System).limits.of(condition).limit, "Limit:")]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphmodel.analyses.analysis import HOURS, PER_HOUR, PROBABILITY
+from graphmodel.analyses.measures import HOURS, PER_HOUR, PROBABILITY
 from graphmodel.engines.chance import Floats
 from graphmodel.views.plot_file import BLUE, ORANGE, RED
 from graphmodel.views.study_plots.bounds import Bound

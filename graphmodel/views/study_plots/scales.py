@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from graphmodel.analyses.analysis import PER_HOUR, PROBABILITY
+from graphmodel.analyses.measures import PER_HOUR, PROBABILITY
 from graphmodel.engines.chance import Floats
 from graphmodel.views.numbers import number
 from graphmodel.views.page import harmless

@@ -3,11 +3,11 @@
 import heapq
 
 from graphmodel import limits
-from graphmodel.analyses.assemblies import Assembly
-from graphmodel.analyses.dependent.exploration import Explored
-from graphmodel.analyses.dependent.first_failure import chain_to_failure
-from graphmodel.analyses.dependent.space import Group
-from graphmodel.analyses.dependent.standby import StandbyUnit
+from graphmodel.analyses.system.blocks import BlockAnalysis
+from graphmodel.analyses.system.dependent.block_chains import chain_to_failure
+from graphmodel.analyses.system.dependent.exploration import Explored
+from graphmodel.analyses.system.dependent.space import Group
+from graphmodel.analyses.system.events import FaultTree
 from graphmodel.engines.chance import Floats, Values
 from graphmodel.errors import listing
 from graphmodel.views import page
@@ -61,9 +61,9 @@ def _some_of(group: Group, count: int) -> str:
     return _label(group) if len(group.names) == 1 else f"{count:,} of {_label(group)}"
 
 
-def contents(chain: Explored, assembly: Assembly) -> list[str]:
+def contents(chain: Explored, tree: FaultTree) -> list[str]:
     """Sentences on what the states of a chain tell, and what they leave out."""
-    groups, own = chain.space.groups, set(assembly.components)
+    groups, own = chain.space.groups, {each.name for each in tree.components}
     held = dict.fromkeys(name for group in groups for name in group.names)
     lines = (
         [f"Repair crews: {chain.space.crews}. They serve the first in a state, and the last wait."]
@@ -74,49 +74,52 @@ def contents(chain: Explored, assembly: Assembly) -> list[str]:
         lines.append(f"Outside the block, but competing for the crews: {listing(rivals)}.")
     lumps = [group for group in groups if len(group.names) > 1]
     lines += [f"Identical, so only counted: {listing(group.names)}." for group in lumps[:_MOST_LUMPS]]
-    if chain.ends and (fatal := [u.name for u in assembly.units.values() if u.ages and u.components[0] not in held]):
+    changing = (each for each in tree.processes if each.is_time_dependent)
+    if chain.ends and (fatal := [each.name for each in changing if each.components[0].name not in held]):
         lines.append(f"Each of these fails the block alone, so it only adds to the arcs to the end: {listing(fatal)}.")
     return lines
 
 
-def account(assembly: Assembly, measure: str, with_repair: bool) -> Page:
+def account(block: BlockAnalysis, measure: str, with_repair: bool) -> Page:
     """How a result comes from the block's own chain; nothing if it does not."""
-    whole = next((u for u in assembly.units.values() if isinstance(u, StandbyUnit) and u.name == assembly.name), None)
+    whole = next((each for each in block.tree.standby if each.name == block.name), None)
     if measure == "mttf_with_repair":
-        if not assembly.ages:
+        if not block.tree.is_time_dependent:
             return [Text(["The known states of its components decide it."])]
         lead = "It is the mean time that a chain of failures and repairs takes from 'all up' to the block's failure."
-        return _until_failure(chain_to_failure(assembly, limits.SYSTEM_STATES), assembly, lead)
-    if with_repair and (shared := assembly.repair.shared):
-        return _long_run(shared.chain, shared.shares, shared.down_in_state.yes, assembly, measure)
+        return _until_failure(chain_to_failure(block.tree, block.long_run.crews, limits.SYSTEM_STATES), block, lead)
+    if with_repair and (shared := block.shared):
+        return _long_run(shared.chain, shared.shares, shared.down_in_state.yes, block, measure)
     if with_repair and whole:
-        chain, shares = whole.repaired
-        return _long_run(chain, shares, chain.space.standby_has_failed(chain.states, whole.name), assembly, measure)
-    return _until_failure(whole.life.chain, assembly, _FROM_LIFE[measure]) if whole and measure in _FROM_LIFE else []
+        chain, shares = block.long_run.standby(whole).solved
+        return _long_run(chain, shares, chain.space.standby_has_failed(chain.states, whole.name), block, measure)
+    if whole and measure in _FROM_LIFE:
+        return _until_failure(block.mission.standby_life(whole).chain, block, _FROM_LIFE[measure])
+    return []
 
 
-def _opening(chain: Explored, assembly: Assembly, lead: str) -> Text:
-    return Text([lead, f"The chain has {chain.size:,} states.", *contents(chain, assembly)])
+def _opening(chain: Explored, block: BlockAnalysis, lead: str) -> Text:
+    return Text([lead, f"The chain has {chain.size:,} states.", *contents(chain, block.tree)])
 
 
-def _until_failure(chain: Explored, assembly: Assembly, lead: str) -> Page:
-    names, arcs = StateNames(chain, assembly.name), chain.rates[:_MOST_STATES].tocoo()
+def _until_failure(chain: Explored, block: BlockAnalysis, lead: str) -> Page:
+    names, arcs = StateNames(chain, block.name), chain.rates[:_MOST_STATES].tocoo()
     listed = sorted(zip(arcs.row.tolist(), arcs.col.tolist(), arcs.data.tolist(), strict=True))[: page.MOST_ROWS]
     rows = [[names[source], names[target], number(rate)] for source, target, rate in listed]
     footnote = page.more(chain.rates.nnz, len(rows), "arcs", "all count")
-    return [_opening(chain, assembly, lead), Table(["From", "To", "Rate /h"], rows, 2, footnote)]
+    return [_opening(chain, block, lead), Table(["From", "To", "Rate /h"], rows, 2, footnote)]
 
 
-def _long_run(chain: Explored, shares: Floats, down: Values, assembly: Assembly, measure: str) -> Page:
+def _long_run(chain: Explored, shares: Floats, down: Values, block: BlockAnalysis, measure: str) -> Page:
     lead = "It is the sum over the states of their share of time, times the chance that the block is "
     lead = _FROM_SHARES.get(measure, lead + ("up there." if measure == "availability" else "down there."))
-    names, terms = StateNames(chain, assembly.name), shares * down
+    names, terms = StateNames(chain, block.name), shares * down
     first = heapq.nlargest(_MOST_STATES, range(chain.size), key=lambda i: (terms[i], shares[i]))
     rows = [[names[i], probability(shares[i]), number(float(down[i])), probability(terms[i])] for i in first]
     footnote = page.more(chain.size, len(rows), "states", "none adds more")
-    total = ["= unavailability", "", "", probability(*assembly.down)]
+    total = ["= unavailability", "", "", probability(*block.down)]
     return [
         Text(["Its components depend on each other, so their figures cannot just be combined."]),
-        _opening(chain, assembly, lead),
+        _opening(chain, block, lead),
         Table(["State", "Share of time", "Block down", "Product"], [*rows, total], footnote=footnote),
     ]

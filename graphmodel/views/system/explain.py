@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Callable
 
-from graphmodel.analyses.analysis import LeftOutError
-from graphmodel.analyses.assemblies import MEASURES, Assembly
+from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.results import Steps
 from graphmodel.analyses.solve import solve
-from graphmodel.analyses.system import SystemAnalysis
-from graphmodel.analyses.units import Role, Unit
+from graphmodel.analyses.system.analysis import SystemAnalysis
+from graphmodel.analyses.system.components import Item
+from graphmodel.analyses.system.cut_sets import ABOUT_TOP
+from graphmodel.analyses.system.events import FaultTree
 from graphmodel.engines.chance import Chance
 from graphmodel.engines.laws import Law
 from graphmodel.errors import LimitError, listing
@@ -22,16 +23,15 @@ from graphmodel.views.system import maintenance_explain, monitoring_explain
 from graphmodel.views.system.chains import account
 from graphmodel.views.system.weak_points import weak_points
 
-_Basis = tuple[str, Callable[[Assembly | Unit], Chance]]
+_Basis = tuple[str, Callable[[Item], Chance]]
 _MISSION: _Basis = "Unreliability", lambda it: it.failed_in_mission
 _LONG_RUN: _Basis = "Unavailability", lambda it: it.down
 _BASES: dict[str, _Basis] = {
-    "operational_readiness": ("Not ready", lambda it: it.not_ready),
+    "operational_readiness": ("Not ready", lambda it: it.not_ready()),
     **dict.fromkeys(
         ("unavailability", "availability", "failure_frequency", "mean_up_time", "mean_down_time"), _LONG_RUN
     ),
 }
-_ABOUT_LIST = next(each.about for each in MEASURES if each.path == "cut_sets.top")  # a list gets no headline to say so
 _BIRNBAUM = "B is the block's chance of failure with that component failed, minus that with it working."
 _OF_BLOCKS = {
     "failure_rate": f"It is the sum over the components of B * density, divided by the reliability. {_BIRNBAUM}",
@@ -56,45 +56,40 @@ def explain(analysis: SystemAnalysis, steps: Steps) -> Page:
     if scope == "components":
         return _component(analysis, name, steps[2:])
     system = analysis.system
-    if chained := account(analysis.assembly(name), measure, with_repair=measure in _BASES):
+    if chained := account(analysis.block(name), measure, with_repair=measure in _BASES):
         return [Text([f"{name} {rule(system.blocks[name])}."]), *chained]
     heading, chance_of = _BASES.get(measure, _MISSION)
     rows = []
     for member in system.members(name)[: page.MOST_ROWS]:
         what = rule(system.blocks[member]) if member in system.blocks else ""
-        subject = analysis.units[member] if name in system.standby_units else analysis.assembly(member)
-        rows.append([member, what, _figure(chance_of, subject)])
+        item = analysis.component if name in system.standby_units else analysis.block
+        rows.append([member, what, _figure(chance_of, item, member)])
     footnote = page.more(len(system.members(name)), len(rows), "members", "solve --only gives any")
-    rows.append([f"= {name}", rule(system.blocks[name]), _figure(chance_of, analysis.assembly(name))])
+    rows.append([f"= {name}", rule(system.blocks[name]), _figure(chance_of, analysis.block, name)])
     return [
-        Text([_ABOUT_LIST] if steps[2:] == ("cut_sets", "top") else []),
+        Text([ABOUT_TOP] if steps[2:] == ("cut_sets", "top") else []),
         Text([_OF_BLOCKS[measure]] if measure in _OF_BLOCKS else []),
         Text([f"{name} {rule(system.blocks[name])}.", _method(analysis, name)]),
         Table(["Member", "Rule", heading], rows, 2, footnote),
-        Text(maintenance_explain.in_block(analysis.assembly(name), measure) if measure in _BASES else []),
+        Text(maintenance_explain.in_block(analysis.block(name), measure) if measure in _BASES else []),
         *_details(analysis, name, measure),
     ]
 
 
 def _details(analysis: SystemAnalysis, name: str, measure: str) -> Page:
     """The terms of a result that is a sum over the components, or the ranking that it belongs to."""
-    assembly = analysis.assembly(name)
+    block = analysis.block(name)
     if measure in ("cut_sets", "importance"):
         return weak_points(solve(analysis, [f"blocks.{name}"]), name, most=15)
     if measure == "failure_rate":
-        label, total = "Density /h", assembly.hazard() * assembly.failed_in_mission.no
-        factors = {
-            unit.name: (assembly.sensitivities[node].birnbaum, unit.density_at_mission_end)
-            for node, unit in assembly.units.items()
-        }
+        label, total = "Density /h", block.hazard() * block.failed_in_mission.no
+        found, of_its_own = block.sensitivities, block.mission.density
     elif measure in ("failure_frequency", "mean_up_time", "mean_down_time"):
-        label, total = "Own frequency /h", assembly.frequency
-        factors = {
-            unit.name: (assembly.repair.birnbaum_in_long_run[node], unit.frequency)
-            for node, unit in assembly.units.items()
-        }
+        label, total = "Own frequency /h", block.frequency
+        found, of_its_own = block.sensitivities_in_long_run, block.long_run.frequency
     else:
         return []
+    factors = {event.name: (each.birnbaum, of_its_own(event.process)) for event, each in found.items()}
     terms = sorted(((b * own, unit, b, own) for unit, (b, own) in factors.items() if b * own), reverse=True)
     rows = [[unit, number(b), number(own), number(term)] for term, unit, b, own in terms[:15]]
     footnote = page.more(len(terms), len(rows), "terms", "all are smaller")
@@ -117,9 +112,9 @@ def rule(block: Block) -> str:
     return f"fails when {'all of' if needed == size else f'{needed} or more of'} its {size} members do"
 
 
-def _figure(chance_of: Callable[[Assembly | Unit], Chance], subject: Assembly | Unit) -> str:
+def _figure(chance_of: Callable[[Item], Chance], item: Callable[[str], Item], name: str) -> str:
     try:
-        return probability(*chance_of(subject))
+        return probability(*chance_of(item(name)))
     except (LeftOutError, LimitError):
         return ""
 
@@ -128,10 +123,10 @@ def _method(analysis: SystemAnalysis, name: str) -> str:
     block = analysis.system.blocks[name]
     if block.gate == "standby":
         return "Its units depend on each other, so it is one event. Their figures below are for each running alone."
-    uses = Counter(each for member in block.members for each in _depends_on(analysis.assembly(member)))
+    uses = Counter(each for member in block.members for each in _depends_on(analysis.compiled.fault_tree(member)))
     shared = [unit for unit, count in uses.items() if count > 1]
     if shared or block.network:
-        nodes = sum(step.diagram.size for step in analysis.assembly(name).plan.steps.values() if step.diagram)
+        nodes = analysis.compiled.fault_tree(name).compiled.nodes
         cause = f"Its members share {listing(shared)}, so their figures cannot just be multiplied. " * bool(shared)
         how = f"by decision diagram ({nodes:,} nodes)" if nodes else "with what is shared factored out"
         return f"{cause}It is solved exactly, {how}."
@@ -140,23 +135,21 @@ def _method(analysis: SystemAnalysis, name: str) -> str:
     return f"Its members share nothing, so they fail independently, and its chance of failure is {formula}"
 
 
-def _depends_on(assembly: Assembly) -> list[str]:
+def _depends_on(tree: FaultTree) -> list[str]:
     """A mode counts as its component, even where that is known to have failed and so is no event itself."""
-    units = assembly.units.values()
-    return list(dict.fromkeys(unit.owner if unit.role is Role.MODE_DRAW else unit.name for unit in units))
+    return list(dict.fromkeys(each.name for each in (*tree.processes, *(draw.process for draw in tree.draws.values()))))
 
 
 def _component(analysis: SystemAnalysis, name: str, steps: Steps) -> Page:
-    unit = analysis.units[name]
-    maintained = maintenance_explain.explain(unit, steps)
+    maintained = maintenance_explain.explain(analysis.renewal(name), steps)
     return [*_law(analysis, name, "" if maintained else steps[0]), *maintained]
 
 
 def _law(analysis: SystemAnalysis, name: str, measure: str) -> Page:
     """With the plain formula of `measure`, if it has one."""
-    unit = analysis.units[name]
-    if not unit.ages:
-        return [Text([f"{name} is failed with the fixed probability {probability(*unit.failed_in_mission)}."])]
+    unit = analysis.processes[name]
+    if isinstance(unit.law, Chance):
+        return [Text([f"{name} is failed with the fixed probability {probability(*unit.law)}."])]
     component = analysis.system.components[name]
     law = keys_given(component, LAWS)[0]
     given = getattr(component, law)
@@ -164,7 +157,7 @@ def _law(analysis: SystemAnalysis, name: str, measure: str) -> Page:
         number(given) if isinstance(given, float) else ", ".join(f"{k} {number(v)}" for k, v in given if v is not None)
     )
     lines = [f"The law of {name} is {law}: {values} (in hours)."]
-    if not isinstance(unit.curve, Law):
+    if not isinstance(unit.law, Law):
         return [Text(lines)]
     lines.append(f"Its mttf is {duration(unit.law.mean)}.")
     if unit.mttr is not None:

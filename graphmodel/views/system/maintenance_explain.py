@@ -2,10 +2,10 @@
 
 import math
 
-from graphmodel.analyses.assemblies import Assembly
-from graphmodel.analyses.maintenance import MaintainedUnit
 from graphmodel.analyses.results import Steps
-from graphmodel.analyses.units import Unit
+from graphmodel.analyses.system.blocks import BlockAnalysis
+from graphmodel.analyses.system.events import FailureProcess
+from graphmodel.analyses.system.maintenance import Renewal
 from graphmodel.errors import listing
 from graphmodel.views.numbers import duration, number, probability
 from graphmodel.views.page import Page, Table, Text
@@ -29,15 +29,13 @@ _FROM_THE_STATES = {
 }
 
 
-def _is_affected(unit: Unit) -> bool:
+def _is_affected(unit: Renewal) -> bool:
     """Whether checks or spares take the place of the plain long-run formulas."""
-    return isinstance(unit, MaintainedUnit) and unit.ages and bool(unit.component.check or unit.component.spares)
+    return unit.process.is_time_dependent and bool(unit.process.check or unit.process.spares)
 
 
-def explain(unit: Unit, steps: Steps) -> Page:
+def explain(unit: Renewal, steps: Steps) -> Page:
     """Nothing for a result on which maintenance has no bearing. `steps` follow the component's name."""
-    if not isinstance(unit, MaintainedUnit):
-        return []
     if steps[0] == "cycle":
         return [Text(_checks(unit)), Text(_method(unit, steps[1])), _states(unit)]
     if steps[0] == "shortage":
@@ -47,9 +45,10 @@ def explain(unit: Unit, steps: Steps) -> Page:
     return _long_run(unit, steps[0]) if steps[0] in _LONG_RUN and _is_affected(unit) else []
 
 
-def in_block(assembly: Assembly, measure: str) -> list[str]:
+def in_block(block: BlockAnalysis, measure: str) -> list[str]:
     """What checks and spares change in a long-run result of a block."""
-    units = [unit for unit in assembly.units.values() if isinstance(unit, MaintainedUnit) and _is_affected(unit)]
+    renewals = (block.long_run.renewal(each) for each in block.tree.processes if isinstance(each, FailureProcess))
+    units = list(filter(_is_affected, renewals))
     if not units:
         return []
     lines = [f"Checks or spares set the figures of {listing(unit.name for unit in units)}; explain them to see how."]
@@ -61,8 +60,8 @@ def in_block(assembly: Assembly, measure: str) -> list[str]:
     return lines
 
 
-def _checks(unit: MaintainedUnit) -> list[str]:
-    checks, rate = unit.checks, unit.component.intermittent_rate
+def _checks(unit: Renewal) -> list[str]:
+    checks, rate = unit.checks, unit.process.intermittent_rate
     alarm = probability(*checks.false_alarm)
     lines = [f"It is checked every {duration(checks.every)}, and is as new after each removal."]
     if drift := checks.drift:
@@ -79,14 +78,14 @@ def _checks(unit: MaintainedUnit) -> list[str]:
     return [*lines, waits + ("; the others go to repair at once." if checks.hidden_share < 1 else ".")]
 
 
-def _method(unit: MaintainedUnit, key: str) -> list[str]:
+def _method(unit: Renewal, key: str) -> list[str]:
     if math.isinf(unit.hours.up):
         return [
             "It never fails and is never rejected, so its cycle has no end.",
             "utilization = every / (every + duration)",
         ]
     result = [f"{key} = {_FROM_THE_STATES[key]}"] if key in _FROM_THE_STATES else []
-    rate, checks = unit.component.constant_rate, unit.checks
+    rate, checks = unit.process.constant_rate, unit.checks
     if rate is None or (rate and checks.drift):
         return ["Each time is found for a given life, check by check, and averaged over the life law.", *result]
     if not rate:
@@ -102,15 +101,15 @@ def _method(unit: MaintainedUnit, key: str) -> list[str]:
     return [*lines, *(result or [f"{key} = {_CLOSED_FORMS[key]}"])]
 
 
-def _states(unit: MaintainedUnit) -> Table:
+def _states(unit: Renewal) -> Table:
     hours, shares = unit.hours._asdict(), unit.time_shares()
     rows = [[STATES[key], key, duration(hours[key]), probability(*shares[key]) if shares else ""] for key in STATES]
     total = ["= cycle", "length", duration(math.fsum(unit.hours)), ""]
     return Table(["State", "Result", "Mean time", "Share"], [*rows, total], 2)
 
 
-def _long_run(unit: MaintainedUnit, measure: str) -> Page:
-    component = unit.component
+def _long_run(unit: Renewal, measure: str) -> Page:
+    component = unit.process
     if unit.is_never_repaired:
         fate = "in the long run it is always down" if unit.down.yes else "it cannot fail, so it is always up"
         return [Text([f"No check ever finds a failure, so it is never repaired: {fate}."])]
@@ -127,18 +126,18 @@ def _long_run(unit: MaintainedUnit, measure: str) -> Page:
     return [Text(_checks(unit)), Text(lines), _states(unit)] if component.check else [Text(lines)]
 
 
-def _lasts(unit: MaintainedUnit) -> str:
-    if unit.component.check:
+def _lasts(unit: Renewal) -> str:
+    if unit.process.check:
         return "the share of up that lies at least mission_time before the end of the unit's life"
     return "the integral of the reliability from mission_time on, divided by mttf"
 
 
-def _shortage(unit: MaintainedUnit) -> list[str]:
-    stock, check = unit.component.spares, unit.component.check
+def _shortage(unit: Renewal) -> list[str]:
+    stock, check = unit.process.spares, unit.process.check
     assert stock
     if unit.is_never_repaired:
         return ["No check ever finds a failure, so in the long run it takes no spare."]
-    name, between = ("mtbur", unit.mtbur) if check else ("mttf", unit.law.mean)
+    name, between = ("mtbur", unit.mtbur) if check else ("mttf", unit.process.life.mean)
     return [
         f"N, the removals while an order is on its way, is a Poisson count with the mean lead_time / {name} = "
         f"{duration(stock.lead_time)} / {duration(between)} = {number(stock.lead_time / between)}.",
@@ -147,10 +146,10 @@ def _shortage(unit: MaintainedUnit) -> list[str]:
     ]
 
 
-def _uninterrupted(unit: MaintainedUnit) -> list[str]:
-    rate, time = unit.component.intermittent_rate or 0.0, unit.mission_time
+def _uninterrupted(unit: Renewal) -> list[str]:
+    rate, time = unit.process.intermittent_rate or 0.0, unit.mission.time
     return [
         "uninterrupted = reliability * exp(-intermittent_rate * mission_time)",
-        f"The reliability is {probability(*unit.failed_in_mission.flipped())}, "
+        f"The reliability is {probability(*unit.mission.failed(unit.process).flipped())}, "
         f"the rate {number(rate)} /h and the time {duration(time)}.",
     ]

@@ -2,9 +2,8 @@
 
 import math
 
-from graphmodel.analyses.maintenance import Hours
-from graphmodel.analyses.maintenance_measures import MEASURES
 from graphmodel.analyses.results import Results
+from graphmodel.analyses.system.maintenance import MEASURES, Hours
 from graphmodel.views import page
 from graphmodel.views.numbers import shown
 from graphmodel.views.page import Page, Table, Text

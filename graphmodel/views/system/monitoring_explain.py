@@ -2,9 +2,9 @@
 
 import heapq
 
-from graphmodel.analyses.monitoring import Monitored
 from graphmodel.analyses.results import Steps
-from graphmodel.analyses.system import SystemAnalysis
+from graphmodel.analyses.system.analysis import SystemAnalysis
+from graphmodel.analyses.system.monitoring import Monitored
 from graphmodel.engines.decisions import Inspected, undetected_in_the_end
 from graphmodel.views import page
 from graphmodel.views.numbers import probability

@@ -4,9 +4,8 @@ import heapq
 import math
 from collections.abc import Mapping, Sequence
 
-from graphmodel.analyses.monitoring import components_in, watched
 from graphmodel.analyses.results import Results
-from graphmodel.model.maintenance import PHASES
+from graphmodel.model.components import PHASES
 from graphmodel.model.system import System
 from graphmodel.views import page
 from graphmodel.views.numbers import duration, number, shown
@@ -30,8 +29,8 @@ def summary(results: Results) -> Page:
 
 def subjects(results: Results) -> list[str]:
     """The top blocks and lone components whose monitoring is among the results."""
-    system: System = results._model._definition
-    return [name for name in watched(system) if results._at(_scope(system, name), name, "monitoring")]
+    system = results._model._defined_as(System)
+    return [name for name in system.watched() if results._at(_scope(system, name), name, "monitoring")]
 
 
 def _scope(system: System, name: str) -> str:
@@ -39,8 +38,8 @@ def _scope(system: System, name: str) -> str:
 
 
 def of_subject(results: Results, name: str) -> Page:
-    system: System = results._model._definition
-    under, names = (_scope(system, name), name, "monitoring"), components_in(system, name)
+    system = results._model._defined_as(System)
+    under, names = (_scope(system, name), name, "monitoring"), system.components_in(name)
     departs = shown(results._row(*under, "departs_with_fault"))
     headline = f"{name}: chance of departing with a hidden fault is {departs}" if departs else f"{name}: monitoring"
     if departs and (unchecked := len(set(names).intersection(system.unmonitored))):
@@ -52,7 +51,7 @@ def of_subject(results: Results, name: str) -> Page:
     ]
     rankings = [_ranking(results, names, key) for key in _RANKINGS if len(names) > 1]
     key = Text(_SHARE if any(ranking.rows for ranking in rankings) else [], "quiet")
-    return [Text([headline], "headline"), *tables, *rankings, key]
+    return [Text([headline], "headline", "monitoring"), *tables, *rankings, key]
 
 
 def phase_title(system: System, phase: str) -> str:

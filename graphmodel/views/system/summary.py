@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 
 from graphmodel.analyses.results import Results
+from graphmodel.analyses.system.regimes.long_run import WITH_REPAIR
+from graphmodel.analyses.system.regimes.mission import FROM_NEW, FROM_NEW_ALONE
 from graphmodel.model.system import System
 from graphmodel.views import conditions_summary, page
 from graphmodel.views.numbers import duration, shown
 from graphmodel.views.page import Page, Table, Text
-from graphmodel.views.summary import by_name
+from graphmodel.views.rows import by_name
 from graphmodel.views.system import maintenance_summary
-from graphmodel.views.system.repair_words import has_built_in_repair, is_repaired
 from graphmodel.views.system.weak_points import weak_points
 
 _MOST_HEADLINES = 8
@@ -25,12 +26,12 @@ _COLUMNS = {
 
 
 def summary(results: Results) -> Page:
-    system: System = results._model._definition
+    system = results._model._defined_as(System)
     tops = system.tops()
-    only_conditions = system.conditions and system.mission_time is None and not is_repaired(system)
+    only_conditions = system.conditions and system.mission_time is None and not system.is_repaired
     headlines = [] if only_conditions else _headlines(results, system, tops)
     scope = "blocks" if tops else "components"
-    names = list(results._at(scope) or ()) if is_repaired(system) else []
+    names = list(results._at(scope) or ()) if system.is_repaired else []
     keys = (
         "operational_readiness",
         "failure_frequency",
@@ -61,14 +62,15 @@ def _headlines(results: Results, system: System, tops: list[str]) -> list[str]:
 
 
 def _headline(results: Results, system: System, top: str) -> Iterator[str]:
-    recovers = has_built_in_repair(system) or any(block.gate in ("not", "xor") for block in system.blocks.values())
+    recovers = system.has_built_in_repair or any(block.gate in ("not", "xor") for block in system.blocks.values())
     within = "" if system.mission_time is None else f" {'at' if recovers else 'within'} {duration(system.mission_time)}"
+    start = f" ({FROM_NEW_ALONE if system.has_built_in_repair else FROM_NEW})" * bool(within)
     if failed := results._row("blocks", top, "unreliability"):
-        yield f"{top}: probability of failure{within} is {shown(failed)}"
-    if is_repaired(system) and (down := results._row("blocks", top, "unavailability")):
-        yield f"{top}: unavailability in the long run is {shown(down)}"
+        yield f"{top}: probability of failure{within} is {shown(failed)}{start}"
+    if system.is_repaired and (down := results._row("blocks", top, "unavailability")):
+        yield f"{top}: unavailability in the long run is {shown(down)} ({WITH_REPAIR})"
     elif not failed and (life := results._row("blocks", top, "mttf")):
-        yield f"{top}: mean time to failure is {shown(life)} (give a mission_time for its reliability)"
+        yield f"{top}: mean time to failure is {shown(life)} ({FROM_NEW}; give a mission_time for its reliability)"
 
 
 def _hierarchy(results: Results, system: System, tops: list[str]) -> Table:
@@ -76,13 +78,17 @@ def _hierarchy(results: Results, system: System, tops: list[str]) -> Table:
     total, names = len(outline), Counter(name for name, _ in outline)
     if total > page.MOST_ROWS and tops:
         outline = [(name, depth) for name, depth in outline if name in system.blocks]
-    keys = list(_COLUMNS)[: None if is_repaired(system) else 3]
+    keys = list(_COLUMNS)[: None if system.is_repaired else 3]
     rows = []
     for name, depth in outline[: page.MOST_ROWS]:
         scope, level = ("blocks", system.blocks[name].level) if name in system.blocks else ("components", "")
         label = "  " * min(depth, _DEEPEST_INDENT) + name + (f" ({level})" if level else "")
         rows.append([label + " *" * (names[name] > 1), *(shown(results._row(scope, name, key)) for key in keys)])
-    shared = "* One and the same, listed in several places. " if any(row[0].endswith(" *") for row in rows) else ""
+    shared = (
+        "* One and the same, listed in several places. "
+        if any(names[name] > 1 for name, _ in outline[: page.MOST_ROWS])
+        else ""
+    )
     if any(name in system.standby_places for name, _ in outline[: page.MOST_ROWS]):
         shared += "The row of a unit in standby is for it alone, running all the time. "
     rest = page.more(total, len(rows), "components and blocks")

@@ -1,0 +1,127 @@
+"""Joins the parts of a system's analysis: which solver gives the results under each name."""
+
+from functools import cache, cached_property
+
+from graphmodel.analyses.analysis import Analysis
+from graphmodel.analyses.measures import AnyScope, NotApplicableError, Options, Scope, by_name
+from graphmodel.analyses.system import blocks, compile, components, cut_sets, importance, maintenance, monitoring
+from graphmodel.analyses.system.blocks import BlockAnalysis
+from graphmodel.analyses.system.components import ComponentAnalysis, Item
+from graphmodel.analyses.system.conditions import assessment
+from graphmodel.analyses.system.conditions.assessment import Assessment
+from graphmodel.analyses.system.conditions.intervals import Interval, longest_intervals
+from graphmodel.analyses.system.cut_sets import MinimalCutSets
+from graphmodel.analyses.system.dependent import crews, standby
+from graphmodel.analyses.system.maintenance import Renewal
+from graphmodel.analyses.system.monitoring import Monitored, Monitoring
+from graphmodel.analyses.system.regimes import flights, long_run, mission
+from graphmodel.model.model import Model
+from graphmodel.model.system import System
+
+_METHOD = (
+    "A block is a Boolean function of its components, evaluated exactly. A component named in several blocks is one "
+    "unit. Components fail independently, except where the model states a dependence."
+)
+
+
+class SystemAnalysis(Analysis):
+    """Each part is made once, when it is first asked for. A regime then notes the keys that it passes over."""
+
+    def __init__(self, model: Model, options: Options) -> None:
+        super().__init__(model, options)
+        self.system = model._defined_as(System)
+        self.compiled = compile.CompiledSystem(self.system, options, self.notes)
+        self.processes = self.compiled.processes
+        self.block, self.cut_sets = cache(self._block), cache(self._cut_sets)
+        self.monitored, self.assessment = cache(self._monitored), cache(self._assessment)
+
+    def scopes(self) -> list[AnyScope]:
+        system, watched = self.system, by_name(self.monitored, monitoring.MEASURES)
+        of_blocks = [
+            *by_name(self.block, blocks.measures(len(system.reported_blocks))),
+            *by_name(self.cut_sets, cut_sets.measures(lambda: self.mission)),
+            *by_name(self.block, importance.MEASURES),
+        ]
+        of_components = [*by_name(self.component, components.MEASURES), *by_name(self.renewal, maintenance.MEASURES)]
+        return [
+            Scope("conditions", assessment.MEASURES, self.assessment, system.conditions, system.conditions),
+            Scope("blocks", [*of_blocks, *watched], str, system.blocks, system.reported_blocks),
+            Scope("components", [*of_components, *watched], str, system.components, system.components),
+        ]
+
+    @cached_property
+    def mission(self) -> mission.Mission:
+        return mission.Mission(self.system.mission_time, self.processes.values(), self.notes)
+
+    @cached_property
+    def long_run(self) -> long_run.LongRun:
+        return long_run.LongRun(self.mission, self.system.repair_crews, self.processes)
+
+    @cached_property
+    def flights(self) -> flights.Flights:
+        assert self.compiled.flight
+        tops = {condition.when for condition in self.compiled.conditions.values()}
+        held = {process for top in tops for process in self.compiled.components_in(top)}
+        alone = set(map(self.system.owner, tops))  # a standby block as a whole is left out, with a note of its own
+        followed = [
+            each for each in self.processes.values() if each in held and (each.name in alone or not each.standby)
+        ]
+        return flights.Flights(self.compiled.flight, followed, self.notes)
+
+    @cached_property
+    def _monitoring(self) -> Monitoring:
+        assert self.compiled.flight
+        return Monitoring(self.compiled.flight, self.processes.values(), self.notes)
+
+    def component(self, name: str) -> ComponentAnalysis:
+        return ComponentAnalysis(self.processes[name], self.mission, self.long_run)
+
+    def renewal(self, name: str) -> Renewal:
+        return self.long_run.renewal(self.processes[name])
+
+    def item(self, name: str) -> Item:
+        """A component taken alone, a block, or a mode of either."""
+        return self.component(name) if name in self.processes else self.block(name)
+
+    def _block(self, name: str) -> BlockAnalysis:
+        return BlockAnalysis(self.compiled.fault_tree(name), self.mission, self.long_run, self.options.max_nodes)
+
+    def _cut_sets(self, name: str) -> MinimalCutSets:
+        return MinimalCutSets(self.compiled.fault_tree(name), self.compiled.by_modes, self.options, self.notes)
+
+    def _assessment(self, name: str) -> Assessment:
+        condition = self.compiled.conditions[name]
+        return Assessment(condition, self.flights, lambda: self.cut_sets(condition.when))
+
+    def _monitored(self, name: str) -> Monitored:
+        if not self.system.monitored_phases:
+            raise NotApplicableError("no component has 'monitoring'")
+        if not self.system.flight:
+            raise NotApplicableError("the model has no 'flight'")
+        return Monitored(name, self.compiled.components_in(name), self._monitoring)
+
+    def longest_intervals(self) -> list[Interval]:
+        conditions, inside = self.compiled.conditions, self.compiled.components_in
+        return list(longest_intervals({self.assessment(name): inside(conditions[name].when) for name in conditions}))
+
+    def methods(self) -> dict[str, str]:
+        system, units = self.system, self.processes.values()
+        gates, conditions = {block.gate for block in system.blocks.values()}, system.conditions.values()
+        applies = {
+            "Built-in repair" if system.has_built_in_repair else "Mission": system.mission_time is not None,
+            "Repair": system.is_repaired,
+            "Crews": system.repair_crews,
+            "Standby": "standby" in gates,
+            "Common causes": system.common_causes,
+            "Modes": any(each.modes[0].name for each in units),
+            "Negation": gates & {"not", "xor"},
+            "Removal cycle": any(each.check and each.check.is_periodic and each.mttr is not None for each in units),
+            "Spares": any(each.spares for each in units),
+            "Monitoring": system.monitored_phases,
+            "Conditions": conditions,
+            "Catastrophic": any(each.severity == "catastrophic" for each in conditions),
+            "Intensity": any(each.method == "intensity" for each in conditions),
+        }
+        solvers = (compile, mission, long_run, flights, crews, standby, maintenance, monitoring, assessment)
+        words = {topic: text for solver in solvers for topic, text in solver.METHODS.items()}
+        return {"Model": _METHOD} | {topic: words[topic] for topic in applies if applies[topic]}

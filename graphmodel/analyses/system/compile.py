@@ -1,0 +1,340 @@
+"""Turns the description of a system into processes and fault trees. No solver reads the description after this."""
+
+import math
+from collections.abc import Collection, Hashable
+from dataclasses import replace
+from functools import cache, partial
+from itertools import combinations
+
+from graphmodel.analyses.measures import LeftOutError, Options, Remembered
+from graphmodel.analyses.system import events
+from graphmodel.analyses.system.events import (
+    BasicEvent,
+    FailureCondition,
+    FailureProcess,
+    FaultTree,
+    FlightProfile,
+    Gate,
+    Mode,
+    ModeDraw,
+    StandbyProcess,
+    within_budget,
+)
+from graphmodel.engines import laws
+from graphmodel.engines.boolean import diagram, network
+from graphmodel.engines.boolean.diagram import FALSE, TRUE
+from graphmodel.engines.boolean.logic import Logic, gates_below
+from graphmodel.engines.boolean.tree import compile_tree
+from graphmodel.engines.chance import ALWAYS, NEVER, Chance, shares
+from graphmodel.engines.removal_cycle import Drift
+from graphmodel.model.blocks import Block, Network
+from graphmodel.model.components import PHASES, Component
+from graphmodel.model.system import System
+from graphmodel.model.units import complement
+from graphmodel.notes import Notes
+
+METHODS = {
+    "Common causes": "Each subset of a group fails together as one independent event, with the share of the "
+    "members' rate or probability that the group's factors give it.",
+    "Modes": "The modes of a component exclude each other, and divide its failures by their shares.",
+    "Negation": "A block with not or xor can recover. Its cut sets are the smallest sets of failures that fail it "
+    "while all else works.",
+}
+_EVIDENT = (Mode("", 1.0, ALWAYS, None),)
+
+# A component or a block, and the one mode in which its components count as failed; or None for any mode.
+_Key = tuple[str, str | None]
+
+
+class CompiledSystem:
+    """The processes are made at once. A fault tree is compiled when it is first asked for."""
+
+    def __init__(self, system: System, options: Options, notes: Notes) -> None:
+        self.processes = {name: _process(system, name) for name in system.components}
+        self.flight = _flight(system)
+        self.conditions = {name: _condition(system, name) for name in system.conditions}
+        self.fault_tree = Remembered(self._fault_tree)
+        self._system, self._options, self._notes = system, options, notes
+        self._subsets, self._gate = cache(partial(_subsets, system, self.processes)), cache(partial(_gate, system))
+        self._standby = cache(partial(_standby, system, self.processes))
+        self._builder = _LogicBuilder(self)
+
+    def components_in(self, name: str) -> list[FailureProcess]:
+        return [self.processes[each] for each in self._system.components_in(name)]
+
+    def _fault_tree(self, name: str) -> FaultTree:
+        with within_budget("the decision diagram", name, self._options.max_nodes):
+            return self._builder.tree(name, self._builder.literal(name))
+
+    def by_modes(self, tree: FaultTree) -> FaultTree:
+        """The same top event with no draws, for its cut sets: each mode that matters is a basic event.
+
+        Those of one component are not independent, so this tree gives no probability.
+        """
+        if not tree.draws:
+            return tree
+        builder = _LogicBuilder(self, split={draw.process.name for draw in tree.draws.values()})
+        logic, root = builder.logic, builder.literal(tree.name)
+        used = {literal & ~1 for gate in gates_below(logic.gates, root).values() for literal in gate.inputs}
+        clashes = [logic.at_least(2, [mode for mode in modes if mode in used]) for modes in builder.exclusive]
+        possible = logic.all_of([root, logic.any_of(clashes) ^ 1])
+        return replace(builder.tree(tree.name, possible), negates=tree.negates or possible != root)
+
+
+def _chance(probability: float) -> Chance:
+    return Chance(probability, complement(probability))
+
+
+def _process(system: System, name: str) -> FailureProcess:
+    given, place = system.components[name], None
+    if name in system.standby_places:
+        block, rank = system.standby_places[name]
+        place = events.StandbyPlace(block, rank, given.dormant_rate, _chance(system.blocks[block].switch_failure))
+    return FailureProcess(
+        name,
+        law=_law(given),
+        modes=_modes(given),
+        state=given.state,
+        mttr=given.mttr,
+        spares=events.Spares(**dict(given.spares)) if given.spares else None,
+        intermittent_rate=given.intermittent_rate,
+        replacement_interval=given.replace_every,
+        runs_for=given.runs_for,
+        monitors={
+            phase: events.Monitor(_chance(monitor.false_alarm), _chance(monitor.missed))
+            for phase, monitor in given.monitoring or ()
+            if monitor
+        },
+        external=given.external,
+        standby=place,
+        common_cause=events.CommonCause(system.cause_of[name], 1) if name in system.cause_of else None,
+    )
+
+
+def _law(given: Component) -> Chance | laws.Law | laws.GLM | laws.PeriodicTest | events.RatesByPhase:
+    if given.state:
+        return ALWAYS if given.state == "failed" else NEVER
+    if given.failure_probability is not None:
+        return _chance(given.failure_probability)
+    if given.constant_rate is not None:
+        return laws.Exponential(given.constant_rate, given.mtbf)
+    if isinstance(given.failure_rate, dict):
+        return events.RatesByPhase(given.failure_rate)
+    if given.weibull:
+        return laws.Weibull(given.weibull.shape, given.weibull.scale)
+    if given.gamma:
+        return laws.Gamma(given.gamma.shape, given.gamma.rate)
+    if given.dn:
+        return laws.InverseGaussian(given.dn.mean, given.dn.cv)
+    if given.lognormal:
+        return laws.Lognormal(given.lognormal.median, given.lognormal.sigma)
+    if given.glm:
+        return laws.GLM(**dict(given.glm))
+    assert given.periodic_test
+    return laws.PeriodicTest(**dict(given.periodic_test))
+
+
+def _modes(given: Component) -> tuple[Mode, ...]:
+    if not (given.modes or given.check):
+        return _EVIDENT
+    weights, check = {mode: weight for mode, weight in (given.modes or {"": 1.0}).items() if weight}, _check(given)
+    return tuple(
+        Mode(mode, weight, shares(weight, math.fsum(weights[other] for other in weights if other != mode)), check)
+        for mode, weight in weights.items()
+    )
+
+
+def _check(given: Component) -> events.Check | None:
+    check = given.check
+    if check is None or check == "never":
+        return events.Check() if check else None
+    return events.Check(
+        check.every,
+        latent_fraction=_chance(check.hidden_share),
+        missed=_chance(check.missed),
+        false_alarm=NEVER if check.drift else _chance(check.false_alarm),
+        drift=Drift(check.drift.noise, check.drift.threshold) if check.drift else None,
+        duration=check.duration,
+        false_repair_time=check.false_repair_time,
+    )
+
+
+def _subsets(system: System, processes: dict[str, FailureProcess], name: str) -> dict[tuple[str, ...], FailureProcess]:
+    """An independent process for each subset of a common-cause group that can fail together."""
+    group, found = system.common_causes[name], {}
+    size, typical = len(group.members), system.components[group.members[0]]
+    rate, probability = typical.constant_rate, typical.failure_probability or 0
+    for k, of_order in group.shares().items():
+        share = of_order / math.comb(size - 1, k - 1)
+        law = _chance(share * probability) if rate is None else laws.Exponential(share * rate)
+        alike = replace(
+            processes[group.members[0]], law=law, state=None, mttr=None, common_cause=events.CommonCause(name, k)
+        )
+        for subset in combinations(group.members, k):
+            label = subset[0] if k == 1 else name if k == size else f"{name}[{', '.join(subset)}]"
+            found[subset] = replace(alike, name=label)
+    return found
+
+
+def _standby(system: System, processes: dict[str, FailureProcess], name: str) -> StandbyProcess:
+    units = [processes[unit] for unit in system.standby_units[name]]
+    # Those after a unit that is known to work never get their turn.
+    last = next((i for i, unit in enumerate(units) if unit.state), len(units))
+    return StandbyProcess(name, tuple(units[: last + 1]), _chance(system.blocks[name].switch_failure))
+
+
+def _gate(system: System, name: str) -> Gate:
+    block, modes = system.blocks[name], system.modes_named
+    return Gate(name, tuple(modes.get(member) or (member, "") for member in block.members), not block.network)
+
+
+def _flight(system: System) -> FlightProfile | None:
+    if not (flight := system.flight):
+        return None
+    monitored = {phase: flight.time_in(phase) for phase in PHASES}
+    return FlightProfile(flight.hours, flight.phases or {}, flight.life, monitored)
+
+
+def _condition(system: System, name: str) -> FailureCondition:
+    given, limits = system.conditions[name], system.limits
+    objective = limits.of(given)
+    return FailureCondition(
+        name, given.when, given.severity, given.demand, given.method,
+        objective.limit, objective.marginal, limits.latency, limits.residual_risk,
+    )  # fmt: skip
+
+
+class _LogicBuilder:
+    """Makes each block a literal that is true when the block has failed. Blocks share their common logic.
+
+    A component in `split` gets a basic event for each of its modes. Any other gets one, and draws among its modes.
+    """
+
+    def __init__(self, compiled: CompiledSystem, split: Collection[str] = ()) -> None:
+        self.logic = Logic()
+        self.exclusive: list[list[int]] = []  # the events of the modes of each component in `split`
+        self._compiled, self._system, self._options, self._split = compiled, compiled._system, compiled._options, split
+        self._events: dict[int, BasicEvent] = {}  # by node
+        self._draws: dict[int, ModeDraw] = {}
+        self._literals: dict[_Key, int] = {}
+        self._causes: dict[str, list[int]] = {}  # the events that fail each member of a common-cause group
+
+    def tree(self, name: str, root: int) -> FaultTree:
+        def logic() -> Hashable:
+            return root, *gates_below(self.logic.gates, root).items()
+
+        compiled = self._options.reused(logic, partial(compile_tree, self.logic, root, self._options.max_nodes))
+        nodes, inside = compiled.events, self._system.inside(name)
+        blocks, processes = self._system.blocks, self._compiled.processes
+        return FaultTree(
+            name,
+            self.logic,
+            root,
+            compiled,
+            events={node: self._events[node] for node in nodes if node in self._events},
+            draws={node: self._draws[node] for node in nodes if node in self._draws},
+            components=tuple(processes[each] for each in inside if each in processes),
+            gates=tuple(self._compiled._gate(each) for each in inside if each in blocks),
+            negates=any(blocks[each].gate in ("not", "xor") for each in inside if each in blocks),
+        )
+
+    def literal(self, member: str) -> int:
+        waiting, known, processes = [goal := self._key(member, None)], self._literals, self._compiled.processes
+        while waiting:
+            name, mode = key = waiting[-1]
+            if key in known:
+                waiting.pop()
+            elif name in processes:
+                if (name, None) not in known:
+                    known.update(self._component(processes[name]))
+                known.setdefault(key, FALSE)
+            elif name in self._system.standby_units:
+                known[key] = self._standby(self._compiled._standby(name), mode)
+            else:
+                block = self._system.blocks[name]
+                keys = [self._key(each, mode) for each in block.members]
+                if missing := [each for each in keys if each not in known]:
+                    waiting += reversed(missing)
+                else:
+                    known[key] = self._block(block, [known[each] for each in keys])
+                    if block.network and known[key] == TRUE and TRUE not in map(known.get, keys):
+                        text = "The network of {names} has no path even when all else works. Check its edges."
+                        self._compiled._notes.warn("no_path", f"blocks.{name}.network", text, name)
+        return known[goal]
+
+    def _key(self, member: str, within: str | None) -> _Key:
+        name, mode = self._system.modes_named.get(member, (member, within))
+        return name, mode if within in (None, mode) else ""  # nothing fails in two modes, nor in one called ""
+
+    def _event(self, event: BasicEvent) -> int:
+        literal = self.logic.event()
+        self._events[literal >> 1] = event
+        return literal
+
+    def _component(self, process: FailureProcess) -> dict[_Key, int]:
+        """The literals of a component and of its modes."""
+        name, modes = process.name, [mode for mode in process.modes if mode.name]
+        if name in self._split:
+            each = {mode.name: self._event(BasicEvent(process, mode)) for mode in modes}
+            self.exclusive.append(list(each.values()))
+            failed = TRUE if process.state else self.logic.any_of(each.values())
+            return {(name, None): failed, **{(name, mode): literal for mode, literal in each.items()}}
+        failed = self._failure(process)
+        literals: dict[_Key, int] = {(name, None): failed}
+        earlier: list[int] = []
+        for i, mode in enumerate(modes):
+            draw = TRUE
+            if rest := math.fsum(later.weight for later in modes[i + 1 :]):
+                draw = self.logic.event()
+                self._draws[draw >> 1] = ModeDraw(process, mode, shares(mode.weight, rest))
+            literals[name, mode.name] = self.logic.all_of([failed, *earlier, draw])
+            earlier.append(draw ^ 1)
+        return literals
+
+    def _failure(self, process: FailureProcess) -> int:
+        if process.state:
+            return TRUE if process.state == "failed" else FALSE
+        if not process.common_cause:
+            return self._event(BasicEvent(process))
+        if process.name not in self._causes:
+            for subset, cause in self._compiled._subsets(process.common_cause.group).items():
+                literal = self._event(BasicEvent(cause))
+                for member in subset:
+                    self._causes.setdefault(member, []).append(literal)
+        return self.logic.any_of(self._causes[process.name])
+
+    def _standby(self, process: StandbyProcess, mode: str | None) -> int:
+        """One event, since nothing else holds its units."""
+        if mode is not None:
+            raise LeftOutError("the failures of the standby block {names} cannot be divided among modes", process.name)
+        if not (units := process.components):
+            return TRUE
+        if tied := [unit.name for unit in units if unit.common_cause and unit.law != NEVER]:
+            raise LeftOutError("a standby block cannot be solved with the common causes of {names}", *tied)
+        can_fail = units[-1].state != "working" or (len(units) > 1 and process.switch_failure.yes > 0)
+        return self._event(BasicEvent(process)) if can_fail else FALSE
+
+    def _block(self, block: Block, members: list[int]) -> int:
+        if block.network:
+            return self._network(block.network, dict(zip(block.members, members, strict=True)))
+        if block.gate == "not":
+            return members[0] ^ 1
+        if block.gate == "xor":
+            unknown = [member for member in members if member > TRUE]
+            odd = self.logic.table(diagram.parity(len(unknown)), unknown) if unknown else FALSE
+            return odd ^ members.count(TRUE) & 1
+        assert block.failures_needed is not None
+        return self.logic.at_least(block.failures_needed, members)
+
+    def _network(self, written: Network, members: dict[str, int]) -> int:
+        nodes = {node: i for i, node in enumerate(dict.fromkeys(end for edge in written.edges for end in edge[:2]))}
+        edges = []
+        for a, b, *member in written.edges:
+            fails_with = members[member[0]] if member else FALSE
+            if TRUE not in (fails_with, members.get(a), members.get(b)):
+                edges.append(network.Edge(nodes[a], nodes[b], fails_with or None))
+        failing = {i: members[node] for node, i in nodes.items() if members.get(node, FALSE) > TRUE}
+        whole = network.Network(edges, failing, nodes[written.source], nodes[written.target], written.directed)
+        return self.logic.table(
+            *self._options.reused(lambda: repr(whole), partial(network.disconnection, whole, self._options.max_nodes))
+        )

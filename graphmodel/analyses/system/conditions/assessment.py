@@ -1,0 +1,218 @@
+"""The figures of one failure condition, and its verdict."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+import numpy as np
+
+from graphmodel.analyses.measures import NUMBER, PER_HOUR, PROBABILITY, LeftOutError, Measure, NotApplicableError, once
+from graphmodel.analyses.system.conditions.rules import LowOrderCutSets
+from graphmodel.analyses.system.cut_sets import MinimalCutSets
+from graphmodel.analyses.system.events import FailureCondition, FaultTree
+from graphmodel.analyses.system.regimes.flights import Flights, Risk
+from graphmodel.engines.chance import Floats
+
+_Figures = TypeVar("_Figures", float, Floats)
+
+METHODS = {
+    "Catastrophic": "Such a condition must also have no single failure, and keep the limits on latency and "
+    "residual risk. These rules are read off its minimal cut sets, without external events.",
+    "Intensity": "A verdict on intensity is no finding under AC 25.1309-1B.",
+}
+BY_INTENSITY = (
+    "A verdict on intensity counts only the flights on which a condition arises, not those on which it is present. "
+    "It is no finding under AC 25.1309-1B."
+)
+
+
+class Assessment:
+    """`cut_sets` is called only when the tree is needed: a condition that cannot be compiled still has its limit."""
+
+    def __init__(
+        self,
+        condition: FailureCondition,
+        flights: Flights,
+        cut_sets: Callable[[], MinimalCutSets],
+        low_order: LowOrderCutSets | None = None,
+    ) -> None:
+        self.condition, self.name, self.flights, self.cut_sets = condition, condition.name, flights, cut_sets
+        self._low_order = low_order
+
+    @property
+    def tree(self) -> FaultTree:
+        return self.cut_sets().tree
+
+    @once
+    def risk(self) -> Risk:
+        return Risk(self.tree, self.flights)
+
+    @once
+    def low_order(self) -> LowOrderCutSets:
+        return self._low_order or LowOrderCutSets(self.cut_sets())
+
+    def with_intervals(self, intervals: Mapping[str, int]) -> "Assessment":
+        """The same condition with other check intervals, in flights. Nothing is compiled again."""
+        return Assessment(self.condition, self.flights.with_intervals(intervals), self.cut_sets, self.low_order)
+
+    def _note(self, code: str, text: str, *names: str) -> None:
+        self.flights.notes.add(code, f"conditions.{self.name}", text, *names)
+
+    def per_flight_hour(self, probability: _Figures) -> _Figures:
+        return probability * self.condition.demand / self.flights.duration
+
+    @property
+    def average(self) -> float:
+        return self.per_flight_hour(float(self.risk.by_flight[0].mean()))
+
+    @property
+    def worst(self) -> float:
+        return self.per_flight_hour(float(self.risk.by_flight[0].max()))
+
+    @property
+    def intensity(self) -> float:
+        if self.tree.negates:
+            raise LeftOutError("with 'not' or 'xor' a condition can go as well as come, so it has no intensity")
+        intensities = self.risk.by_flight[1]
+        if self.risk.is_there_from_new:
+            text = "{names} can be there from the start. That counts as arising in the first flight."
+            self._note("there_from_new", text, self.name)
+        if self.risk.rounding > 1e-9 * (largest := float(np.nanmax(intensities))):
+            doubt = self.per_flight_hour(self.risk.rounding)
+            self._note("precision", f"The intensity of '{self.name}' is right only to {doubt:.1g} per hour.")
+        return self.per_flight_hour(max(largest, 0.0))
+
+    @property
+    def judged(self) -> float:
+        if self.condition.method == "average":
+            return self.average
+        self._note("by_intensity", BY_INTENSITY)
+        return self.intensity
+
+    def margin(self) -> float:
+        return self.condition.limit / self.judged if self.judged else math.inf
+
+    def single_failures(self) -> list[str]:
+        _ = self.risk.by_flight  # what cannot be followed has no cut sets worth reading either
+        return self.low_order.singles
+
+    def _require_catastrophic(self) -> None:
+        if self.condition.severity != "catastrophic":
+            raise NotApplicableError("that rule is for catastrophic conditions")
+        _ = self.risk.by_flight
+
+    @once
+    def latency(self) -> dict[str, float]:
+        self._require_catastrophic()
+        if fixed := self.low_order.fixed_partners():
+            text = (
+                "A fixed probability is a chance per flight, so it is never latent: {names}. "
+                "For a dormant failure, give a rate and a 'check'."
+            )
+            self._note("never_latent", text, *fixed)
+        return self.low_order.latency(self.risk)
+
+    @once
+    def residual_risk(self) -> dict[str, float]:
+        self._require_catastrophic()
+        return self.low_order.residual_risk(self.risk)
+
+    def keeps_probability(self) -> bool:
+        judged = self.judged
+        doubt = self.per_flight_hour(self.risk.rounding) if self.condition.method == "intensity" else 0.0
+        return judged + doubt <= self.condition.limit
+
+    def keeps_no_single_failure(self) -> bool:
+        self._require_catastrophic()
+        if not self.single_failures() and self.low_order.needs_no_failure:
+            text = f"'{self.name}' needs no further failure at all, which breaks the single-failure rule."
+            self._note("needs_no_failure", text)
+            return False
+        return not self.single_failures()
+
+    def keeps_latency(self) -> bool:
+        return all(value <= self.condition.latency_limit for value in self.latency.values())
+
+    def keeps_residual_risk(self) -> bool:
+        return all(value <= self.condition.residual_risk_limit for value in self.residual_risk.values())
+
+    def verdict(self) -> str:
+        others = (self.keeps_no_single_failure, self.keeps_latency, self.keeps_residual_risk)
+        if not self.judged <= self.condition.limit * self.condition.marginal:
+            return "fails"
+        if self.condition.severity == "catastrophic" and not all(keeps() for keeps in others):
+            return "fails"
+        return "meets" if self.keeps_probability() else "marginal"
+
+
+MEASURES: list[Measure[Assessment]] = [
+    Measure(
+        "average_per_flight_hour",
+        "Average",
+        PER_HOUR,
+        "The mean over all flights of its probability at the end of one, per flight hour.",
+        lambda it: it.average,
+    ),
+    Measure("worst_per_flight_hour", "Worst flight", PER_HOUR, "The same for the worst flight.", lambda it: it.worst),
+    Measure(
+        "intensity",
+        "Intensity",
+        PER_HOUR,
+        "The largest chance that it arises during a flight, per flight hour.",
+        lambda it: it.intensity,
+    ),
+    Measure("limit", "Limit", PER_HOUR, "The most that the judged figure may be.", lambda it: it.condition.limit),
+    Measure("margin", "Margin", NUMBER, "The limit over the judged figure.", Assessment.margin),
+    Measure(
+        "single_failures",
+        "Single failures",
+        NUMBER,
+        "The failures that bring it about alone, or with external events only.",
+        Assessment.single_failures,
+    ),
+    Measure(
+        "latency.EVENT",
+        "Latency",
+        PROBABILITY,
+        "The sum of the worst probabilities of the latent events that form a set of two with this one.",
+        lambda it: it.latency,
+    ),
+    Measure(
+        "residual_risk.EVENT",
+        "Residual risk",
+        PER_HOUR,
+        "For a latent event, the sum of the rates of those that form a set of two with it.",
+        lambda it: it.residual_risk,
+    ),
+    Measure(
+        "rules.probability",
+        "Probability rule",
+        NUMBER,
+        "True if the judged figure is within the limit.",
+        Assessment.keeps_probability,
+    ),
+    Measure(
+        "rules.no_single_failure",
+        "Single-failure rule",
+        NUMBER,
+        "True if a catastrophic condition has no single failure.",
+        Assessment.keeps_no_single_failure,
+    ),
+    Measure(
+        "rules.latency", "Latency rule", NUMBER, "True if every latency is within its limit.", Assessment.keeps_latency
+    ),
+    Measure(
+        "rules.residual_risk",
+        "Residual-risk rule",
+        NUMBER,
+        "True if every residual risk is within its limit.",
+        Assessment.keeps_residual_risk,
+    ),
+    Measure(
+        "verdict",
+        "Verdict",
+        NUMBER,
+        "`meets` if all rules hold; `marginal` if only the probability is over, and not far; else `fails`.",
+        Assessment.verdict,
+    ),
+]

@@ -1,0 +1,104 @@
+"""The minimal cut sets of a fault tree."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from graphmodel.analyses.measures import NUMBER, LeftOutError, Measure, Options, once
+from graphmodel.analyses.system.dependent import standby
+from graphmodel.analyses.system.events import BasicEvent, FaultTree, within_budget
+from graphmodel.analyses.system.regimes.mission import Mission
+from graphmodel.engines.boolean import cut_sets as engine
+from graphmodel.notes import Notes
+
+_COST_OF_THE_IMPOSSIBLE = 1e4  # above that of any probability that a float can hold
+
+
+class MinimalCutSets:
+    """They are found once, as a diagram, and are then counted or listed in any order."""
+
+    def __init__(
+        self, tree: FaultTree, by_modes: Callable[[FaultTree], FaultTree], options: Options, notes: Notes
+    ) -> None:
+        self.tree, self._by_modes, self._options, self._notes = tree, by_modes, options, notes
+
+    @once
+    def _found(self) -> tuple[engine.CutSets, FaultTree]:
+        standby.note_as_events(self.tree, self._notes)
+        with within_budget("the diagram of the cut sets", self.tree.name, self._options.max_nodes):
+            tree = self._by_modes(self.tree)
+            key = tree.compiled, not tree.negates
+            return self._options.reused(
+                lambda: key, lambda: engine.minimal_cut_sets(*key, self._options.max_nodes)
+            ), tree
+
+    def count(self) -> int:
+        return engine.count_all(self._found[0])
+
+    def count_up_to(self, most: int, counts: Callable[[BasicEvent], bool]) -> float:
+        """How many have at most so many events that count."""
+        cut_sets, tree = self._found
+        return engine.count_up_to(cut_sets, most, lambda node: counts(tree.events[node]))
+
+    def by_order(self) -> dict[str, int]:
+        return {str(order): count for order, count in engine.count_by_order(self._found[0]).items()}
+
+    def cheapest_first(self, cost_of: Callable[[BasicEvent], float]) -> Iterator[list[BasicEvent]]:
+        cut_sets, tree = self._found
+        found = engine.cheapest_first(cut_sets, lambda node: float(cost_of(tree.events[node])))
+        return ([tree.events[node] for node in nodes] for nodes in found)
+
+    def ranked(self, probability_of: Callable[[BasicEvent], float] | None) -> Iterator[list[BasicEvent]]:
+        """The most probable first; or without probabilities, the smallest first."""
+
+        def cost_of(event: BasicEvent) -> float:
+            probability = probability_of(event) if probability_of else 0.5
+            return -math.log(probability) if probability else _COST_OF_THE_IMPOSSIBLE
+
+        return self.cheapest_first(cost_of)
+
+    def likeliest_first(self, mission: Mission) -> Iterator[list[BasicEvent]]:
+        """At the end of the mission if that gives probabilities, or else the smallest first."""
+        try:
+            for process in self.tree.processes:
+                mission.failed(process)
+        except LeftOutError:
+            return self.ranked(None)
+        return self.ranked(mission.probability)
+
+    def top(self, mission: Mission) -> list[dict[str, object]]:
+        listed = [
+            (math.prod(sorted(map(mission.probability, events))), sorted(event.name for event in events))
+            for events in islice(self.ranked(mission.probability), self._options.cut_sets)
+        ]
+        listed.sort(key=lambda each: (-each[0], len(each[1]), each[1]))
+        return [{"events": names, "probability": probability} for probability, names in listed]
+
+
+ABOUT_TOP = "The most probable ones at `mission_time`, each with its `events` and `probability`."
+
+
+def measures(mission: Callable[[], Mission]) -> list[Measure[MinimalCutSets]]:
+    return [
+        Measure(
+            "cut_sets.count",
+            "Minimal cut sets",
+            NUMBER,
+            "The exact number of smallest sets of failures that fail the block.",
+            lambda it: it.count(),
+        ),
+        Measure(
+            "cut_sets.by_order.K",
+            "Cut sets of this order",
+            NUMBER,
+            "The exact number of those that have `K` events.",
+            lambda it: it.by_order(),
+        ),
+        Measure(
+            "cut_sets.top",
+            "Most probable cut sets",
+            NUMBER,
+            ABOUT_TOP,
+            lambda it: it.top(mission()),
+        ),
+    ]

@@ -1,0 +1,267 @@
+"""A system as its solvers see it: failure processes, and fault trees over their states. All of it is immutable.
+
+Times are in hours. A probability is a `Chance`, with the complement of its decimals as they were typed.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from graphmodel.analyses.measures import LeftOutError, NotApplicableError
+from graphmodel.engines.boolean.diagram import TooManyNodesError
+from graphmodel.engines.boolean.logic import Logic
+from graphmodel.engines.boolean.sensitivity import Sensitivity
+from graphmodel.engines.boolean.tree import CompiledTree
+from graphmodel.engines.chance import ALWAYS, NEVER, Chance, both
+from graphmodel.engines.laws import GLM, Exponential, Law, PeriodicTest
+from graphmodel.engines.removal_cycle import Drift
+from graphmodel.errors import LimitError
+
+
+class RatesByPhase(NamedTuple):
+    """A constant failure rate in each phase of the flight."""
+
+    rates: Mapping[str, float]
+
+
+class Check(NamedTuple):
+    """How a latent failure is found."""
+
+    every: float = math.inf  # infinite for one that is never checked
+    latent_fraction: Chance = ALWAYS  # the other failures show at once
+    missed: Chance = NEVER
+    false_alarm: Chance = NEVER
+    drift: Drift | None = None
+    duration: float = 0.0
+    false_repair_time: float | None = None
+
+    @property
+    def is_periodic(self) -> bool:
+        return self.every < math.inf
+
+
+class Mode(NamedTuple):
+    """One way to fail. The modes of a process exclude each other."""
+
+    name: str  # empty for the one mode of a component that names none
+    weight: float  # its share or count, as it was given
+    share: Chance  # of the failures of the process
+    check: Check | None  # None if the failure is evident
+
+
+class Spares(NamedTuple):
+    stock: int
+    reorder_at: int
+    lead_time: float
+
+
+class Monitor(NamedTuple):
+    """A go or no-go check in one phase around the flight."""
+
+    false_alarm: Chance
+    missed: Chance
+
+
+class StandbyPlace(NamedTuple):
+    block: str
+    rank: int  # among the units of the block that are not known to have failed
+    dormant_rate: float
+    switch_failure: Chance
+
+
+class CommonCause(NamedTuple):
+    group: str
+    multiplicity: int  # how many members one failure of the process takes
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class FailureProcess:
+    """How one thing fails, and how that is detected and restored.
+
+    It is a component, or one subset of a common-cause group. Every regime must use each field or declare that it
+    does not, so a field that is added here cannot be passed over in silence.
+    """
+
+    name: str
+    law: Chance | Law | GLM | PeriodicTest | RatesByPhase  # a `Chance` is a fixed probability, or a known state
+    modes: tuple[Mode, ...]  # at least one
+    state: str | None  # "failed" or "working", if that is known for certain
+    mttr: float | None
+    spares: Spares | None
+    intermittent_rate: float | None
+    replacement_interval: float | None
+    runs_for: float | None  # in each flight
+    monitors: Mapping[str, Monitor]  # by phase
+    external: bool  # an outside event, such as ice
+    standby: StandbyPlace | None
+    common_cause: CommonCause | None
+
+    @property
+    def is_time_dependent(self) -> bool:
+        return not isinstance(self.law, Chance)
+
+    @property
+    def constant_rate(self) -> float | None:
+        return self.law.rate if isinstance(self.law, Exponential) else None
+
+    @property
+    def life(self) -> Law:
+        """The law of its time to failure. Raises if it has none, and so no hazard and no mean."""
+        if isinstance(self.law, Chance):
+            raise NotApplicableError(f"'{self.name}' has a fixed probability, not a life law")
+        if isinstance(self.law, RatesByPhase):
+            raise LeftOutError("a failure rate by flight phase serves conditions only")
+        if not isinstance(self.law, Law):
+            raise LeftOutError("a 'glm' or a 'periodic_test' gives only the chance of being down at a moment")
+        return self.law
+
+    @property
+    def check(self) -> Check | None:
+        """The check of all its modes, for a solver that does not tell them apart."""
+        check = self.modes[0].check
+        if len(self.modes) > 1 and any(mode.check != check for mode in self.modes):
+            raise LeftOutError("the modes of {names} differ in their checks", self.name)
+        return check
+
+    @property
+    def components(self) -> tuple["FailureProcess", ...]:
+        return (self,)
+
+
+@dataclass(frozen=True, eq=False)
+class StandbyProcess:
+    """The units of a standby block depend on each other, so they are one process with more states."""
+
+    name: str
+    components: tuple[FailureProcess, ...]  # in the order in which they run
+    switch_failure: Chance
+
+    @property
+    def is_time_dependent(self) -> bool:
+        return True
+
+
+Process = FailureProcess | StandbyProcess
+ChanceOfProcess = Callable[[Process], Chance]
+
+
+class BasicEvent(NamedTuple):
+    """A process has failed: in one mode, or in any."""
+
+    process: Process
+    mode: Mode | None = None
+
+    @property
+    def name(self) -> str:
+        return f"{self.process.name}.{self.mode.name}" if self.mode else self.process.name
+
+    @property
+    def common_cause(self) -> CommonCause | None:
+        return self.process.common_cause if isinstance(self.process, FailureProcess) else None
+
+    def given(self, failed: Chance) -> Chance:
+        """Its chance, from the chance that its process has failed."""
+        return both(failed, self.mode.share) if self.mode else failed
+
+
+class ModeDraw(NamedTuple):
+    """No failure, but a choice: that a failure is in this mode, given that it is in no earlier one.
+
+    A row of independent draws keeps modes exclusive, while a decision diagram still sees independent variables.
+    """
+
+    process: FailureProcess
+    mode: Mode
+    chance: Chance
+
+
+class Gate(NamedTuple):
+    """A block inside a tree, as far as its symmetry goes."""
+
+    name: str
+    inputs: tuple[tuple[str, str], ...]  # each a component or a block, and its mode or ""
+    is_symmetric: bool  # whether it treats all its inputs alike
+
+
+@dataclass(frozen=True, eq=False)
+class FaultTree:
+    """The failure of one block or component, as a Boolean function of independent variables."""
+
+    name: str
+    logic: Logic
+    root: int  # its literal in `logic`
+    compiled: CompiledTree
+    events: Mapping[int, BasicEvent]  # those on which it depends, by node
+    draws: Mapping[int, ModeDraw]
+    components: tuple[FailureProcess, ...]  # all inside it, also those that cannot change it
+    gates: tuple[Gate, ...]
+    negates: bool  # whether a failure inside can make it work again
+
+    @cached_property
+    def processes(self) -> list[Process]:
+        return [event.process for event in self.events.values()]
+
+    @cached_property
+    def is_time_dependent(self) -> bool:
+        return any(process.is_time_dependent for process in self.processes)
+
+    @cached_property
+    def standby(self) -> list[StandbyProcess]:
+        return [process for process in self.processes if isinstance(process, StandbyProcess)]
+
+    @cached_property
+    def has_common_causes(self) -> bool:
+        return any(event.common_cause for event in self.events.values())
+
+    @property
+    def variables(self) -> int:
+        return len(self.events) + len(self.draws)
+
+    def chance(self, failed: ChanceOfProcess) -> Chance:
+        """The chance of the top event, from that of each process being failed. Those may be arrays."""
+        return self.compiled.chance(self._by_node(failed))
+
+    def sensitivities(self, failed: ChanceOfProcess) -> dict[BasicEvent, Sensitivity]:
+        """How the top event depends on each basic event, at a single point."""
+        found = self.compiled.sensitivities(self._by_node(failed))
+        return {event: found[node] for node, event in self.events.items()}
+
+    def _by_node(self, failed: ChanceOfProcess) -> Callable[[int], Chance]:
+        events, draws = self.events, self.draws
+        return lambda node: failed(events[node].process) if node in events else draws[node].chance
+
+
+class FlightProfile(NamedTuple):
+    duration: float
+    phases: Mapping[str, float]
+    life: float | None  # the hours that the aircraft flies in all
+    monitored: Mapping[str, float | None]  # the length of each phase of monitoring, in their order
+
+
+class FailureCondition(NamedTuple):
+    """A top event, and the limits that it must keep. Those on rates are per flight hour."""
+
+    name: str
+    when: str  # the name of its fault tree
+    severity: str | None
+    demand: float
+    method: Literal["average", "intensity"]
+    limit: float
+    marginal: float  # up to so many times the limit, the verdict is `marginal`
+    latency_limit: float
+    residual_risk_limit: float
+
+
+@contextmanager
+def within_budget(what: str, block: str, max_nodes: int) -> Iterator[None]:
+    """Name the block whose diagram has outgrown the budget."""
+    try:
+        yield
+    except TooManyNodesError:
+        raise LimitError(
+            f"{what} of block '{block}' needs more than {max_nodes:,} nodes. "
+            "Raise --max-nodes if there is memory for it, or solve the blocks inside with --only"
+        ) from None

@@ -1,0 +1,83 @@
+"""How much each component matters to a block."""
+
+import math
+from collections.abc import Callable
+
+from graphmodel.analyses.measures import NUMBER, LeftOutError, Measure
+from graphmodel.analyses.system.blocks import BlockAnalysis
+from graphmodel.analyses.system.dependent import standby
+from graphmodel.engines.boolean.sensitivity import Sensitivity
+from graphmodel.engines.chance import NEVER, SMALLEST_DIVISOR
+
+
+def _for_each(
+    formula: Callable[[Sensitivity, float, float], float], relative: bool = True
+) -> Callable[[BlockAnalysis], dict[str, float]]:
+    """A measure from a formula in a component's sensitivity, its own probability, and the block's."""
+
+    def compute(block: BlockAnalysis) -> dict[str, float]:
+        risk = block.failed_in_mission
+        if relative and risk.yes < SMALLEST_DIVISOR:
+            raise LeftOutError("they are relative to a probability of failure that is 0, or below 1e-300")
+        _note_assumptions(block)
+        irrelevant = formula(Sensitivity(risk, risk, 0.0), NEVER.yes, risk.yes)
+        values = {each.name: irrelevant for each in block.tree.components if not (each.state or each.standby)}
+        for event, found in block.sensitivities.items():
+            values[event.name] = formula(found, block.mission.failed(event.process).yes, risk.yes)
+        return values
+
+    return compute
+
+
+def _note_assumptions(block: BlockAnalysis) -> None:
+    notes, path = block.mission.notes, f"blocks.{block.name}.importance"
+    if block.tree.has_common_causes:
+        text = (
+            "In cut sets and importance, a member of a common-cause group stands for its own failures only. "
+            "The common ones are events named after the group."
+        )
+        notes.add("common_cause_events", path, text)
+    standby.note_as_events(block.tree, notes)
+    if block.tree.negates and (names := [event.name for event, each in block.sensitivities.items() if _cancels(each)]):
+        text = (
+            "For {names}, failing helps the block about as often as it harms it. The Birnbaum importance is the "
+            "small difference, and is right only to about 1e-15 times the block's probability."
+        )
+        notes.add("precision", path, text, *names)
+
+
+def _cancels(found: Sensitivity) -> bool:
+    failed, working = found.if_true, found.if_false
+    return abs(found.birnbaum) < 1e-6 * min(failed.yes + working.yes, failed.no + working.no)
+
+
+MEASURES: list[Measure[BlockAnalysis]] = [
+    Measure(
+        "importance.COMPONENT.birnbaum",
+        "Birnbaum",
+        NUMBER,
+        "The block's unreliability with the component failed, minus that with it working.",
+        _for_each(lambda found, own, risk: found.birnbaum, relative=False),
+    ),
+    Measure(
+        "importance.COMPONENT.criticality",
+        "Criticality",
+        NUMBER,
+        "The share of the risk that goes if the component is perfect. Many tools report it as Fussell-Vesely.",
+        _for_each(lambda found, own, risk: found.birnbaum / risk * own),
+    ),
+    Measure(
+        "importance.COMPONENT.raw",
+        "RAW",
+        NUMBER,
+        "Risk achievement worth: the factor by which the risk grows if the component has failed.",
+        _for_each(lambda found, own, risk: found.if_true.yes / risk),
+    ),
+    Measure(
+        "importance.COMPONENT.rrw",
+        "RRW",
+        NUMBER,
+        "Risk reduction worth: the factor by which the risk falls if the component is perfect.",
+        _for_each(lambda found, own, risk: risk / found.if_false.yes if found.if_false.yes else math.inf),
+    ),
+]

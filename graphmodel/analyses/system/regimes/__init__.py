@@ -1,0 +1,52 @@
+"""A regime gives the chance that a process is failed, under its own assumptions on renewal, or says why not."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import fields
+from typing import ClassVar, NamedTuple
+
+from graphmodel.analyses.system.events import FailureProcess
+from graphmodel.notes import Notes
+
+# What a regime must account for. A `check` is a part of each mode.
+_FIELDS = {field.name for field in fields(FailureProcess)} - {"name"} | {"check"}
+_KEYS = {"replacement_interval": "replace_every", "monitors": "monitoring", "standby": "dormant_rate"}
+
+
+class Ignored(NamedTuple):
+    """A field of a process that has no effect in a regime."""
+
+    note: str = ""  # for those who set it. There is none where the very meaning of the regime leaves the field out
+    matters: Callable[[FailureProcess], object] = lambda process: True
+
+
+ONLY_IN_CONDITIONS = Ignored(
+    "'replace_every' and 'runs_for' are used in conditions, but not in the results of components and blocks",
+    lambda process: process.is_time_dependent,
+)
+NO_INTERMITTENT_FAULTS = Ignored(
+    "'intermittent_rate' counts only in 'uninterrupted' and in the removal cycle of a 'check'",
+    lambda process: process.intermittent_rate,
+)
+
+
+class Regime:
+    """A subclass puts each field of a `FailureProcess` in `USES` or in `IGNORES`, or it cannot be defined.
+
+    The notes on keys without effect follow from that.
+    """
+
+    USES: ClassVar[set[str]]
+    IGNORES: ClassVar[Mapping[str, Ignored]]
+
+    def __init_subclass__(cls) -> None:
+        if wrong := (cls.USES ^ cls.IGNORES.keys()) ^ _FIELDS:
+            raise TypeError(f"{cls.__name__} must either use or ignore each field of a process: {sorted(wrong)}")
+
+    def __init__(self, processes: Collection[FailureProcess], notes: Notes) -> None:
+        self.notes = notes
+        for field, ignored in self.IGNORES.items():
+            for process in processes if ignored.note else ():
+                value = getattr(process, field)
+                if value is not None and value is not False and value != {} and ignored.matters(process):
+                    path = f"components.{process.name}.{_KEYS.get(field, field)}"
+                    notes.add("no_effect", path, ignored.note + ": {names}.", process.name)

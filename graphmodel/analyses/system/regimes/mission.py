@@ -1,0 +1,68 @@
+"""The mission: every unit starts new, and nothing is checked or repaired."""
+
+from collections.abc import Collection
+from typing import ClassVar
+
+from graphmodel.analyses.measures import NotApplicableError, Remembered
+from graphmodel.analyses.system.dependent.standby import StandbyLaw, life_of
+from graphmodel.analyses.system.events import BasicEvent, FailureProcess, Process, StandbyProcess
+from graphmodel.analyses.system.regimes import NO_INTERMITTENT_FAULTS, ONLY_IN_CONDITIONS, Ignored, Regime
+from graphmodel.engines.chance import Chance, Values
+from graphmodel.engines.laws import GLM, Law, PeriodicTest
+from graphmodel.notes import Notes
+
+FROM_NEW = "from new, with no repair"
+FROM_NEW_ALONE = "from new, with only the repair that a law has built in"
+BUILT_IN = "A glm or a periodic_test has its own repair built in, so a figure is the chance of being down just then."
+METHODS = {
+    "Mission": "Unreliability is the chance of being failed at the mission time, from new and with no repair.",
+    "Built-in repair": f"Unreliability is taken at the mission time, from new. mttr plays no part. {BUILT_IN}",
+}
+
+
+class Mission(Regime):
+    USES: ClassVar = {"law", "modes", "state", "standby", "common_cause"}
+    IGNORES: ClassVar = {
+        **dict.fromkeys(("check", "mttr", "spares", "monitors", "external"), Ignored()),
+        "replacement_interval": ONLY_IN_CONDITIONS,
+        "runs_for": ONLY_IN_CONDITIONS,
+        "intermittent_rate": NO_INTERMITTENT_FAULTS,
+    }
+
+    def __init__(self, time: float | None, processes: Collection[FailureProcess], notes: Notes) -> None:
+        super().__init__(processes, notes)
+        self.time_if_any = time
+        self.standby_life: Remembered[StandbyProcess, StandbyLaw] = Remembered(life_of)
+        self._failed: dict[Process, Chance] = {}
+
+    @property
+    def time(self) -> float:
+        if self.time_if_any is None:
+            raise NotApplicableError("the model has no 'mission_time'")
+        return self.time_if_any
+
+    def life(self, process: Process) -> Law:
+        return self.standby_life(process) if isinstance(process, StandbyProcess) else process.life
+
+    def failed_at(self, process: Process, time: Values) -> Chance:
+        if isinstance(process, FailureProcess):
+            if isinstance(process.law, Chance):
+                return process.law
+            if isinstance(process.law, Law | GLM | PeriodicTest):
+                return process.law.failed(time)
+        return self.life(process).failed(time)
+
+    def failed(self, process: Process) -> Chance:
+        """At the end of the mission. A fixed probability needs no mission time."""
+        if isinstance(process, FailureProcess) and isinstance(process.law, Chance):
+            return process.law
+        if process not in self._failed:
+            self._failed[process] = Chance(*map(float, self.failed_at(process, self.time)))
+        return self._failed[process]
+
+    def probability(self, event: BasicEvent) -> float:
+        return float(event.given(self.failed(event.process)).yes)
+
+    def density(self, process: Process) -> float:
+        """Of its life, at the end of the mission."""
+        return float(self.life(process).density(self.time)) if process.is_time_dependent else 0.0

@@ -1,0 +1,99 @@
+"""Models as networkx graphs, and back."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any, cast
+
+import networkx as nx
+
+from graphmodel.errors import Mistake, ModelError, suggest
+from graphmodel.formats.graphs import states, systems
+from graphmodel.formats.graphs.draft import Draft
+from graphmodel.model.document import Document
+from graphmodel.model.kinds import KINDS
+from graphmodel.model.model import Model
+
+_READERS = {"system": systems.from_graph, "process": states.read_process, "markov": states.read_markov}
+_WRITERS = {"system": systems.to_graph, "process": states.process_graph, "markov": states.markov_graph}
+
+
+def from_graph(graph: nx.Graph, kind: str | None = None, defaults: Mapping[str, Any] | None = None) -> Document:
+    """The document that a graph stands for. Without a `kind` here or on the graph, its attributes tell."""
+    if not isinstance(graph, nx.Graph):
+        raise ModelError(f"expected a model or a networkx graph, not {type(graph).__name__}.")
+    kind = kind or graph.graph.get("kind") or _guess_kind(graph)
+    if kind not in KINDS:
+        raise ModelError(Mistake(f"'{kind}' is not a kind of model. {suggest(kind, KINDS)}", "graph"))
+    if str(graph.graph.get("kind")) in set(KINDS) - {kind}:
+        raise ModelError(f"this function takes a {kind}, but the graph is a {graph.graph['kind']}. Try gm.solve.")
+    if not graph.is_directed():
+        remedy = "Use nx.DiGraph" + ", or gm.from_network if it is a network of units" * (kind == "system")
+        raise ModelError(Mistake(f"the edges of a {kind} have a direction. {remedy}.", "graph"))
+    draft = Draft(graph)
+    draft.data["kind"] = kind
+    if kind in _READERS:
+        _READERS[kind](draft)
+    else:
+        draft.refuse("graph", f"a {kind} is not given as a graph. Call gm.{kind} with the keys of its file.")
+    draft.data = draft.keys(defaults or {}, start=draft.name) | draft.data
+    return draft.document()
+
+
+def drawing_defaults(graph: Any) -> dict[str, Any]:
+    """A process can be drawn without saying where it starts: the picture marks the first node."""
+    is_process = isinstance(graph, nx.Graph) and states.has_weight(graph, "probability")
+    return {"start": next(iter(graph))} if is_process else {}
+
+
+def to_graph(model: Model) -> nx.DiGraph:
+    if model.kind not in _WRITERS:
+        return _chains_as_graph(model)
+    graph = _WRITERS[model.kind](model)
+    graph.graph.update(claims(model))
+    return graph
+
+
+def claims(model: Model) -> dict[str, Any]:
+    """The requirements and the derived figures, with numbers in place of parameters."""
+    keys: dict[str, Any] = {}
+    if model._requirements:
+        keys["requirements"] = [each.without_parameters() for each in model._requirements]
+    if model._derived:
+        # The graph holds no parameters: one that drove only part of the model would invite a misleading edit.
+        keys["derived"] = {name: each.written_with(model.parameters) for name, each in model._derived.items()}
+    return keys
+
+
+def current(model: Model) -> Model:
+    """`model`, or the model that its graph has become if that was changed."""
+    document = from_graph(model.graph)
+    return model if document.data == from_graph(to_graph(model)).data else Model(document)
+
+
+def _guess_kind(graph: nx.Graph) -> str:
+    signs = systems.recognizes(graph), states.has_weight(graph, "probability"), states.has_weight(graph, "rate")
+    fitting = [kind for kind, fits in zip(_READERS, signs, strict=True) if fits]
+    if len(fitting) != 1:
+        message = f"its kind cannot be told. Set graph.graph['kind'] to one of: {', '.join(KINDS)}."
+        raise ModelError(Mistake(message, "graph"))
+    return fitting[0]
+
+
+def _chains_as_graph(model: Model) -> nx.DiGraph:
+    """The chain that it is solved by, which has other results. Several lie side by side, under their names."""
+    from graphmodel.analyses.kinds import analyse
+    from graphmodel.analyses.operations.built_chain import ChainAnalysis
+    from graphmodel.engines.chains import chain
+
+    chains = cast(ChainAnalysis, analyse(model)).chains()
+    graph = nx.DiGraph(kind="markov", name=model.name)
+    for name, built in chains.items():
+        nodes: list[Hashable] = [built.node(state) for state in range(len(built))]
+        nodes = nodes if len(chains) == 1 else [f"{name} {node}" for node in nodes]
+        graph.graph.setdefault("start", nodes[built.start])
+        graph.add_nodes_from(nodes)
+        arcs = zip(
+            chain.sources(built.rates).tolist(), built.rates.indices.tolist(), built.rates.data.tolist(), strict=True
+        )
+        graph.add_weighted_edges_from(((nodes[a], nodes[b], rate) for a, b, rate in arcs), "rate")
+    graph.graph.update({key: text for key in ("about", "source") if (text := getattr(model._definition, key))})
+    return graph

@@ -1,0 +1,96 @@
+"""What the graph forms of all kinds share: names for nodes, and attributes as plain data."""
+
+import copy
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any
+
+import networkx as nx
+from pydantic import BaseModel
+
+from graphmodel.errors import Mistake, ModelError
+from graphmodel.model.document import Document, Path, plain
+
+
+class Draft:
+    """A document that is being read off a graph. Any hashable is a node, but names are text."""
+
+    def __init__(self, graph: nx.Graph) -> None:
+        self.graph = graph
+        self.data: dict[str, Any] = {}
+        self.places: dict[Path, str] = {(): "graph"}
+        self.mistakes: list[Mistake] = []
+        self._converted: dict[int, Any] = {}
+        self._names: dict[Hashable, str] = {node: node for node in graph if isinstance(node, str)}
+        self._nodes: dict[str, Hashable] = {name: node for node, name in self._names.items()}
+        for node in graph:
+            self.name(node)
+
+    def name(self, node: Any) -> str:
+        """The name of a node. Two nodes never get the same one, even 1 and "1"."""
+        if not isinstance(node, Hashable):
+            return str(node)
+        if node not in self._names:
+            self._names[node] = name = self.fresh_name(str(node))
+            self._nodes[name] = node
+        return self._names[node]
+
+    def fresh_name(self, wanted: str) -> str:
+        """Claim a name that nothing else has, as near to `wanted` as can be."""
+        name, number = wanted, 1
+        while name in self._nodes:
+            number += 1
+            name = f"{wanted} ({number})"
+        self._nodes[name] = name
+        return name
+
+    def names(self, nodes: Any) -> Any:
+        """The names of several nodes. What is no collection is left for validation to refuse."""
+        if isinstance(nodes, str | Mapping) or not isinstance(nodes, Iterable):
+            return nodes
+        return [self.name(node) for node in nodes]
+
+    def keys(self, attributes: Mapping[Any, Any], **naming: Callable[[Any], Any]) -> dict[str, Any]:
+        """Attributes as plain data. `naming` has a function for each key whose value holds nodes."""
+        given = {str(key): value for key, value in attributes.items() if value is not None}
+        return {key: plain(naming[key](value) if key in naming else value) for key, value in given.items()}
+
+    def fill(self, **sections: Any) -> None:
+        """Add the sections that the nodes and edges stand for."""
+        for name in sections.keys() & self.data.keys():
+            self.refuse("graph", f"'{name}' cannot be an attribute of a graph. Its nodes and edges say that.")
+        self.data |= sections
+
+    def once(self, thing: object, convert: Callable[[], Any]) -> Any:
+        """What `convert` makes of an object that the graph may hold in several places."""
+        if id(thing) not in self._converted:
+            self._converted[id(thing)] = convert()
+        return self._converted[id(thing)]
+
+    def refuse(self, place: str, message: str) -> None:
+        self.mistakes.append(Mistake(message, place))
+
+    def document(self) -> Document:
+        if self.mistakes:
+            raise ModelError(*self.mistakes)
+        nodes = {name: node for name, node in self._nodes.items() if not isinstance(node, str) or name != node}
+        return Document(self.data, places=self.places, nodes=nodes)
+
+
+def meant(attributes: Mapping[str, Any]) -> dict[str, Any]:
+    """Without what networkx's own generators and drawing code leave on a graph."""
+    return {key: value for key, value in attributes.items() if key not in ("pos", "label", "color")}
+
+
+def each_value(convert: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Applies `convert` to the values of a mapping. Anything else is left for validation to refuse."""
+    return lambda given: {key: convert(value) for key, value in given.items()} if isinstance(given, Mapping) else given
+
+
+def attributes(entry: BaseModel, *without: str) -> dict[str, Any]:
+    """The keys that were given for a validated entry, with their values worked out."""
+    given = entry.model_fields_set - {"parameters", "derived", "requirements", "format", *without}
+    values = {name: getattr(entry, name) for name in type(entry).model_fields if name in given}
+    return {
+        name: attributes(value) if isinstance(value, BaseModel) else copy.deepcopy(value)
+        for name, value in values.items()
+    }

@@ -1,0 +1,149 @@
+"""Validates a `system`: each of its sections, and then what they ask of each other."""
+
+import math
+from typing import Any
+
+from graphmodel.errors import listing
+from graphmodel.limits import COMPONENTS, FLIGHTS
+from graphmodel.model import ordering
+from graphmodel.model.blocks import read_block
+from graphmodel.model.common_causes import read_common_causes
+from graphmodel.model.components import PHASES, Check, Component, read_components
+from graphmodel.model.conditions import Flight, read_conditions
+from graphmodel.model.document import Path
+from graphmodel.model.reader import Reader
+from graphmodel.model.remarks import remark
+from graphmodel.model.system import Members, System
+
+
+def read(reader: Reader) -> System:
+    sections_given = (reader.data.get(name) for name in ("components", "blocks"))
+    if (count := sum(len(each) for each in sections_given if isinstance(each, dict))) > COMPONENTS:
+        message = f"{count:,} components and blocks are past the limit of {COMPONENTS:,}. Split the model."
+        reader.refuse(("components",), message)
+        reader.stop_if_refused()
+    components, known = read_components(reader), _members(reader)
+    if not reader.data.get("components"):
+        reader.refuse(("components",), "a system needs at least one, such as 'pump: {mtbf: 9000 h}'.")
+    entries = reader.section("blocks")
+    for name in reader.section("components").keys() & entries.keys():
+        reader.refuse(("blocks", name), f"'{name}' is the name of a component too. Rename one of them.")
+    for name, component in components.items():
+        for end in component.link or ():
+            if end not in known:
+                reader.refuse_unknown(("components", name, "link"), end, "a component or a block", known)
+    blocks = {name: block for name in entries if (block := read_block(reader, name, entries[name], known))}
+    sections: dict[str, Any] = {
+        "components": components,
+        "blocks": blocks,
+        "common_causes": read_common_causes(reader, components),
+    }
+    sections["conditions"] = read_conditions(reader, known)
+    if reader.data.get("flight") is not None:
+        sections["flight"] = reader.parse(Flight, reader.data["flight"], ("flight",))
+    draft = System.model_construct(**sections)
+    # Entries that were refused are not in the draft, yet members may name their modes.
+    written = [
+        *(member for block in blocks.values() for member in block.members),
+        *(each.when for each in draft.conditions.values()),
+    ]
+    vars(draft)["modes_named"] = {member: found for member in written if (found := known.mode_of(member))}
+    _check_structure(reader, draft)
+    _check_standby(reader, draft)
+    _check_flights(reader, draft)
+    system = reader.top(System, **sections)
+    remark(system, reader.notes)
+    return system
+
+
+def _members(reader: Reader) -> Members:
+    components = reader.section("components")
+    written = (entry.get("modes") for entry in components.values() if isinstance(entry, dict))
+    modes = (mode for modes in written if isinstance(modes, dict) for mode in modes)
+    return Members([*components, *reader.section("blocks")], modes)
+
+
+def _check_structure(reader: Reader, system: System) -> None:
+    needs = {name: block.members for name, block in system.blocks.items()}
+    for name, members in needs.items() if system.modes_named else ():
+        needs[name] = tuple(map(system.owner, members))
+        for member in members:
+            if member in system.modes_named:
+                _check_mode(reader, system, member, ("blocks", name))
+    for circle in ordering.dependencies_first(needs)[1]:
+        message = f"contains itself: {ordering.describe(circle)}. Remove one of these memberships."
+        reader.refuse(("blocks", circle[0]), message)
+
+
+def _check_mode(reader: Reader, system: System, member: str, path: Path) -> None:
+    """Refuse `NAME.MODE` unless every component in NAME has that mode."""
+    name, mode = system.modes_named[member]
+    inside = (each for each in system.inside(name) if each in system.components)
+    if lacking := [each for each in inside if mode not in (system.components[each].modes or ())]:
+        remedy = "Add it under 'modes', with a share of 0 if it cannot occur."
+        reader.refuse(path, f"'{member}' needs the mode '{mode}' in {listing(lacking)}. {remedy}")
+
+
+def _check_standby(reader: Reader, system: System) -> None:
+    """The units of a standby block are components that appear nowhere else."""
+    holder: dict[str, str] = {}
+    for name, block in system.blocks.items():
+        for index, member in enumerate(block.members if block.gate == "standby" else ()):
+            if member in system.blocks or member in system.modes_named:
+                what = "a block" if member in system.blocks else "a mode"
+                message = f"'{member}' is {what}, but the units of a standby block are components. Name components."
+                reader.refuse(("blocks", name, "standby", index), message)
+            else:
+                holder.setdefault(member, name)
+    for name, block in system.blocks.items() if holder else ():
+        for unit in map(system.owner, block.members):
+            if holder.get(unit, name) != name:
+                message = f"'{unit}' is a unit of the standby block '{holder[unit]}', so no other block can name it."
+                reader.refuse(("blocks", name, block.gate), f"{message} Name '{holder[unit]}', or another component.")
+
+
+def _check_flights(reader: Reader, system: System) -> None:
+    """`system.flight` is None if that is missing or refused."""
+    flight, is_refused = system.flight, reader.data.get("flight") is not None and system.flight is None
+    for name, component in system.components.items():
+        if isinstance(component.failure_rate, dict) and not is_refused:
+            _check_phases(reader, ("components", name, "failure_rate"), component, flight)
+    checked: set[str] = set()
+    for name, condition in system.conditions.items():
+        if not is_refused and not (flight and flight.life):
+            remedy = "Add, say, 'flight: {duration: 2 h, life: 60000 h}'."
+            reader.refuse(("conditions", name), f"needs 'flight.life', over which it is followed. {remedy}")
+        if condition.when in system.modes_named:
+            _check_mode(reader, system, condition.when, ("conditions", name, "when"))
+        for each in system.inside(condition.when):
+            if each in system.components and each not in checked:
+                checked.add(each)
+                _check_exposure(reader, ("components", each), system.components[each], name)
+    if system.conditions and flight and flight.life and not 1 - 1e-9 <= flight.life / flight.hours < FLIGHTS + 1:
+        reader.refuse(("flight", "life"), f"must hold from 1 to {FLIGHTS:,} flights of {flight.hours:g} h.")
+
+
+def _check_phases(reader: Reader, path: Path, component: Component, flight: Flight | None) -> None:
+    assert isinstance(component.failure_rate, dict)
+    if flight is None or flight.phases is None:
+        reader.refuse(path, "is given by phase, but there are no 'flight.phases'. Add them, or give one rate.")
+        return
+    for phase in component.failure_rate:
+        if phase not in flight.phases:
+            reader.refuse_unknown((*path, phase), phase, "a phase of the flight", flight.phases)
+    if component.runs_for is not None:
+        reader.refuse(path, "is given by phase, so 'runs_for' has no meaning. Give the idle phases a rate of 0.")
+
+
+def _check_exposure(reader: Reader, path: Path, component: Component, condition: str) -> None:
+    """A hidden failure must never slip through as one that shows at once."""
+    inside, check = f"inside the condition '{condition}'", component.check
+    if isinstance(check, Check) and check.drift:
+        reader.refuse((*path, "check", "drift"), f"cannot be used {inside}. Give 'missed' in its place.")
+    if check and component.failure_probability is not None:
+        remedy = "Give a failure rate, or remove the check."
+        reader.refuse((*path, "check"), f"a 'check' on a fixed 'failure_probability' has no meaning {inside}. {remedy}")
+    monitors = [monitor for phase in PHASES if (monitor := getattr(component.monitoring, phase, None))]
+    if monitors and not check and math.prod(monitor.missed for monitor in monitors):
+        remedy = "Add a 'check' that says for how long, such as {every: 500 h, hidden_share: 0.02}."
+        reader.refuse((*path, "monitoring"), f"can miss a failure {inside}, which then stays hidden. {remedy}")
