@@ -69,7 +69,7 @@ def reliability(system: ModelLike, block: Hashable | None = None, time: object =
     --------
     >>> import graphmodel as gm
     >>> round(gm.reliability("navigation", "irs_1", time="1 y"), 3)
-    @
+    0.378
     """
     with block_of(system, block) as (analysis, name):
         return chance_of_failure(analysis, name, time).no
@@ -110,7 +110,7 @@ def availability(system: ModelLike, block: Hashable | None = None) -> float:
     --------
     >>> import graphmodel as gm
     >>> round(gm.availability("navigation", "irs_1"), 5)
-    @
+    0.99983
     """
     with block_of(system, block) as (analysis, name):
         return float(analysis.item(name).down.no)

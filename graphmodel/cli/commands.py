@@ -169,4 +169,21 @@ def schema() -> None:
     print_data(text())
 
 
-ALL = [solve, explain, draw, convert, library, new, schema]
+@click.command()
+@takes_model
+@_output
+def report(analysis: "Analysis", output: Path) -> None:
+    """Write findings, diagrams, results and inputs as one HTML page, to print and sign.
+
+    \b
+        graphmodel report wheel_braking -o braking.html
+    """
+    from graphmodel import files
+    from graphmodel.views.report import check_extension, page
+
+    check_extension(output)
+    files.write(output, page(analysis), overwrite=True)
+    click.echo(f"Wrote {output}", err=True)
+
+
+ALL = [solve, explain, draw, convert, library, new, schema, report]

@@ -34,8 +34,8 @@ def verify(source: Source, each_failed: bool, intervals: bool, plot: Path | None
     """
     from graphmodel.analyses import verification
     from graphmodel.studies import dispatch
-    from graphmodel.views import page, risk_plot, verification_json, verification_studies
-    from graphmodel.views.verification import report
+    from graphmodel.views import page, risk_plot
+    from graphmodel.views import verification as view
 
     if plot:
         risk_plot.check_extension(plot)
@@ -49,11 +49,11 @@ def verify(source: Source, each_failed: bool, intervals: bool, plot: Path | None
     if plot:
         risk_plot.plot(system, found.results, plot, source.failed)
     if as_json:
-        print_data(verification_json.as_json(found, intact, dispatches, longest))
+        print_data(view.as_json(found, intact, dispatches, longest))
     else:
-        studies = [] if dispatches is None else verification_studies.dispatch_page(dispatches)
-        studies += [] if longest is None else verification_studies.intervals_page(longest)
-        page.show(report(found, source.failed, intact, studies), sys.stdout)
+        studies = [] if dispatches is None else view.dispatch_page(dispatches)
+        studies += [] if longest is None else view.intervals_page(longest)
+        page.show(view.report(found, source.failed, intact, studies), sys.stdout)
     if plot:
         click.echo(f"Wrote {plot}", err=True)
     if refused := strict and found.passed and found._notes.warnings():

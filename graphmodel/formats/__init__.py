@@ -143,14 +143,10 @@ def _format(path: Path, default: str | None = None) -> _Format:
             from graphmodel.formats import yaml_file
 
             return yaml_file
-        case ".json":
+        case ".json" | ".nodelink.json":
             from graphmodel.formats import json_file
 
             return json_file
-        case ".nodelink.json":
-            from graphmodel.formats.graph_files import node_link
-
-            return node_link
         case ".graphml":
             from graphmodel.formats.graph_files import graphml
 

@@ -1,11 +1,55 @@
 """Builds a document from the events of a YAML or JSON parser: all values as text, each with its line."""
 
+import json
+import re
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from graphmodel import limits
 from graphmodel.errors import Mistake, Mistakes, ModelError
 from graphmodel.model.document import Document, Path
+
+_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[^\s,:\[\]{}"]+|[\[\]{}\n]')
+_SURROGATE = re.compile(r"[\ud800-\udfff]")  # no text that holds one can be printed or saved
+
+
+_CHARACTERS = 100
+
+
+def check_crowding(file: str, **counts: int) -> None:
+    """Refuse a file of very many tiny values before it is parsed, by `counts` of the signs that part them."""
+    for what, count in counts.items():
+        if count > limits.FILE_VALUES:
+            raise ModelError(
+                Mistake(f"has {count:,} {what}, past the limit of {limits.FILE_VALUES:,} in a file.", file)
+            )
+
+
+def size_of(value: Any) -> int:
+    """How many values it holds. A long text counts as several, since each copy of it may be parsed or printed.
+
+    >>> size_of({"a": ["b", "c" * 250]})
+    6
+    """
+    if isinstance(value, str):
+        return 1 + len(value) // _CHARACTERS
+    if isinstance(value, dict):
+        return 1 + sum(len(key) // _CHARACTERS + size_of(item) for key, item in value.items())
+    return 1 + sum(map(size_of, value)) if isinstance(value, list) else 1
+
+
+INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\u00ad"
+_UNSEEN = re.compile(rf"[^\S\x00-\x7f]|[{INVISIBLE}]")
+
+
+# With a character that cannot be seen, a name that looks like another would be a state of its own.
+def unseen_characters(name: str, *, ends_only: bool = False) -> str:
+    """What to say of a name without quotes that holds such a character, or else nothing."""
+    found = None if name.isascii() else _UNSEEN.search(name[0] + name[-1] if ends_only else name)
+    if not found:
+        return ""
+    return f"'{name}' holds the unseen character U+{ord(found[0]):04X}. Remove it or, if it is meant, quote the name."
+
 
 MERGE = object()  # YAML's `<<` key
 
@@ -119,3 +163,30 @@ class TreeBuilder:
         else:
             here.value[here.key] = value
         here.key = None
+
+
+def parse_json(text: str, file: str) -> TreeBuilder:
+    check_crowding(file, commas=text.count(","))
+    builder = TreeBuilder(file)
+    try:
+        json.loads(text, parse_int=str)  # checks the syntax, but forgets lines and repeated keys
+    except json.JSONDecodeError as error:
+        advice = "Check the commas, brackets and double quotes."
+        raise builder.error(error.lineno, f"this is not valid JSON: {error.msg}. {advice}") from None
+    except RecursionError:
+        pass  # the builder refuses deep nesting, with its line
+    line = 1
+    for match in _TOKEN.finditer(text):
+        if (token := match[0]) == "\n":
+            line += 1
+        elif token in ("{", "["):
+            builder.begin({} if token == "{" else [], line)
+        elif token in ("}", "]"):
+            builder.end(line)
+        elif token[0] != '"':
+            builder.add("" if token == "null" else token, line)
+        elif half := _SURROGATE.search(value := json.loads(token) if "\\" in token else token[1:-1]):
+            raise builder.error(line, f"{half[0]!a} is only half of a character. Write the character itself.")
+        else:
+            builder.add(value, line)
+    return builder

@@ -12,9 +12,7 @@ from typing import Any
 import yaml
 
 from graphmodel import files, limits
-from graphmodel.formats import unseen
-from graphmodel.formats.sizes import check_crowding, size_of
-from graphmodel.formats.tree import MERGE, Piece, TreeBuilder
+from graphmodel.formats.tree import MERGE, Piece, TreeBuilder, check_crowding, size_of, unseen_characters
 from graphmodel.model.document import Document
 from graphmodel.model.edits import spelt_out
 from graphmodel.model.model import Model
@@ -54,7 +52,7 @@ def _build(builder: TreeBuilder, events: Iterator[Any]) -> None:
             raise builder.error(line, f"the tag '{tag}' means nothing here. Remove it, or quote the text.")
         if isinstance(event, yaml.ScalarEvent):
             is_bare_key = not event.style and builder.wants_key
-            if is_bare_key and (complaint := unseen.complaint(event.value, ends_only=True)):
+            if is_bare_key and (complaint := unseen_characters(event.value, ends_only=True)):
                 raise builder.error(line, complaint)
             merges = is_bare_key and event.value == "<<"
             builder.add(MERGE if merges else event.value, line, size := size_of(event.value))
@@ -126,7 +124,7 @@ class _Dumper(yaml.SafeDumper):
         return True
 
     def represent_scalar(self, tag: str, value: Any, style: str | None = None) -> yaml.ScalarNode:
-        return super().represent_scalar(tag, value, '"' if unseen.complaint(value, ends_only=True) else style)
+        return super().represent_scalar(tag, value, '"' if unseen_characters(value, ends_only=True) else style)
 
 
 def write(model: Model, path: Path) -> files.Output:

@@ -14,7 +14,8 @@ from graphmodel.server import bodies, posted
 from graphmodel.server.answers import SVG, Answer, past_limit, refusal
 from graphmodel.studies import sweep
 from graphmodel.studies.runner import Machines
-from graphmodel.views import export, pictures, studies_export, verification_json
+from graphmodel.views import export, pictures, studies_export
+from graphmodel.views.verification import as_json
 
 _PICTURES = {"svg": SVG, "png": "image/png", "pdf": "application/pdf", "dot": "text/vnd.graphviz"}
 
@@ -54,7 +55,7 @@ def _verify(analysis: Analysis, question: bodies.Question) -> Answer:
             intact = verification.verify(posted.analysis(question.model_copy(update={"failed": []})))
     except ModelError as error:
         found._without_intact(error)
-    return Answer(verification_json.as_json(found, intact, None, None).encode())
+    return Answer(as_json(found, intact, None, None).encode())
 
 
 def _draw(analysis: Analysis, question: bodies.Drawing) -> Answer:

@@ -56,13 +56,13 @@ def account_of(analysis: Analysis, steps: Steps) -> Page:
 
             return of_systems.explain(cast("SystemAnalysis", analysis), steps)
         case "process":
-            from graphmodel.views.process import explain as of_processes
+            from graphmodel.views import process
 
-            return of_processes.explain(cast("ProcessAnalysis", analysis), steps)
+            return process.explain(cast("ProcessAnalysis", analysis), steps)
         case "markov":
-            from graphmodel.views.markov import explain as of_chains
+            from graphmodel.views import markov
 
-            return of_chains.explain(cast("MarkovAnalysis", analysis), steps)
+            return markov.explain(cast("MarkovAnalysis", analysis), steps)
         case "queue" | "line" | "departure":
             from graphmodel.views import operations
 
@@ -83,7 +83,7 @@ def _of_conditions(analysis: Analysis, results: Results) -> Page:
 
 def _formula(analysis: Analysis, steps: Steps, latex: bool) -> Page:
     if analysis.model.kind == "process":
-        from graphmodel.views.process.formula import formula
+        from graphmodel.views.formulas import formula
 
         return formula(analysis.model, steps, latex)
     return [Text(["No formula is given: only the results of a process have one."] if latex else [], "note")]

@@ -8,7 +8,7 @@ from graphmodel.studies.optimize import Optimum
 from graphmodel.studies.sweep import REASON, Sweep
 from graphmodel.studies.uncertainty import Uncertainty
 from graphmodel.views import export
-from graphmodel.views.csv_text import csv_text
+from graphmodel.views.export import csv_text
 
 
 def as_json(found: Sweep | Optimum | Uncertainty) -> str:

@@ -23,9 +23,9 @@ def _of_kind(results: Results) -> Page:
         case "system":
             from graphmodel.views.system.summary import summary
         case "process":
-            from graphmodel.views.process.summary import summary
+            from graphmodel.views.process import summary
         case "markov":
-            from graphmodel.views.markov.summary import summary
+            from graphmodel.views.markov import summary
         case "queue" | "line" | "departure":
             from graphmodel.views.operations import summary
     return summary(results)

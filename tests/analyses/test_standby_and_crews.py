@@ -201,8 +201,12 @@ XY = dict.fromkeys("xyab", UNIT)
 @pytest.mark.parametrize(
     ("data", "measure", "reason"),
     [
-        (system(PAIR, {"a": UNIT, "b": WEARING}, repair_crews=1), "unavailability", "'b' has none"),
-        (system(PAIR, {"w": WEARING, "a": UNIT, "b": UNIT}, repair_crews=2), "mttf_with_repair", "'w' has none"),
+        (system(PAIR, {"a": UNIT, "b": WEARING}, repair_crews=1), "unavailability", "there is none for 'b'"),
+        (
+            system(PAIR, {"w": WEARING, "a": UNIT, "b": UNIT}, repair_crews=2),
+            "mttf_with_repair",
+            "there is none for 'w'",
+        ),
         (system(PAIR, XY, repair_crews=1, **GROUP), "unavailability", "common-cause group is repaired"),
         (system({"top": {"parallel": ["x", "y"]}}, XY, **GROUP), "mttf_with_repair", "common causes"),
         (system({"top": {"standby": ["x", "a"]}}, XY, **GROUP), "mttf", "common causes"),
@@ -210,7 +214,7 @@ XY = dict.fromkeys("xyab", UNIT)
         (system(SPARE, {"a": UNIT, "b": {"failure_probability": 0.1}}), "mttf", "constant failure rates"),
         (system({"top": SPARE["top"] | {"switch_failure": 0.1}}), "unavailability", "failed switch"),
         (system(SPARE, {"a": UNIT, "b": {"mtbf": 9}}), "unavailability", "no 'mttr' for 'b'"),
-        (system(PAIR, {"a": UNIT, "b": {"failure_probability": 0.1}}), "mttf_with_repair", "'b' has none"),
+        (system(PAIR, {"a": UNIT, "b": {"failure_probability": 0.1}}), "mttf_with_repair", "there is none for 'b'"),
         (system({"top": {"xor": ["a", "b"]}}), "mttf_with_repair", "can recover"),
         (
             system({"s": SPARE["top"], "top": {"or": ["s.open"]}}, dict.fromkeys("ab", UNIT | {"modes": {"open": 1}})),

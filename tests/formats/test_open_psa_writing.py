@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 import graphmodel as gm
 from graphmodel import formats
-from graphmodel.formats.open_psa import gates, losses
+from graphmodel.formats.open_psa import writing
+from graphmodel.formats.open_psa.writing import _WRITTEN
 from tests.support import close, failing_sets, model, structures, weight
 
 needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed (apt-get install scram)")
@@ -152,7 +153,7 @@ def test_a_network_keeps_its_cut_sets_and_makes_no_other_top(tmp_path):
 
 
 def test_a_network_that_is_too_large_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(gates, "MOST_NODES", 3)
+    monkeypatch.setattr(writing, "MOST_NODES", 3)
     with pytest.raises(gm.ModelError, match=r"blocks\.top: this network needs over"):
         saved(bridge(), tmp_path)
 
@@ -178,7 +179,7 @@ def test_a_law_that_mef_lacks_is_refused_and_nothing_is_written(tmp_path):
 
 @pytest.mark.parametrize(("place", "key"), [("", "mission_time"), ("components", "mtbf"), ("blocks", "k_of_n")])
 def test_a_key_that_the_writer_does_not_know_is_refused(place, key, tmp_path, monkeypatch):
-    monkeypatch.setitem(losses._WRITTEN, place, losses._WRITTEN[place] - {key})
+    monkeypatch.setitem(_WRITTEN, place, _WRITTEN[place] - {key})
     with pytest.raises(gm.ModelError, match=f"{key}: has no counterpart"):
         saved(trio({"mtbf": 900}), tmp_path)
 
@@ -186,3 +187,8 @@ def test_a_key_that_the_writer_does_not_know_is_refused(place, key, tmp_path, mo
 def test_only_a_system_can_be_written(tmp_path):
     with pytest.raises(gm.ModelError, match="holds a system, not a markov"):
         saved(gm.load("redundant_computer"), tmp_path)
+
+
+def test_a_rate_by_phase_is_refused_with_its_place(tmp_path):
+    with pytest.raises(gm.ModelError, match=r"wheel_braking.yaml:\d+: components\.\w+\.failure_rate: a rate by phase"):
+        gm.save("wheel_braking", tmp_path / "tree.xml")

@@ -15,7 +15,7 @@ from graphmodel.analyses.kinds import analyse
 from graphmodel.analyses.measures import Options
 from graphmodel.errors import ModelError
 from graphmodel.views.pictures import Framing, chain, check_extension, render, to_pydot, write
-from graphmodel.views.pictures.state_folds import Arcs
+from graphmodel.views.pictures.states import Arcs
 
 SVG = "{http://www.w3.org/2000/svg}"
 BOTH_VIEWS = pytest.mark.parametrize("view", ["blocks", "tree"])

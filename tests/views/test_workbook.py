@@ -7,7 +7,7 @@ import pytest
 
 import graphmodel as gm
 from graphmodel.views import export, workbook
-from graphmodel.views.csv_text import FORMULA_SIGNS
+from graphmodel.views.export import FORMULA_SIGNS
 from tests.support import solved
 
 NAMES = ["=1+1", "+a", "-a", "@a", "#N/A", "a\r=1"]

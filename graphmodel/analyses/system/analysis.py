@@ -4,7 +4,7 @@ from functools import cache, cached_property
 
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.measures import AnyScope, NotApplicableError, Options, Scope, by_name
-from graphmodel.analyses.system import blocks, compile, components, cut_sets, importance, maintenance, monitoring
+from graphmodel.analyses.system import blocks, compile, components, cut_sets, importance, monitoring
 from graphmodel.analyses.system.blocks import BlockAnalysis
 from graphmodel.analyses.system.components import ComponentAnalysis, Item
 from graphmodel.analyses.system.conditions import assessment
@@ -12,9 +12,9 @@ from graphmodel.analyses.system.conditions.assessment import Assessment
 from graphmodel.analyses.system.conditions.intervals import Interval, longest_intervals
 from graphmodel.analyses.system.cut_sets import MinimalCutSets
 from graphmodel.analyses.system.dependent import crews, standby
-from graphmodel.analyses.system.maintenance import Renewal
 from graphmodel.analyses.system.monitoring import Monitored, Monitoring
 from graphmodel.analyses.system.regimes import flights, long_run, mission
+from graphmodel.analyses.system.regimes.long_run import Renewal
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
 
@@ -42,7 +42,7 @@ class SystemAnalysis(Analysis):
             *by_name(self.cut_sets, cut_sets.measures(lambda: self.mission)),
             *by_name(self.block, importance.MEASURES),
         ]
-        of_components = [*by_name(self.component, components.MEASURES), *by_name(self.renewal, maintenance.MEASURES)]
+        of_components = [*by_name(self.component, components.MEASURES), *by_name(self.renewal, long_run.MEASURES)]
         return [
             Scope("conditions", assessment.MEASURES, self.assessment, system.conditions, system.conditions),
             Scope("blocks", [*of_blocks, *watched], str, system.blocks, system.reported_blocks),
@@ -122,6 +122,6 @@ class SystemAnalysis(Analysis):
             "Catastrophic": any(each.severity == "catastrophic" for each in conditions),
             "Intensity": any(each.method == "intensity" for each in conditions),
         }
-        solvers = (compile, mission, long_run, flights, crews, standby, maintenance, monitoring, assessment)
+        solvers = (compile, mission, long_run, flights, crews, standby, monitoring, assessment)
         words = {topic: text for solver in solvers for topic, text in solver.METHODS.items()}
         return {"Model": _METHOD} | {topic: words[topic] for topic in applies if applies[topic]}

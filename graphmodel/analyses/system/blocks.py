@@ -101,11 +101,11 @@ class BlockAnalysis:
 
     def not_ready(self) -> Chance:
         self.require_repair()
-        _ = self.mission.time
+        time, failed = self.mission.time, self.mission.failed
         self._require_no_recovery()
         if not self.tree.is_time_dependent:
             return self.failed_in_mission
-        not_ready = self.shared.not_ready(self.mission) if self.shared else self.tree.chance(self.long_run.not_ready)
+        not_ready = self.shared.not_ready(time, failed) if self.shared else self.tree.chance(self.long_run.not_ready)
         self._note_repair()
         return not_ready
 

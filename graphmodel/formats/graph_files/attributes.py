@@ -9,8 +9,9 @@ from typing import Any
 from pydantic import BaseModel
 
 from graphmodel.errors import ModelError, listing, suggest
-from graphmodel.formats import json_file, yaml_file
+from graphmodel.formats import yaml_file
 from graphmodel.formats.graph_files.sketch import Item, Sketch
+from graphmodel.formats.tree import parse_json
 from graphmodel.model.components import Component
 from graphmodel.model.fields import Described
 from graphmodel.model.kinds import KINDS, Kind, form_of
@@ -95,7 +96,7 @@ def _unpacked(sketch: Sketch, item: Item, key: str) -> Any:
             return [value] if value in sketch.nodes else [name.strip() for name in value.split(",")]
         return value.strip()
     try:
-        return json_file.parse(value, sketch.file).value()
+        return parse_json(value, sketch.file).value()
     except ModelError:
         pass  # by hand, YAML is easier to write: it needs no quotes inside the quotes
     try:

@@ -6,15 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from graphmodel import files
-from graphmodel.formats import json_file
 from graphmodel.formats.graph_files import reading, writing
 from graphmodel.formats.graph_files.sketch import Item, Sketch
 from graphmodel.model.document import Document
 from graphmodel.model.model import Model
 
 _TOP = ("directed", "multigraph", "graph", "nodes", "edges", "links")
-
-read, read_given = json_file.read, json_file.read_given  # JSON is told by its content, whatever its name
 
 
 def document(tree: Document, settings: Mapping[str, Any]) -> Document:

@@ -1,17 +1,135 @@
 """From a sketch to a document, by way of the same graph forms that the Python API uses."""
 
+import re
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
 import networkx as nx
 
-from graphmodel.errors import Mistake, ModelError
-from graphmodel.formats.graph_files import guesses
+from graphmodel.errors import Mistake, ModelError, suggest
 from graphmodel.formats.graph_files.attributes import WEIGHTS, keep_meant
-from graphmodel.formats.graph_files.labels import check_labels
 from graphmodel.formats.graph_files.sketch import Item, Sketch
 from graphmodel.formats.graphs import from_graph
+from graphmodel.model import quantities, units
+from graphmodel.model.blocks import GATES
+from graphmodel.model.components import LAWS, Component
 from graphmodel.model.document import Document, Path
+from graphmodel.model.kinds import KINDS, Kind, kind_named
+from graphmodel.model.units import Dimension, Quantity
+
+
+def quantity(written: Any) -> Quantity | None:
+    try:
+        return quantities.read(written, {})
+    except ValueError:
+        return None
+
+
+def kind_of(sketch: Sketch) -> Kind:
+    """A drawing may leave its kind and its start unsaid. Each is taken only where it is beyond doubt."""
+    kind = sketch.graph.keys.get("kind") or _by_attributes(sketch) or _by_labels(sketch)
+    if not (known := kind_named(kind)):
+        sketch.refuse(sketch.graph, f"'{kind}' is not a kind of model. {suggest(kind, KINDS)}", "kind")
+        sketch.stop_if_refused()
+    assert known
+    return known
+
+
+def _by_attributes(sketch: Sketch) -> str | None:
+    fitting = [kind for kind, weight in WEIGHTS.items() if any(weight in edge.keys for edge in sketch.edges)]
+    if any(key in node.keys for node in sketch.nodes.values() for key in ("gate", *LAWS)):
+        fitting.append("system")
+    if len(fitting) > 1:
+        raise sketch.error(sketch.graph.line, f"has attributes of a {' and of a '.join(fitting)} model. Keep one kind.")
+    return next(iter(fitting), None)
+
+
+def _by_labels(sketch: Sketch) -> str:
+    rows = defaultdict(list)
+    for edge in sketch.edges:
+        if "label" not in edge.keys:
+            sketch.refuse(edge, 'has no number. Give it a probability or a rate as its label, such as label="0.1".')
+        rows[edge.names[0]].append(edge.keys.get("label"))
+    sketch.stop_if_refused()
+    values = (quantity(label) for row in rows.values() for label in row)
+    if any(value and value.dimension is Dimension.RATE for value in values):
+        sketch.notes.add(
+            "assumed", "kind", "The graph names no kind. It is read as a Markov chain, since labels have units of rate."
+        )
+        return "markov"
+    uneven = next((state for state, row in rows.items() if not _sums_to_one(row)), None)
+    if uneven is None and any(edge.names[1] not in rows for edge in sketch.edges):
+        sketch.notes.add(
+            "assumed",
+            "kind",
+            "The graph names no kind. It is read as a process, since it has an end and the labels out of every "
+            "other state sum to 1. If they are rates, add kind=markov.",
+        )
+        return "process"
+    reason = "it has no end" if uneven is None else f"the labels out of '{uneven}' do not sum to 1"
+    raise sketch.error(
+        sketch.graph.line,
+        f"the kind of this graph cannot be told: no label has a unit of rate, and {reason}. Give the graph the "
+        "attribute kind=markov for rates or kind=process for probabilities, or pass --set kind=markov.",
+    )
+
+
+def _sums_to_one(row: list[Any]) -> bool:
+    values = [quantity(label) for label in row if label != "rest"]
+    total = sum(value.value for value in values if value)  # fsum would raise on an overflow
+    return all(values) and (abs(total - 1) <= 1e-9 or (len(values) < len(row) and total < 1))
+
+
+def find_start(sketch: Sketch, graph: nx.DiGraph, *, drawn: bool, timed: bool) -> None:
+    """Give `graph` a start. In a drawing, the order of the nodes says nothing: ends are often styled first."""
+    entries = [node for node in graph if graph.out_degree(node) and set(graph.pred[node]) <= {node}]
+    is_chain = graph.graph["kind"] == "markov"
+    if is_chain and not timed and nx.is_strongly_connected(graph):
+        start, reason = next(iter(graph)), "the first state; the long run is the same from any"
+    elif is_chain and not drawn:
+        start, reason = next(iter(graph)), "the first state"
+    elif len(entries) == 1 and len(nx.descendants(graph, entries[0])) + 1 == len(graph) - nx.number_of_isolates(graph):
+        start, reason = entries[0], "the only state that no other leads to"
+    else:
+        example = sketch.edges[0].names[0]
+        remedy = f"Give the graph an attribute such as start=\"{example}\", or pass --set 'start={example}'."
+        raise sketch.error(sketch.graph.line, f"where this graph starts cannot be told. {remedy}")
+    graph.graph["start"] = start
+    sketch.notes.add("assumed", "start", f"The graph names no start. It is taken to be '{start}', {reason}.")
+
+
+_MODE = re.compile(r"(?<![\w-])[\w-]++(?=[^\w:-]*+:)")
+_SAME_GATE = {"or": "series", "and": "parallel"}
+
+
+def check_labels(sketch: Sketch, kind: str) -> None:
+    for edge in sketch.edges:
+        if kind == "system":
+            _check_membership(sketch, edge)
+            continue
+        for key in ("xlabel", "headlabel", "taillabel"):
+            if (text := str(edge.keys.get(key, ""))) and (quantity(text) or units.unit(text)):
+                sketch.refuse(edge, f"its {key}, '{text}', is not read. Put the number and its unit in its label.")
+    for node in sketch.nodes.values() if kind == "system" else ():
+        _check_node(sketch, node)
+
+
+def _check_membership(sketch: Sketch, edge: Item) -> None:
+    label, (block, member) = str(edge.keys.get("label", "")).strip(), (sketch.nodes[name] for name in edge.names)
+    if label and "mode" not in edge.keys and label in _MODE.findall(str(member.keys.get("modes", ""))):
+        sketch.refuse(edge, f"its label names a mode, but a label is not read. Write mode={label}.")
+    if label.isdecimal() and "order" not in edge.keys and block.keys.get("gate") == "standby":
+        sketch.refuse(edge, f"its label looks like a turn, but a label is not read. Write order={label}.")
+
+
+def _check_node(sketch: Sketch, node: Item) -> None:
+    label, gate = str(node.keys.get("label", "")).replace("\\n", " ").strip().casefold(), str(node.keys.get("gate"))
+    if label in GATES and gate in GATES and _SAME_GATE.get(label, label) != _SAME_GATE.get(gate, gate):
+        sketch.refuse(node, f"its label is '{label}', but its gate is '{gate}'. Make them agree.")
+    for key in re.findall(r"\b(\w++) ?=", label):
+        if key in Component.model_fields and key not in node.keys:
+            sketch.refuse(node, f"its label gives '{key}', but a label is not read. Make that an attribute.")
 
 
 def document(sketch: Sketch, settings: Mapping[str, Any]) -> Document:
@@ -20,7 +138,7 @@ def document(sketch: Sketch, settings: Mapping[str, Any]) -> Document:
         item.keys = {key: value for key, value in item.keys.items() if value != ""}
     sketch.graph.keys |= {key: str(settings[key]) for key in ("kind", "start") if key in settings}
     _check_edges(sketch)
-    sketch.graph.keys["kind"] = kind = guesses.kind_of(sketch)
+    sketch.graph.keys["kind"] = kind = kind_of(sketch)
     check_labels(sketch, kind)
     drawn = kind in WEIGHTS and _take_labels(sketch, WEIGHTS[kind])
     keep_meant(sketch, kind)
@@ -30,7 +148,7 @@ def document(sketch: Sketch, settings: Mapping[str, Any]) -> Document:
     sketch.stop_if_refused()
     if kind in WEIGHTS and sketch.edges and "start" not in graph.graph:
         given = [*graph.graph, *(str(target).partition(".")[0] for target in settings)]
-        guesses.find_start(sketch, graph, drawn=drawn, timed="down" in given or "mission_time" in given)
+        find_start(sketch, graph, drawn=drawn, timed="down" in given or "mission_time" in given)
     data = _data(sketch, graph) if sketch.nodes else dict(graph.graph)
     return Document(data, sketch.file, _lines(sketch, kind), notes=tuple(sketch.notes))
 
@@ -55,7 +173,7 @@ def _take_labels(sketch: Sketch, weight: str) -> bool:
         if edge.keys.get("dir", "forward") != "forward":
             sketch.refuse(edge, "its arrow is not drawn the way it runs. Draw one plain arrow for each direction.")
         if weight in edge.keys:
-            shown, meant = guesses.quantity(label), guesses.quantity(edge.keys[weight])
+            shown, meant = quantity(label), quantity(edge.keys[weight])
             if shown and meant and shown.value != meant.value:
                 sketch.refuse(edge, f"its label is {label}, but its {weight} is {edge.keys[weight]}. Keep one.")
         elif label is None:

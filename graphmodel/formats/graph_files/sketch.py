@@ -6,7 +6,7 @@ from typing import Any
 
 from graphmodel import limits
 from graphmodel.errors import Mistake, Mistakes, ModelError
-from graphmodel.formats.sizes import size_of
+from graphmodel.formats.tree import size_of
 from graphmodel.notes import Notes
 
 

@@ -1,16 +1,194 @@
 """The value of an expression: a constant, a multiple of the mission time, or a law."""
 
+import math
+import operator
 import re
+from collections.abc import Callable
 from functools import reduce
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 from graphmodel import limits
-from graphmodel.formats.open_psa import grammar, laws, terms
-from graphmodel.formats.open_psa.laws import Clock, Decay, Law, Value
-from graphmodel.formats.open_psa.names import Names
-from graphmodel.formats.open_psa.source import RefusedError
-from graphmodel.formats.open_psa.terms import ONE, Term
+from graphmodel.formats.open_psa.source import Names, RefusedError, truth
 from graphmodel.model import units
+from graphmodel.model.expressions import OPERATORS
+
+
+class Term(NamedTuple):
+    value: float
+    text: str = ""  # its expression in the model's parameters, if it depends on any
+    uses: frozenset[str] = frozenset()  # those parameters, by their names in the file
+    unit: str = ""  # as declared; the value is in hours already
+
+    @property
+    def written(self) -> float | str:
+        return self.text or self.value
+
+
+ONE = Term(1.0)
+
+_SIGNS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "^"}
+_CALLS: dict[str, Callable[..., float]] = {"exp": math.exp, "log": math.log, "sqrt": math.sqrt}
+_CALLS |= {"min": lambda *values: min(values), "max": lambda *values: max(values)}
+
+
+def apply(tag: str, *terms: Term) -> Term:
+    """An operation that a model's expressions have too. Raises ArithmeticError or ValueError."""
+    values = [term.value for term in terms]
+    if tag in _CALLS:
+        value, opening, between = _CALLS[tag](*values), f"{tag}(", ", "
+    else:
+        value = reduce(math.pow if tag == "pow" else OPERATORS[_SIGNS[tag]], values)
+        opening, between = "(", f" {_SIGNS[tag]} "
+    if not math.isfinite(value):
+        raise OverflowError
+    if not any(term.text for term in terms):
+        return Term(value)
+    parts = (term.text or (f"({term.value!r})" if term.value <= 0 else repr(term.value)) for term in terms)
+    return Term(value, f"{opening}{between.join(parts)})", frozenset().union(*(term.uses for term in terms)))
+
+
+def times(first: Term, second: Term) -> Term:
+    return first if second == ONE else second if first == ONE else apply("mul", first, second)
+
+
+def over(first: Term, second: Term) -> Term:
+    return first if second == ONE else apply("div", first, second)
+
+
+def _mean(*terms: Term) -> Term:
+    return over(apply("add", *terms), Term(float(len(terms))))
+
+
+def _lognormal_mean(first: Term, second: Term, level: Term | None = None) -> Term:
+    """From the mean, the error factor and its level; or, as SCRAM allows, from mu and sigma."""
+    return first if level else apply("exp", apply("add", first, apply("mul", second, second, Term(0.5))))
+
+
+def _remainder(dividend: float, divisor: float) -> float:
+    if not (dividend.is_integer() and divisor.is_integer()):
+        raise ValueError  # tools round these in different ways
+    return math.fmod(dividend, divisor)
+
+
+# The operations whose results follow the parameters. A deviate is its mean.
+LIVE: dict[str, Callable[..., Term]] = {
+    **{tag: lambda *terms, tag=tag: apply(tag, *terms) for tag in (*_SIGNS, *_CALLS)},
+    "pi": lambda: Term(math.pi),
+    "neg": lambda term: times(Term(-1.0), term),
+    "abs": lambda term: apply("max", term, times(Term(-1.0), term)),
+    "mean": _mean,
+    "uniform-deviate": _mean,
+    "normal-deviate": lambda mean, _: mean,
+    "lognormal-deviate": _lognormal_mean,
+    "gamma-deviate": times,
+    "beta-deviate": lambda alpha, beta: over(alpha, apply("add", alpha, beta)),
+}
+
+# Those that a model's expressions lack, which are worked out once.
+FIXED: dict[str, Callable[..., float]] = {
+    **{tag: getattr(math, tag) for tag in ("acos", "asin", "atan", "cos", "cosh", "sin", "sinh", "tan", "tanh")},
+    **{"log10": math.log10, "ceil": math.ceil, "floor": math.floor, "mod": _remainder},
+    **{"eq": operator.eq, "df": operator.ne, "lt": operator.lt, "gt": operator.gt},
+    **{"leq": operator.le, "geq": operator.ge, "not": operator.not_},
+    **{"and": lambda *values: all(values), "or": lambda *values: any(values)},
+}
+
+
+_RATES, _TIMES = ("failure_rate", "repair_rate"), ("scale", "every", "first")
+
+# By tag and number of arguments: the component's key, and the arguments before the time.
+SIGNATURES = {
+    ("exponential", 2): ("failure_rate", ("failure_rate",)),
+    ("GLM", 4): ("glm", ("on_demand", "failure_rate", "repair_rate")),
+    ("Weibull", 4): ("weibull", ("scale", "shape", "shift")),
+    ("periodic-test", 4): ("periodic_test", ("failure_rate", "every", "first")),
+    ("periodic-test", 5): ("periodic_test", ("failure_rate", "repair_rate", "every", "first")),
+}
+TAGS = frozenset(tag for tag, _ in SIGNATURES)
+
+
+class Clock(NamedTuple):
+    """A multiple of the mission time."""
+
+    speed: Term
+    unit: str = ""
+
+
+class Decay(NamedTuple):
+    """exp(-rate * mission time), of which only the complement is a law."""
+
+    rate: Term
+
+
+class Law(NamedTuple):
+    key: str
+    arguments: dict[str, Term]
+
+
+Value = Term | Clock | Decay | Law
+
+
+def built_in(element: Element, values: list[Value], fix: Callable[[Term], float]) -> Law | Term:
+    """A law of the mission time, or the probability at a fixed time. `fix` gives a term's value for good."""
+    tag, time = element.tag, values[-1]
+    if (tag, len(values)) not in SIGNATURES:
+        reason = "Use 4 or 5: the specification gives the form with 11 only tentatively."
+        raise RefusedError(element, f"<{tag}> with {len(values)} arguments is not supported. {reason}")
+    key, names = SIGNATURES[tag, len(values)]
+    arguments = {name: value for name, value in zip(names, values, strict=False) if isinstance(value, Term)}
+    if len(arguments) < len(names) or not isinstance(time, Term | Clock):
+        raise RefusedError(element, f"<{tag}> takes constants, and then the time. Check the order of its arguments.")
+    if "shift" in arguments and fix(arguments.pop("shift")):
+        raise RefusedError(element, "<Weibull> with a time shift is not supported. Its third argument must be 0.")
+    _refuse_mixed_units(element, [term for name, term in arguments.items() if name in _RATES + _TIMES], time)
+    if isinstance(time, Term):
+        return Term(_at(element, key, {name: fix(term) for name, term in arguments.items()}, fix(time)))
+    if time.speed.value <= 0:
+        raise RefusedError(element, f"the time of <{tag}> must be a positive multiple of the mission time.")
+    return Law(key, {name: _at_speed(name, term, time.speed) for name, term in arguments.items()})
+
+
+def component_entry(value: Value, origin: Element) -> dict[str, Any]:
+    """The keys of a component that has this probability."""
+    if isinstance(value, Term):
+        return {"failure_probability": value.written}
+    if not isinstance(value, Law):
+        raise unsupported_time(origin)
+    written = {name: term.written for name, term in value.arguments.items()}
+    return written if value.key == "failure_rate" else {value.key: written}
+
+
+def unsupported_time(element: Element) -> RefusedError:
+    advice = "Use one built-in law, at a fixed time or a multiple of <system-mission-time>."
+    return RefusedError(
+        element, f"<{element.tag}> depends on the mission time in a way that is not supported. {advice}"
+    )
+
+
+def _at_speed(name: str, term: Term, speed: Term) -> Term:
+    return times(term, speed) if name in _RATES else over(term, speed) if name in _TIMES else term
+
+
+def _refuse_mixed_units(element: Element, arguments: list[Term], time: Term | Clock) -> None:
+    units = [term.unit for term in [*arguments, time] if term.unit or (isinstance(term, Term) and term.value)]
+    if "" in units and any(unit.startswith("years") for unit in units):
+        message = f"<{element.tag}> mixes years with a number that has no unit, which could be in hours or in years."
+        raise RefusedError(element, f"{message} Put that number in a parameter with a unit.")
+
+
+def _at(element: Element, key: str, arguments: dict[str, float], time: float) -> float:
+    from graphmodel.engines import laws
+
+    positive = (arguments.get(name, 1) for name in ("scale", "shape", "every"))
+    if min(time, *arguments.values()) < 0 or 0 in positive or arguments.get("on_demand", 0) > 1:
+        advice = "None may be negative, a scale, shape or interval must be above 0, and a probability at most 1."
+        raise RefusedError(element, f"an argument of <{element.tag}> is out of range. {advice}")
+    if key == "failure_rate":
+        return float(laws.Exponential(arguments[key]).failed(time).yes)
+    kinds: dict[str, Any] = {"weibull": laws.Weibull, "glm": laws.GLM, "periodic_test": laws.PeriodicTest}
+    return float(kinds[key](**arguments).failed(time).yes)
+
 
 CONVERTED = ("years", "years-1", "fit")
 _NUMBER = re.compile(r"[-+]?(?>[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
@@ -27,7 +205,7 @@ class Evaluator:
     def value(self, element: Element, scope: str, depth: int = 0) -> Value:
         tag = element.tag
         if tag in ("float", "int", "bool"):
-            return Term(float(grammar.truth(element)) if tag == "bool" else number(element))
+            return Term(float(truth(element)) if tag == "bool" else number(element))
         if tag == "parameter":
             return self._parameter(element, scope)
         if tag == "system-mission-time":
@@ -72,9 +250,9 @@ class Evaluator:
 
     def _operation(self, element: Element, values: list[Value]) -> Value:
         tag = element.tag
-        if tag in laws.TAGS:
+        if tag in TAGS:
             self.has_fixed_times |= isinstance(values[-1], Term)
-            return laws.built_in(element, values, self.fix)
+            return built_in(element, values, self.fix)
         if tag in ("ite", "switch"):
             return self._chosen(element, values)
         if unit := next((v.unit for v in values if isinstance(v, Term | Clock) and v.unit in CONVERTED), None):
@@ -84,15 +262,15 @@ class Evaluator:
         if len(constants) < len(values):
             return _of_time(element, values, constants)
         self.has_deviates |= tag.endswith("-deviate")
-        if tag in terms.LIVE:
-            return terms.LIVE[tag](*constants)
-        return Term(float(terms.FIXED[tag](*map(self.fix, constants))))
+        if tag in LIVE:
+            return LIVE[tag](*constants)
+        return Term(float(FIXED[tag](*map(self.fix, constants))))
 
     def _chosen(self, element: Element, values: list[Value]) -> Value:
         """`values` holds conditions, each followed by its result, and then the default."""
         for condition, result in zip(values[:-1:2], values[1::2], strict=True):
             if not isinstance(condition, Term):
-                raise laws.unsupported_time(element)
+                raise unsupported_time(element)
             if self.fix(condition):
                 return result
         return values[-1]
@@ -111,14 +289,14 @@ def _of_time(element: Element, values: list[Value], constants: list[Term]) -> Va
     tag = "" if others else element.tag
     if isinstance(timed, Clock):
         if tag in ("mul", "neg"):
-            return Clock(reduce(terms.times, constants if tag == "mul" else [Term(-1.0)], timed.speed))
+            return Clock(reduce(times, constants if tag == "mul" else [Term(-1.0)], timed.speed))
         if tag == "div" and timed is values[0]:
-            return Clock(reduce(terms.over, constants, timed.speed))
+            return Clock(reduce(over, constants, timed.speed))
         if tag == "exp":
-            return Decay(terms.times(Term(-1.0), timed.speed))
+            return Decay(times(Term(-1.0), timed.speed))
     if isinstance(timed, Decay) and tag == "sub" and constants == [ONE] and timed is values[1]:
         return Law("failure_rate", {"failure_rate": timed.rate})
-    raise laws.unsupported_time(element)
+    raise unsupported_time(element)
 
 
 def number(element: Element) -> float:

@@ -1,20 +1,397 @@
 """A system as an Open-PSA file."""
 
-from xml.etree.ElementTree import Element, indent, tostring
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
+from itertools import accumulate, combinations
+from operator import or_
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from graphmodel.errors import listing
-from graphmodel.formats.open_psa import events, grammar, losses
-from graphmodel.formats.open_psa.gates import GateWriter
-from graphmodel.formats.open_psa.sheet import Sheet, add_label, identifier, nest
+from pydantic import BaseModel
+
+from graphmodel.engines.boolean import network
+from graphmodel.engines.boolean.diagram import BDD, FALSE, TRUE, TooManyNodesError
+from graphmodel.errors import ModelError, listing
+from graphmodel.formats.open_psa.source import MISSION_TIME
+from graphmodel.model.blocks import Block, Network
 from graphmodel.model.common import keys_given
-from graphmodel.model.components import LAWS
+from graphmodel.model.common_causes import CommonCause
+from graphmodel.model.components import LAWS, Component
+from graphmodel.model.document import Document, Path
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
+
+# Letters that every edition of XML allows in a name: Latin, Greek, Cyrillic, kana and Han.
+_LETTERS = "A-Za-z_À-ÖØ-öø-ıĴ-ľŁ-ňŊ-žΑ-ΡΣ-ώЁ-ЌЎ-яё-ќўџҐґぁ-ゔァ-ヺ一-龥"
+_IDENTIFIER = re.compile(f"[{_LETTERS}][{_LETTERS}0-9]*(?:-[{_LETTERS}0-9]+)*")
+_NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+_MOST_STEPS = 2_000  # in a count that is written as <and> and <or>
+
+
+def identifier(name: str) -> str:
+    """`name`, if MEF allows it, or else something like it.
+
+    >>> identifier("pump-1"), identifier("34:ADIRU left")
+    ('pump-1', '_34_ADIRU_left')
+    """
+    return name if _IDENTIFIER.fullmatch(name) else re.sub(f"[^{_LETTERS}0-9]+|^(?![{_LETTERS}])(?=[0-9]|$)", "_", name)
+
+
+def add_label(element: Element, text: str) -> None:
+    if text := " ".join(_NOT_IN_XML.sub(" ", text).split()):
+        SubElement(element, "label").text = text
+
+
+def number(value: float) -> Element:
+    return Element("float", value=repr(float(value)))
+
+
+def nest(tag: str, children: Iterable[Element], **attributes: str) -> Element:
+    element = Element(tag, attributes)
+    element.extend(children)
+    return element
+
+
+class Sheet:
+    """Each method that defines something takes its identifier, and returns it."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.gates: list[Element] = []
+        self.data: list[Element] = []
+        self.kinds: dict[str, str] = {}  # the tag that refers to each definition
+        self._taken = dict.fromkeys((name for name in names if identifier(name) == name), 1)
+        self.ids = {name: name for name in self._taken}  # first, so that no valid name gives way to a changed one
+        self.ids |= {name: self.fresh(name) for name in names if name not in self.ids}
+        self._constants: dict[bool, str] = {}
+        self._below: dict[str, int] = {}  # the events under a gate, one bit each
+        self._bits: dict[str, int] = {}
+        self.spelt_out: list[str] = []  # the counts that are not written as <atleast>
+
+    def fresh(self, like: str) -> str:
+        name = stem = identifier(like)
+        while name in self._taken:
+            self._taken[stem] += 1
+            name = f"{stem}-{self._taken[stem]}"
+        self._taken[name] = 1
+        return name
+
+    def basic_event(self, name: str, expression: Element, about: str = "") -> str:
+        return self._define(self.data, "basic-event", name, expression, about)
+
+    def house_event(self, name: str, value: bool, about: str = "") -> str:
+        return self._define(self.data, "house-event", name, Element("constant", value=str(value).lower()), about)
+
+    def constant(self, value: bool) -> str:
+        if value not in self._constants:
+            self._constants[value] = self.house_event(self.fresh("always" if value else "never"), value)
+        return self._constants[value]
+
+    def at_least(self, name: str, needed: int, members: Sequence[str], about: str = "") -> str:
+        """SCRAM takes no <atleast> that is an <and> or an <or>, and no gate that has a single input."""
+        if 1 < needed < len(members):
+            # SCRAM 0.16.2 gets some <atleast> gates wrong whose inputs share an event.
+            if needed * (len(members) - needed + 1) <= _MOST_STEPS and self._overlap(members):
+                self.spelt_out.append(name)
+                return self.at_least(name, 1, self._counted(name, needed, members), about)
+            formula = nest("atleast", self._inputs(name, members), min=str(needed))
+        else:
+            inputs = self._inputs(name, list(dict.fromkeys(members)))
+            formula = nest("or" if needed == 1 else "and", inputs) if len(inputs) > 1 else inputs[0]
+        return self._define(self.gates, "gate", name, formula, about)
+
+    def all_of(self, name: str, members: Sequence[str]) -> str:
+        return self.at_least(name, len(members), members)
+
+    def negation(self, name: str, member: str, about: str = "") -> str:
+        return self._define(self.gates, "gate", name, nest("not", self._inputs(name, [member])), about)
+
+    def parity(self, name: str, members: Sequence[str], about: str = "") -> str:
+        """SCRAM's <xor> has exactly two inputs."""
+        if len(members) == 1:
+            return self.at_least(name, 1, members, about)
+        first, *middle, last = members
+        for member in middle:
+            first = self._define(self.gates, "gate", self.fresh(name), nest("xor", self._inputs(name, [first, member])))
+        return self._define(self.gates, "gate", name, nest("xor", self._inputs(name, [first, last])), about)
+
+    def _events(self, name: str) -> int:
+        return self._below.get(name) or 1 << self._bits.setdefault(name, len(self._bits))
+
+    def _overlap(self, members: Sequence[str]) -> bool:
+        sets = [self._events(member) for member in members]
+        return sum(sets) != reduce(or_, sets)
+
+    def _counted(self, owner: str, needed: int, members: Sequence[str]) -> list[str]:
+        """Gates of which one is true when `needed` members are: each has another member as the last of those."""
+        ends = list(members[: len(members) - needed + 1])
+        for count in range(1, needed):
+            so_far = accumulate(ends, lambda earlier, end: self.at_least(self.fresh(owner), 1, [earlier, end]))
+            ends = [self.all_of(self.fresh(owner), pair) for pair in zip(so_far, members[count:], strict=False)]
+        return ends
+
+    def _inputs(self, owner: str, members: Sequence[str]) -> list[Element]:
+        """One that counts twice goes through a gate of its own, since none may be named twice."""
+        distinct: dict[str, None] = {}
+        for member in members:
+            distinct[self.at_least(self.fresh(owner), 1, [member]) if member in distinct else member] = None
+        return [Element(self.kinds[member], name=member) for member in distinct]
+
+    def _define(self, section: list[Element], kind: str, name: str, content: Element, about: str = "") -> str:
+        section.append(element := Element(f"define-{kind}", name=name))
+        add_label(element, about)
+        element.append(content)
+        self.kinds[name] = kind
+        if kind == "gate":
+            inputs = (each.attrib["name"] for each in content.iter() if "name" in each.attrib)
+            self._below[name] = reduce(or_, map(self._events, inputs))
+        return name
+
+
+def add_component(sheet: Sheet, name: str, component: Component) -> None:
+    if component.state:
+        sheet.house_event(sheet.ids[name], component.state == "failed", component.about)
+    else:
+        sheet.basic_event(sheet.ids[name], _expression(component), component.about)
+
+
+def is_native(system: System, group: CommonCause) -> bool:
+    """Whether a MEF group means the same. It divides a probability, never a rate, and has no known states."""
+    members = [system.components[member] for member in group.members]
+    return all(member.failure_probability is not None and not member.state for member in members)
+
+
+def native_group(sheet: Sheet, system: System, name: str) -> Element:
+    group = system.common_causes[name]
+    model, first, factors = "beta-factor", len(group.members), [group.beta or 0.0]
+    if group.mgl or group.alpha:
+        model, first, factors = ("MGL", 2, group.mgl) if group.mgl else ("alpha-factor", 1, group.alpha or [])
+        while len(factors) > 2 and not factors[-1]:  # or a tool would build the subsets that never fail
+            factors = factors[:-1]
+    members = [sheet.ids[member] for member in group.members]
+    sheet.kinds |= dict.fromkeys(members, "basic-event")
+    element = Element("define-CCF-group", name=sheet.fresh(name), model=model)
+    add_label(element, group.about)
+    element.append(nest("members", (Element("basic-event", name=member) for member in members)))
+    element.append(nest("distribution", [_expression(system.components[group.members[0]])]))
+    element.append(nest("factors", (nest("factor", [number(f)], level=str(k)) for k, f in enumerate(factors, first))))
+    return element
+
+
+def write_group_out(sheet: Sheet, system: System, name: str) -> None:
+    """One basic event for each subset, and for each member a gate over its subsets."""
+    group = system.common_causes[name]
+    typical = system.components[group.members[0]]
+    causes: dict[str, list[str]] = {member: [] for member in group.members if not system.components[member].state}
+    for k, share in group.shares().items():
+        expression = _expression(typical, share / math.comb(len(group.members) - 1, k - 1))
+        for subset in combinations(group.members, k):
+            if hit := [member for member in subset if member in causes]:
+                event = sheet.fresh(f"{subset[0]}_alone" if k == 1 else name)
+                sheet.basic_event(event, expression, f"Fails {', '.join(subset)}")
+                for member in hit:
+                    causes[member].append(event)
+    for member in group.members:
+        if member in causes:
+            sheet.at_least(sheet.ids[member], 1, causes[member], system.components[member].about)
+        else:
+            add_component(sheet, member, system.components[member])
+
+
+def add_modes(sheet: Sheet, name: str, component: Component) -> dict[str, str]:
+    """A gate for each mode that can occur. A row of independent draws picks one, so that they stay exclusive."""
+    # Rarest first: no draw is then above one half, and so none loses its complement to rounding.
+    modes = sorted((item for item in (component.modes or {}).items() if item[1]), key=lambda item: item[1])
+    gates, so_far = {}, [sheet.ids[name]]
+    for i, (mode, share) in enumerate(modes[:-1]):
+        chance = number(share / math.fsum(later for _, later in modes[i:]))
+        draw = sheet.basic_event(sheet.fresh(f"{name}_if_{mode}"), chance, f"A failure of {name} is in mode {mode}")
+        gates[mode] = sheet.all_of(sheet.fresh(f"{name}_{mode}"), [*so_far, draw])
+        so_far.append(sheet.negation(sheet.fresh(f"{name}_not_{mode}"), draw))
+    return gates | {modes[-1][0]: sheet.all_of(sheet.fresh(f"{name}_{modes[-1][0]}"), so_far)}
+
+
+def _expression(component: Component, share: float = 1.0) -> Element:
+    """`share` is for the members of a group, which have one of the first two laws."""
+    if component.failure_probability is not None:
+        return number(share * component.failure_probability)
+    if component.constant_rate is not None:
+        return _law("exponential", share * component.constant_rate)
+    if weibull := component.weibull:
+        return _law("Weibull", weibull.scale, weibull.shape, 0)
+    # SCRAM takes neither of the next two with a failure rate of 0.
+    if test := component.periodic_test:
+        repair = [] if test.repair_rate is None else [test.repair_rate]
+        return (
+            _law("periodic-test", test.failure_rate, *repair, test.every, test.first)
+            if test.failure_rate
+            else number(0)
+        )
+    glm = component.glm
+    assert glm is not None
+    if not glm.failure_rate and not (glm.on_demand and glm.repair_rate):
+        return number(glm.on_demand)
+    return _law("GLM", glm.on_demand, glm.failure_rate, glm.repair_rate)
+
+
+def _law(tag: str, *arguments: float) -> Element:
+    return nest(tag, [*map(number, arguments), Element("system-mission-time")])
+
+
+MOST_NODES = 100_000  # of one network; each makes two gates, and the file must stay small enough to be read again
+
+# A component or a block, and the one mode in which its components count as failed; or None for any mode.
+_Key = tuple[str, str | None]
+
+
+class GateWriter:
+    def __init__(self, sheet: Sheet, system: System, document: Document) -> None:
+        self._sheet, self._system, self._document = sheet, system, document
+        self._done: dict[_Key, str] = {(name, None): sheet.ids[name] for name in system.components}
+        self._modes: dict[str, dict[str, str]] = {}
+
+    def write(self, block: str) -> None:
+        waiting: list[_Key] = [(block, None)]
+        while waiting:
+            name, mode = key = waiting[-1]
+            if key in self._done:
+                waiting.pop()
+            elif name in self._system.components:
+                self._done[key] = self._mode(name, mode or "")
+            else:
+                keys = [self._key(member, mode) for member in self._system.members(name)]
+                if missing := [each for each in keys if each not in self._done]:
+                    waiting += reversed(missing)
+                else:
+                    self._done[key] = self._block(name, mode, [self._done[each] for each in keys])
+
+    def _key(self, member: str, within: str | None) -> _Key:
+        name, mode = self._system.modes_named.get(member, (member, within))
+        return name, mode if within in (None, mode) else ""  # nothing fails in two modes, nor in one called ""
+
+    def _mode(self, name: str, mode: str) -> str:
+        if name not in self._modes:
+            self._modes[name] = add_modes(self._sheet, name, self._system.components[name])
+        return self._modes[name].get(mode) or self._sheet.constant(False)
+
+    def _block(self, name: str, mode: str | None, members: list[str]) -> str:
+        sheet, block = self._sheet, self._system.blocks[name]
+        gate = sheet.ids[name] if mode is None else sheet.fresh(f"{name}_{mode}")
+        if block.network:
+            return sheet.at_least(gate, 1, [self._network(name, block, block.network, members)], block.about)
+        if block.gate == "not":
+            return sheet.negation(gate, members[0], block.about)
+        if block.gate == "xor":
+            return sheet.parity(gate, members, block.about)
+        assert block.failures_needed is not None
+        return sheet.at_least(gate, block.failures_needed, members, block.about)
+
+    def _network(self, name: str, block: Block, written: Network, members: list[str]) -> str:
+        index = {member: i for i, member in enumerate(block.members)}
+        nodes = {node: i for i, node in enumerate(dict.fromkeys(end for edge in written.edges for end in edge[:2]))}
+        edges = [network.Edge(nodes[a], nodes[b], *(index[member] for member in rest)) for a, b, *rest in written.edges]
+        failing = {i: index[node] for node, i in nodes.items() if node in index}
+        whole = network.Network(edges, failing, nodes[written.source], nodes[written.target], written.directed)
+        try:
+            diagram, inputs = network.disconnection(whole, MOST_NODES)
+        except TooManyNodesError:
+            message = f"this network needs over {MOST_NODES:,} steps to be written as gates. Write YAML or JSON."
+            raise self._document.error(("blocks", name), message) from None
+        return _monotone(self._sheet, name, diagram, [members[i] for i in inputs])
+
+
+def _monotone(sheet: Sheet, owner: str, diagram: BDD, inputs: list[str]) -> str:
+    """A failure never mends a network, so each node is `low or (input and high)`, and the cut sets stay the same."""
+    known: dict[int, str | bool] = {FALSE: False, TRUE: True}  # by literal; this kind of diagram negates none
+    made: dict[tuple[int, str | bool, str | bool], str] = {}
+    lows, highs = diagram.low.tolist(), diagram.high.tolist()
+    for level, nodes in reversed(list(diagram.levels())):
+        for node in range(nodes.start, nodes.stop):
+            low, high = known[lows[node]], known[highs[node]]
+            if low != high and (level, low, high) not in made:
+                gate = (
+                    sheet.all_of(sheet.fresh(owner), [inputs[level], high]) if isinstance(high, str) else inputs[level]
+                )
+                made[level, low, high] = (
+                    sheet.at_least(sheet.fresh(owner), 1, [low, gate]) if isinstance(low, str) else gate
+                )
+            known[2 * node] = made.get((level, low, high), low)
+    root = known[diagram.root]
+    return root if isinstance(root, str) else sheet.constant(root)
+
+
+_COUNTING = "series or parallel and k_of_n at_least_failed"
+
+# For each place: the keys that are written, and those that can be left out without changing any unreliability.
+# A key that is not listed is refused, since it might change the answer.
+_KEYS = {
+    "": (
+        "format kind name about parameters mission_time components blocks common_causes",
+        "source flight conditions limits requirements derived repair_crews",
+    ),
+    "components": (
+        "about like state modes failure_probability failure_rate mtbf weibull glm periodic_test",
+        "source mttr human link check intermittent_rate spares monitoring replace_every runs_for external dormant_rate",
+    ),
+    "blocks": (f"about {_COUNTING} not xor network", "source level"),
+    "common_causes": ("about members beta mgl alpha", "source"),
+    "weibull": ("shape scale", ""),
+    "glm": ("failure_rate repair_rate on_demand", ""),
+    "periodic_test": ("failure_rate every first repair_rate", ""),
+    "network": ("source target edges junctions directed", ""),
+}
+_WRITTEN = {place: set(written.split()) for place, (written, _) in _KEYS.items()}
+_HARMLESS = {place: set(harmless.split()) for place, (_, harmless) in _KEYS.items()}
+_REFUSAL = "has no counterpart in Open-PSA, and the results could differ without it. Replace it, or write YAML or JSON."
+
+
+def _losses(model: Model) -> list[str]:
+    """Notes on what is left out. Raises if something cannot be."""
+    if model.kind != "system":
+        raise model._document.error(("kind",), f"Open-PSA holds a system, not a {model.kind}. Write YAML or JSON.")
+    mistakes, left_out = [], dict[str, list[str]]()
+    for place, path, keys in _keys_used(model):
+        for key in keys:
+            if key in _HARMLESS[place]:
+                left_out.setdefault(key, []).extend(map(str, path[1:2]))
+            elif key not in _WRITTEN[place]:
+                mistakes.append(model._document.mistake((*path, key), _REFUSAL))
+    for name, component in model._defined_as(System).components.items():
+        if isinstance(component.failure_rate, dict) and not component.state:
+            mistakes.append(
+                model._document.mistake(("components", name, "failure_rate"), f"a rate by phase {_REFUSAL}")
+            )
+    if mistakes:
+        raise ModelError(*mistakes)
+    return [
+        f"Open-PSA has no '{key}', so it is left out{f' of {listing(names)}' if names else ''}."
+        for key, names in left_out.items()
+    ]
+
+
+def _keys_used(model: Model) -> Iterator[tuple[str, Path, Iterable[str]]]:
+    system = model._defined_as(System)
+    data = model._document.data
+    yield "", (), data
+    for name, component in system.components.items():
+        yield "components", ("components", name), (keys := _given(component))
+        for law in _KEYS.keys() & keys:
+            yield law, ("components", name, law), _given(getattr(component, law))
+    for name, block in system.blocks.items():
+        yield "blocks", ("blocks", name), dict.fromkeys([block.gate, *data["blocks"].get(name, ())])
+        if block.network:
+            yield "network", ("blocks", name, "network"), _given(block.network)
+    for name, group in system.common_causes.items():
+        yield "common_causes", ("common_causes", name), _given(group)
+
+
+def _given(entry: BaseModel) -> list[str]:
+    return [key for key, value in entry if key in entry.model_fields_set and value is not None]
 
 
 def export(model: Model) -> tuple[bytes, list[str]]:
     """The file, and notes on all that it does not hold as the model does."""
-    left_out = losses.check(model)
+    left_out = _losses(model)
     system = model._defined_as(System)
     sheet = Sheet([*system.components, *system.blocks])
     groups = _add_events(sheet, system)
@@ -34,13 +411,13 @@ def _add_events(sheet: Sheet, system: System) -> list[Element]:
     grouped = {member for group in system.common_causes.values() for member in group.members}
     for name, component in system.components.items():
         if name not in grouped:
-            events.add_component(sheet, name, component)
+            add_component(sheet, name, component)
     native = []
     for name, group in system.common_causes.items():
-        if events.is_native(system, group):
-            native.append(events.native_group(sheet, system, name))
+        if is_native(system, group):
+            native.append(native_group(sheet, system, name))
         else:
-            events.write_group_out(sheet, system, name)
+            write_group_out(sheet, system, name)
     return native
 
 
@@ -49,7 +426,7 @@ def _root(system: System) -> Element:
     title = "" if root.get("name", "") == system.name else system.name
     add_label(root, ": ".join(filter(None, [title, system.about])))
     if system.mission_time is not None:
-        time = Element("attribute", name=grammar.MISSION_TIME, value=repr(system.mission_time))
+        time = Element("attribute", name=MISSION_TIME, value=repr(system.mission_time))
         root.append(nest("attributes", [time]))
     return root
 
@@ -66,7 +443,7 @@ def _gates_in_use(sheet: Sheet) -> list[Element]:
 
 def _notes(model: Model, sheet: Sheet) -> list[str]:
     system = model._defined_as(System)
-    native = [group for group in system.common_causes.values() if events.is_native(system, group)]
+    native = [group for group in system.common_causes.values() if is_native(system, group)]
     lists = {
         "Names are changed to Open-PSA identifiers: {}.": [
             f"{name}' is '{new}" for name, new in sheet.ids.items() if name != new

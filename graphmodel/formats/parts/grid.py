@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from graphmodel.errors import Mistake, ModelError
-from graphmodel.formats.unseen import INVISIBLE
+from graphmodel.formats.tree import INVISIBLE
 from graphmodel.notes import Notes
 
 _WITH_UNIT = re.compile(r"([^(\[]*)(?:\((.*)\)|\[(.*)\])", re.DOTALL)

@@ -11,7 +11,7 @@ from pathlib import Path
 from graphmodel import files
 from graphmodel.errors import Mistake, ModelError
 from graphmodel.formats.parts.grid import Grid, Row, is_header, no_header, tidy
-from graphmodel.formats.sizes import check_crowding
+from graphmodel.formats.tree import check_crowding
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _ROWS_SEARCHED = 1000

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from graphmodel import files
-from graphmodel.formats.prism.labels import paths_beside
+from graphmodel.formats.prism.reading import paths_beside
 from graphmodel.model.markov import Markov
 from graphmodel.model.model import Model
 from graphmodel.model.transitions import Transitions

@@ -1,16 +1,154 @@
 """A block that `use`s another model: a fresh copy of that model, written into this one."""
 
+from collections import ChainMap
+from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 from graphmodel.errors import listing, suggest
-from graphmodel.formats.reuse import sharing
-from graphmodel.formats.reuse.renaming import Renaming
-from graphmodel.formats.reuse.sheet import Sheet, position
+from graphmodel.model import quantities
 from graphmodel.model.blocks import GATES
-from graphmodel.model.document import Path, dotted
+from graphmodel.model.document import Document, Path, dotted
 from graphmodel.model.edits import input_path, with_value
+from graphmodel.model.expressions import Expression
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
+from graphmodel.notes import Notes
+
+LONGEST_TRAIL = 1000  # characters of the places that led to a file
+
+
+class Sheet:
+    def __init__(self, document: Document) -> None:
+        self.original, self.data, self.notes = document, dict(document.data), Notes(document.notes)
+        self._lines: dict[Path, int] = {}
+        self._places: dict[Path, str] = {}
+        self._own: set[str] = set()
+
+    def section(self, key: str) -> dict[str, Any]:
+        """A top-level mapping that may be changed."""
+        if key not in self._own:
+            if self.data.get(key) not in (None, "") and not isinstance(self.data[key], dict):
+                raise self.original.error((key,), "must be a mapping, written {key: value}.")
+            self.data[key] = dict(self.data.get(key) or {})
+            self._own.add(key)
+        return self.data[key]
+
+    def credit(self, path: Path, value: Any, origin: Document, there: Path, via: str = "") -> None:
+        """Record that `value`, now at `path`, was written at `there` in `origin`, and so was each of its keys."""
+        for below in ((), *((key,) for key in (value if isinstance(value, dict) else ()))):
+            found = origin.mistake((*there, *below), "")
+            self._places[(*path, *below)] = (via + found.place)[-LONGEST_TRAIL:]
+            if found.line:
+                self._lines[(*path, *below)] = found.line
+
+    def document(self) -> Document:
+        lines, places = ChainMap(self._lines, self.original.lines), ChainMap(self._places, self.original.places)  # type: ignore[arg-type]
+        return replace(self.original, data=self.data, lines=lines, places=places, notes=tuple(self.notes))
+
+
+def position(document: Document, path: Path) -> str:
+    """Where something is written, as the start of a message about what it leads to."""
+    found = document.mistake(path, "")
+    return f"{found.place}:{found.line}: " if found.line else f"{found.place}: "
+
+
+_NAMES = ("like", "link", "members", "of", "edges", "target", "junctions", *GATES)
+_TEXT = ("about", "source", "level", "state", "by", "human", "external", "directed")
+
+
+class Renaming:
+    def __init__(self, model: Model, block: str, shared: Collection[str]) -> None:
+        self._block, self._shared, self._parameters = block, shared, model.parameters
+        self._modes = model._defined_as(System).modes_named
+
+    def name(self, name: Any) -> str:
+        if name in self._modes:
+            return f"{self.name(self._modes[name][0])}.{self._modes[name][1]}"
+        return str(name) if name in self._shared else f"{self._block}/{name}"
+
+    def entry(self, written: Any, key: str = "", within: str = "") -> Any:
+        """`written` is valid, so it is only a few levels deep. `key` holds it, and `within` holds that."""
+        chosen_by_user = within in ("modes", "failure_rate")  # a mode or a phase may be called anything
+        if isinstance(written, dict):
+            return {each: self.entry(value, each, key) for each, value in written.items()}
+        if isinstance(written, list):
+            return [self.entry(each, key, within) for each in written]
+        if not chosen_by_user and (key in _NAMES or (key, within) == ("source", "network")):
+            return self.name(str(written))
+        if not isinstance(written, str) or (not chosen_by_user and (key in _TEXT or key == "check")) or not written:
+            return written
+        parsed = quantities.parse(written, self._parameters)
+        return parsed.renamed(self.name) if isinstance(parsed, Expression) else written
+
+
+def shared_names(sheet: Sheet, place: Path, written: Any, model: Model) -> list[str]:
+    if not isinstance(written, list):
+        raise sheet.original.error((*place, "share"), "must be a list, written [a, b].")
+    known = dict.fromkeys([*model._defined_as(System).components, *model._defined_as(System).blocks, *model.parameters])
+    for name in map(str, written):
+        if name not in known:
+            raise sheet.original.error((*place, "share"), f"'{name}' is not in the used model. {suggest(name, known)}")
+    return list(map(str, written))
+
+
+def needed_entries(system: System, shared: list[str]) -> set[tuple[str, str]]:
+    """All but what only a shared block held, for which this model has its own."""
+    waiting, seen = [name for name in (*system.components, *system.blocks) if name not in system.used], set()
+    while waiting:
+        if (name := waiting.pop()) in seen or name in shared:
+            continue
+        seen.add(name)
+        waiting += map(system.owner, system.members(name))
+        if component := system.components.get(name):
+            waiting += [*filter(None, [component.like]), *map(system.owner, component.link or ())]
+            waiting += system.common_causes[system.cause_of[name]].members if name in system.cause_of else ()
+    groups = {("common_causes", system.cause_of[name]) for name in seen & system.cause_of.keys()}
+    return groups | {("components" if name in system.components else "blocks", name) for name in seen}
+
+
+def check_nothing_is_split(sheet: Sheet, place: Path, system: System, shared: list[str]) -> None:
+    """A unit or a common cause that is partly this model's and partly the copy's would become two independent ones."""
+    if not shared:
+        return
+    at, own = (*place, "share"), _held(system, [name for name in system.names() if name not in system.used], shared)
+    below = {each for name in shared if name in system.blocks for each in system.inside(name)} - set(shared)
+    if both := sorted(own & below - system.modes_named.keys()):
+        message = f"{listing(both)} lies in a shared block, and the copy uses it elsewhere too. Share it as well."
+        raise sheet.original.error(at, message)
+    groups = sheet.section("common_causes").values() if system.common_causes else ()
+    grouped = {str(member) for group in groups if isinstance(group, dict) for member in _listed(group.get("members"))}
+    for name, group in system.common_causes.items():
+        members = set(group.members)
+        if members & below and not members <= below:
+            raise sheet.original.error(
+                at, f"the common cause '{name}' reaches into a shared block. Share its units instead."
+            )
+        if members <= set(shared) and not members <= grouped:
+            raise sheet.original.error(
+                at, f"all the members of the common cause '{name}' are shared. State it in this model."
+            )
+        if members <= below:
+            sheet.notes.add(
+                "not_copied",
+                dotted(place),
+                f"The common cause '{name}' lies in a shared block, so the copy '{place[1]}' does not bring it.",
+            )
+
+
+def _listed(written: Any) -> list[Any]:
+    return written if isinstance(written, list) else []  # anything else is refused when the model is validated
+
+
+def _held(system: System, tops: list[str], shared: list[str]) -> set[str]:
+    """What the gates from `tops` down hold, short of anything shared."""
+    waiting, seen = [name for name in tops if name not in system.modes_named], set[str]()
+    while waiting:
+        if (name := waiting.pop()) not in seen and name not in shared:
+            seen.add(name)
+            waiting += map(system.owner, system.members(name))
+    return seen
+
 
 SECTIONS = ("parameters", "components", "blocks", "common_causes")
 _OWN_KEYS = ("use", "set", "share", "block")
@@ -22,12 +160,12 @@ def add_copy(sheet: Sheet, block: str, model: Model) -> list[str]:
     entry, place, inner = sheet.section("blocks")[block], ("blocks", block), model._document
     if model.kind != "system":
         raise sheet.original.error((*place, "use"), f"names a {model.kind}, but only a system can be a block.")
-    shared = sharing.shared_names(sheet, place, entry.get("share") or [], model)
+    shared = shared_names(sheet, place, entry.get("share") or [], model)
     renaming, via = Renaming(model, block, shared), position(sheet.original, (*place, "use"))
     if gates := [key for key in entry if key in GATES]:
         raise sheet.original.error(place, f"has more than one gate: use and {gates[0]}. Put one in a block of its own.")
-    needed = sharing.needed_entries(model._defined_as(System), shared)
-    sharing.check_nothing_is_split(sheet, place, model._defined_as(System), shared)
+    needed = needed_entries(model._defined_as(System), shared)
+    check_nothing_is_split(sheet, place, model._defined_as(System), shared)
     for key in SECTIONS:
         for name, written in (inner.data.get(key) or {}).items():
             if (key, name) in needed or (key == "parameters" and name not in shared):

@@ -13,8 +13,8 @@ from graphmodel.analyses.solve import solve_strictly
 from graphmodel.errors import ModelError, suggest
 from graphmodel.formats import library
 from graphmodel.formats.reuse import copies
-from graphmodel.formats.reuse.sheet import LONGEST_TRAIL, Sheet, position
-from graphmodel.formats.sizes import size_of
+from graphmodel.formats.reuse.copies import LONGEST_TRAIL, Sheet, position
+from graphmodel.formats.tree import size_of
 from graphmodel.model import ordering
 from graphmodel.model.document import Document, Path, dotted
 from graphmodel.model.model import Model

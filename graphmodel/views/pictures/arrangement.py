@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from graphmodel.views.pictures import fonts, rendering, text
+from graphmodel.views.pictures import rendering, text
 from graphmodel.views.pictures.figure import Figure, Port, Wire
+from graphmodel.views.pictures.rendering import available
 from graphmodel.views.pictures.symbols import Point
 
 
@@ -27,7 +28,7 @@ def arranged(
     import pygraphviz
 
     with rendering.GRAPHVIZ:
-        fonts.available()  # fonts must be added before Graphviz first sets any text
+        available()  # fonts must be added before Graphviz first sets any text
         source = pygraphviz.AGraph(string=_source(parts, arcs, arrows, across, last))
         graph = pygraphviz.AGraph(string=source.draw(format="dot", prog="dot").decode())
         _, _, width, height = map(float, graph.graph_attr["bb"].split(","))

@@ -12,7 +12,7 @@ from graphmodel.views import numbers
 from graphmodel.views.pictures import figure, page, states, symbols, text, values
 from graphmodel.views.pictures.figure import Figure
 from graphmodel.views.pictures.framing import Framing
-from graphmodel.views.pictures.state_folds import Arcs, Folding, fold
+from graphmodel.views.pictures.states import Arcs, Folding, fold
 
 if TYPE_CHECKING:
     from graphmodel.analyses.markov import MarkovAnalysis

@@ -6,16 +6,15 @@ import pydot
 
 from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.system.analysis import SystemAnalysis
-from graphmodel.analyses.system.maintenance import Renewal
+from graphmodel.analyses.system.regimes.long_run import Renewal
 from graphmodel.engines.chance import Chance
 from graphmodel.errors import LimitError, ModelError, listing, suggest
 from graphmodel.views import numbers
 from graphmodel.views.pictures import figure, page, symbols, text, values
-from graphmodel.views.pictures.arrows import arrow
-from graphmodel.views.pictures.figure import Figure
+from graphmodel.views.pictures.figure import Figure, arrow
 from graphmodel.views.pictures.framing import Framing
 from graphmodel.views.pictures.symbols import Point, Symbol
-from graphmodel.views.system.maintenance_summary import STATES
+from graphmodel.views.system.maintenance import STATES
 
 _IDLE = Symbol("not counted in the availability", {"style": "filled,rounded,dashed", "fillcolor": symbols.AMBER})
 _WIDTH, _HEIGHT = 140, 56

@@ -3,6 +3,7 @@
 Lengths are in points, from the top left corner of the figure that holds them.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -122,3 +123,14 @@ def row(parts: Sequence[Figure], gap: float) -> Figure:
         whole.place(part, whole.width + gap, (whole.height - part.height) / 2)
         whole.width += gap + part.width
     return whole
+
+
+_HEAD = 8
+
+
+def arrow(tail: Figure, head: Figure, corners: list[Point], label: str = "", label_at: Point = (0, 0)) -> Wire:
+    """From the first of `corners` to the last. The line stops short of that, to leave room for the arrow's head."""
+    (x0, y0), (x1, y1) = corners[-2:]
+    back = _HEAD / math.hypot(x1 - x0, y1 - y0)
+    curve = symbols.straight(*corners[:-1], (x1 + (x0 - x1) * back, y1 + (y0 - y1) * back))
+    return Wire(tail.exit.node, head.entry.node, curve, corners[-1], label, label_at)

@@ -10,11 +10,10 @@ from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.engines.chance import Chance
 from graphmodel.errors import LimitError, ModelError, listing, suggest
 from graphmodel.views.pictures import figure, page, symbols, text, values
-from graphmodel.views.pictures.arrows import arrow
-from graphmodel.views.pictures.figure import Figure
+from graphmodel.views.pictures.figure import Figure, arrow
 from graphmodel.views.pictures.framing import Framing
 from graphmodel.views.pictures.symbols import Point, Symbol
-from graphmodel.views.system.monitoring_summary import means, phase_title
+from graphmodel.views.system.monitoring import means, phase_title
 
 _DECISION = Symbol("decision", {"fillcolor": symbols.AMBER})
 _RIGHT = Symbol("right outcome", {"fillcolor": "#e5f4e3"})

@@ -11,7 +11,7 @@ from graphmodel.engines.chance import Floats
 from graphmodel.errors import ModelError, suggest
 from graphmodel.views.pictures import chain, page, values
 from graphmodel.views.pictures.framing import Framing
-from graphmodel.views.pictures.state_folds import Arcs
+from graphmodel.views.pictures.states import Arcs
 
 _STATES = {
     "queue": "jobs in the system",

@@ -15,7 +15,7 @@ from graphmodel.views.pictures import chain, page, values
 from graphmodel.views.pictures.chain import Chain
 from graphmodel.views.pictures.framing import Framing
 from graphmodel.views.pictures.outline import block_named
-from graphmodel.views.pictures.state_folds import Arcs
+from graphmodel.views.pictures.states import Arcs
 from graphmodel.views.system.chains import StateNames, contents
 
 _Drawing = tuple[Chain, str, list[str]]  # with its subtitle and its notes

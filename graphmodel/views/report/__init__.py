@@ -10,9 +10,10 @@ from graphmodel.analyses.verification import verify
 from graphmodel.errors import Mistake, ModelError
 from graphmodel.notes import LEFT_OUT, Notes
 from graphmodel.version import __version__
-from graphmodel.views.report import figures, findings, frame, inputs, methods, tables
-from graphmodel.views.report.fingerprint import fingerprint
+from graphmodel.views.report import figures, findings, frame, inputs, tables
+from graphmodel.views.report.frame import fingerprint
 from graphmodel.views.report.markup import paragraph
+from graphmodel.views.report.tables import methods
 
 __all__ = ["check_extension", "page"]
 
@@ -36,7 +37,7 @@ def page(analysis: Analysis) -> bytes:
         "Monitoring": tables.monitoring(results),
         "Risk by flight": figures.plots(analysis, results),
         "Inputs": inputs.inputs(model),
-        "Methods": methods.methods(analysis, results),
+        "Methods": methods(analysis, results),
     }
     # Last, because judging and drawing make assumptions too.
     left_out = [*results._notes, *(verification._notes if verification is not None else ())]

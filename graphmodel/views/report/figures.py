@@ -1,6 +1,7 @@
 """The diagrams and plots of a report."""
 
 import io
+import re
 from typing import Any
 
 from graphmodel.analyses.analysis import Analysis
@@ -10,8 +11,34 @@ from graphmodel.model.system import System
 from graphmodel.views import pictures, risk_plot
 from graphmodel.views.page import more
 from graphmodel.views.plot_file import figure_for
-from graphmodel.views.report import svg
 from graphmodel.views.report.markup import Html, paragraph
+
+# Dates and Graphviz's counters would differ between runs, and a style sheet would reach the whole page.
+_UNWANTED = re.compile(r"<!--.*?-->|<(metadata|title|style)\b.*?</\1>", re.DOTALL)
+_TAG = re.compile(r"<[^>]+>")
+_ID = re.compile(r' id="([^"]*)"')
+_REFERENCE = re.compile(r'(url\(#|href="#)([^)"]+)')
+
+
+def inline(file: bytes, prefix: str) -> str:
+    """Only the ids that are referred to stay, numbered after `prefix`. Text between the tags is not touched."""
+    text = _UNWANTED.sub("", file.decode())
+    text = text[text.index("<svg") :]
+    wanted = dict.fromkeys(name for tag in _TAG.findall(text) for _, name in _REFERENCE.findall(tag))
+    names = {name: f"{prefix}-{number}" for number, name in enumerate(wanted)}
+
+    def renamed(tag: re.Match[str]) -> str:
+        kept = _ID.sub(lambda found: f' id="{names[found[1]]}"' if found[1] in names else "", tag[0])
+        return _REFERENCE.sub(lambda found: found[1] + names[found[2]], kept)
+
+    return re.sub(r">\s*\n\s*<", ">\n<", _TAG.sub(renamed, text)).strip()
+
+
+def width(svg: str) -> float:
+    """In points."""
+    found = re.search(r'width="([\d.]+)', svg)
+    return float(found[1]) if found else 0.0
+
 
 _WIDEST = 1150  # points; a wider diagram cannot be read once it is fitted to a sheet
 _FEW_COMPONENTS = 30
@@ -70,8 +97,8 @@ def _fitted(analysis: Analysis, view: str | None, of: str | None, prefix: str) -
     try:
         for depth in (None, 3, 2, 1) if view in ("blocks", "tree") else (None,):
             dot = pictures.to_pydot(analysis, view, pictures.Framing(of, depth))
-            drawn = svg.inline(pictures.render(dot, "svg"), prefix)
-            if svg.width(drawn) <= _WIDEST:
+            drawn = inline(pictures.render(dot, "svg"), prefix)
+            if width(drawn) <= _WIDEST:
                 break
     except ModelError as error:
         return paragraph(f"A diagram is left out: {error._mistakes[0].message}", "warning"), None
@@ -94,4 +121,4 @@ def _risk(analysis: Any, results: Results, name: str, prefix: str) -> str:
     content = io.BytesIO()
     with figure_for(content, "", 10, 3.1) as figure:
         risk_plot.panels(figure, [analysis.assessment(name)], results)
-    return f'<figure class="plot">{svg.inline(content.getvalue(), prefix)}</figure>'
+    return f'<figure class="plot">{inline(content.getvalue(), prefix)}</figure>'

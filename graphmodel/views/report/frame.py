@@ -1,8 +1,12 @@
 """What goes round the sections: the title, the contents, the style and the place to sign."""
 
+import hashlib
+import json
 from collections.abc import Mapping
+from typing import Any
 
 from graphmodel.model.model import Model
+from graphmodel.model.transitions import Transitions
 from graphmodel.views.conditions_summary import NO_CERTIFICATE
 from graphmodel.views.page import Table
 from graphmodel.views.report.markup import Html, escaped, paragraph, table
@@ -92,3 +96,17 @@ def _record(identity: str) -> Html:
         paragraph(f"{NO_CERTIFICATE} The results are only as right as the model and its inputs."),
         table(Table(["Role", "Name", "Date", "Signature"], rows, 4), "sign"),
     ]
+
+
+def fingerprint(model: Model) -> str:
+    """Of the written-out model. Keys are not sorted: their order picks a chain's start, and whom crews serve first."""
+    text = json.dumps(model._document.data, separators=(",", ":"), default=_plain)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _plain(value: Any) -> Any:
+    if not isinstance(value, Transitions):
+        return str(value)
+    arrays = (value.source.astype("<i8"), value.target.astype("<i8"), value.weight.astype("<f8"))
+    states = len(value.states) if value.states.numbered else list(value.states)
+    return [states, *(hashlib.sha256(each.tobytes()).hexdigest() for each in arrays)]

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
+from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.results import Results, Row
 from graphmodel.analyses.system.regimes.mission import BUILT_IN
@@ -17,7 +18,7 @@ from graphmodel.views.report.markup import Html, headed, paragraph, rendered, ta
 from graphmodel.views.risk_plot import by_urgency
 from graphmodel.views.rows import derived
 from graphmodel.views.summary import summary
-from graphmodel.views.system import monitoring_summary
+from graphmodel.views.system.monitoring import of_subject, subjects
 from graphmodel.views.system.weak_points import most_important
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_BLOCKS, _MOST_RANKED = 1000, 6, 30, 10
@@ -173,9 +174,23 @@ def importance(results: Results) -> Html:
 def monitoring(results: Results) -> Html:
     if results._model.kind != "system":
         return []
-    system, names = results._model._defined_as(System), monitoring_summary.subjects(results)
-    parts = rendered([part for name in names[:_MOST_BLOCKS] for part in monitoring_summary.of_subject(results, name)])
+    system, names = results._model._defined_as(System), subjects(results)
+    parts = rendered([part for name in names[:_MOST_BLOCKS] for part in of_subject(results, name)])
     rest = more(len(names), _MOST_BLOCKS, "with monitoring", _ALL)
     others = f"The monitoring figures of other blocks and of each component are not shown; {_ALL}."
     caution = paragraph(_UNWATCHED.format(len(system.unmonitored)), "warning") if names and system.unmonitored else ""
     return [caution, *parts, paragraph(rest, "quiet"), paragraph(others * bool(names), "quiet")]
+
+
+_PRECISION = (
+    "Nothing is simulated, and no rare-event approximation is made. Results are shown rounded; "
+    "1 - 2e-9 is a probability given by its complement. A flight hour is an hour."
+)
+
+
+def methods(analysis: Analysis, results: Results) -> Html:
+    rows = [list(topic) for topic in analysis.methods().items()]
+    rows.insert(1, ["Precision", _PRECISION])
+    meanings = dict.fromkeys((each.label, each.about.replace("`", "")) for each in results._measures.values())
+    glossary = table(Table(["", ""], list(meanings), 2), "facts")
+    return [table(Table(["", ""], rows, 2), "facts"), *headed("What the results mean", [glossary])]

@@ -1,20 +1,68 @@
-"""Where a value lies along an axis, and how it is written there.
+"""Where a value lies along an axis, how it is written there, and the limits that bear on it.
 
 Everything is drawn at these places on linear axes, so one rule serves curves, colour bars, contours and histograms.
 """
 
 import math
+import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from graphmodel.analyses.measures import PER_HOUR, PROBABILITY
 from graphmodel.engines.chance import Floats
-from graphmodel.views.numbers import number
+from graphmodel.errors import ModelError
+from graphmodel.model.edits import edited
+from graphmodel.model.model import Model
+from graphmodel.model.system import System
+from graphmodel.studies.points import Point
+from graphmodel.views.numbers import number, quantity
 from graphmodel.views.page import harmless
+
+
+class Bound(NamedTuple):
+    value: float
+    name: str
+
+    def label(self, unit: str) -> str:
+        return f"{self.name} {quantity(self.value, unit)}"
+
+
+def steady(model: Model, paths: Sequence[str], points: Iterable[Point]) -> dict[str, list[Bound]]:
+    """Those that are the same at all the points. One that the study moves is no single line."""
+    if not model._has_rules:
+        return {path: [] for path in paths}
+    found: dict[str, list[Bound]] = {}
+    for point in points:
+        try:
+            variant = Model(edited(model._document, point))
+        except ModelError:
+            continue  # nothing is drawn for such a point
+        for path in paths:
+            here = _required(variant, path) + _limit(variant, path)
+            found[path] = [bound for bound in found.get(path, here) if bound in here]
+    return {path: found.get(path, []) for path in paths}
+
+
+def _required(model: Model, path: str) -> list[Bound]:
+    return [
+        Bound(each.bound.value, f"Required: {each.sign}")
+        for each in model._requirements
+        if re.fullmatch(re.escape(each.path).replace(r"\*", "[^.]+"), path)
+    ]
+
+
+def _limit(model: Model, path: str) -> list[Bound]:
+    """Only on the figure that is judged: beside another, it would suggest a verdict that is not given."""
+    name, _, figure = path.removeprefix("conditions.").rpartition(".")
+    condition = model._conditions.get(name) if path.startswith("conditions.") else None
+    if not condition or figure != condition.judged:
+        return []
+    return [Bound(model._defined_as(System).limits.of(condition).limit, "Limit:")]
+
 
 _ROUNDING = 1e-13  # a probability nearer to 1 than this holds no digit of its complement
 

@@ -10,8 +10,8 @@ from graphmodel.studies.points import Point
 from graphmodel.studies.uncertainty import Uncertainty
 from graphmodel.views.numbers import quantity
 from graphmodel.views.plot_file import BLUE, ORANGE, RED, figure_for
-from graphmodel.views.study_plots import bounds, scales
-from graphmodel.views.study_plots.bounds import Bound
+from graphmodel.views.study_plots import scales
+from graphmodel.views.study_plots.scales import Bound, steady
 
 _MOST_RESULTS, _MOST_BARS = 8, 12
 _FIGURES = {
@@ -28,7 +28,7 @@ def plot_uncertainty(found: Uncertainty, path: Path) -> None:
     title = found._model.name or "Uncertainty"
     title += f" (the first {len(paths)} of {len(found._samples):,} results)" * (len(paths) < len(found._samples))
     title += " (interrupted)" * (not found._complete)
-    limits = bounds.steady(found._model, paths, _probes(found))
+    limits = steady(found._model, paths, _probes(found))
     with figure_for(path, title, 10, 0.5 + 3.4 * len(paths)) as figure:
         rows = figure.subplots(len(paths), 2, squeeze=False, width_ratios=(5, 2))
         for result, (left, right) in zip(paths, rows, strict=True):

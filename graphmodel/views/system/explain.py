@@ -19,7 +19,7 @@ from graphmodel.model.components import LAWS
 from graphmodel.views import page
 from graphmodel.views.numbers import duration, number, probability
 from graphmodel.views.page import Page, Table, Text
-from graphmodel.views.system import maintenance_explain, monitoring_explain
+from graphmodel.views.system import maintenance, monitoring
 from graphmodel.views.system.chains import account
 from graphmodel.views.system.weak_points import weak_points
 
@@ -52,7 +52,7 @@ _OF_COMPONENTS = {
 def explain(analysis: SystemAnalysis, steps: Steps) -> Page:
     scope, name, measure = steps[:3]
     if measure == "monitoring":
-        return monitoring_explain.explain(analysis, steps)
+        return monitoring.explain(analysis, steps)
     if scope == "components":
         return _component(analysis, name, steps[2:])
     system = analysis.system
@@ -71,7 +71,7 @@ def explain(analysis: SystemAnalysis, steps: Steps) -> Page:
         Text([_OF_BLOCKS[measure]] if measure in _OF_BLOCKS else []),
         Text([f"{name} {rule(system.blocks[name])}.", _method(analysis, name)]),
         Table(["Member", "Rule", heading], rows, 2, footnote),
-        Text(maintenance_explain.in_block(analysis.block(name), measure) if measure in _BASES else []),
+        Text(maintenance.in_block(analysis.block(name), measure) if measure in _BASES else []),
         *_details(analysis, name, measure),
     ]
 
@@ -141,7 +141,7 @@ def _depends_on(tree: FaultTree) -> list[str]:
 
 
 def _component(analysis: SystemAnalysis, name: str, steps: Steps) -> Page:
-    maintained = maintenance_explain.explain(analysis.renewal(name), steps)
+    maintained = maintenance.explain(analysis.renewal(name), steps)
     return [*_law(analysis, name, "" if maintained else steps[0]), *maintained]
 
 

@@ -11,7 +11,7 @@ from graphmodel.views import conditions_summary, page
 from graphmodel.views.numbers import duration, shown
 from graphmodel.views.page import Page, Table, Text
 from graphmodel.views.rows import by_name
-from graphmodel.views.system import maintenance_summary
+from graphmodel.views.system import maintenance, monitoring
 from graphmodel.views.system.weak_points import weak_points
 
 _MOST_HEADLINES = 8
@@ -46,7 +46,8 @@ def summary(results: Results) -> Page:
         _hierarchy(results, system, tops),
         by_name(results, "With repair", names, [f"{scope}.*.{key}" for key in keys], scope),
         *(part for top in tops[:_MOST_DISSECTED] for part in weak_points(results, top)),
-        *maintenance_summary.summary(results),
+        *maintenance.summary(results),
+        *monitoring.summary(results),
     ]
 
 

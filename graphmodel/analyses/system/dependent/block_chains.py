@@ -14,7 +14,6 @@ from graphmodel.analyses.system.dependent.exploration import Explored, chain_unt
 from graphmodel.analyses.system.dependent.space import Space
 from graphmodel.analyses.system.dependent.standby import averaged, failed_within, require_perfect_switch
 from graphmodel.analyses.system.events import ChanceOfProcess, FailureProcess, FaultTree, StandbyProcess, within_budget
-from graphmodel.analyses.system.regimes.mission import Mission
 from graphmodel.engines.boolean.diagram import FALSE
 from graphmodel.engines.boolean.logic import Logic, gates_below
 from graphmodel.engines.boolean.tree import compile_tree
@@ -117,17 +116,17 @@ class SharedRepair:
     def down(self) -> Chance:
         return averaged(self.shares, self.down_in_state)
 
-    def not_ready(self, mission: Mission) -> Chance:
+    def not_ready(self, time: float, in_mission: ChanceOfProcess) -> Chance:
         """From a state in the long run, with no repair during the mission."""
         tree, states, block = self._tree, self.chain.states, self._block
-        standby = {each: failed_within(block.space, each.name, states, mission.time) for each in tree.standby}
+        standby = {each: failed_within(block.space, each.name, states, time) for each in tree.standby}
 
         def failed(part: slice, node: int) -> Chance:
             if node in tree.draws or not block.holds(node):
                 return block.chance_of(states[part], node)
             if isinstance(process := tree.events[node].process, StandbyProcess):
                 return Chance(standby[process].yes[part], standby[process].no[part])
-            return mixed(block.chance_of(states[part], node), ALWAYS, mission.failed(process))
+            return mixed(block.chance_of(states[part], node), ALWAYS, in_mission(process))
 
         in_state = block.in_parts(len(states), lambda part: tree.compiled.chance(partial(failed, part)))
         return averaged(self.shares, in_state)

@@ -1,19 +1,239 @@
-"""The long run: each unit is renewed by itself, again and again."""
+"""The long run: each unit is renewed by itself, again and again, with its removal cycle and its spares."""
 
+import math
 from collections.abc import Mapping
 from functools import cache, partial
-from typing import ClassVar
+from typing import ClassVar, NamedTuple, cast
 
+from graphmodel.analyses.measures import HOURS, PROBABILITY, LeftOutError, Measure, NotApplicableError, once
 from graphmodel.analyses.system.dependent.crews import Crews
 from graphmodel.analyses.system.dependent.standby import RepairedStandby
-from graphmodel.analyses.system.events import FailureProcess, Process, StandbyProcess
-from graphmodel.analyses.system.maintenance import Renewal
+from graphmodel.analyses.system.events import Check, FailureProcess, Process, StandbyProcess
 from graphmodel.analyses.system.regimes import ONLY_IN_CONDITIONS, Ignored, Regime
 from graphmodel.analyses.system.regimes.mission import Mission
-from graphmodel.engines.chance import Chance
+from graphmodel.engines import removal_cycle, spares
+from graphmodel.engines.chance import ALWAYS, NEVER, Chance, both, either, shares
+from graphmodel.engines.removal_cycle import Checks, Cycle
 
 WITH_REPAIR = "with repair"
-METHODS = {"Repair": "A repaired unit is as good as new. Without a check, a failure shows at once."}
+METHODS = {
+    "Repair": "A repaired unit is as good as new. Without a check, a failure shows at once.",
+    "Removal cycle": "A periodic check can reject a good unit or pass a failed one. A rejected unit is restored "
+    "to new, and long-run figures are means over that cycle.",
+    "Spares": "Demand during the lead time is Poisson. A shortage lowers availability and readiness in proportion.",
+}
+_MOSTLY = 0.5
+
+
+class Hours(NamedTuple):
+    """The mean time per removal cycle in each of its five states."""
+
+    up: float
+    hidden_failure: float
+    checking: float
+    false_repair: float
+    true_repair: float
+
+    @property
+    def lost(self) -> float:
+        """Down when it is wanted. Checks are made when it is not."""
+        return self.hidden_failure + self.false_repair + self.true_repair
+
+
+class Renewal:
+    """A process that is restored to new, again and again, by a crew of its own."""
+
+    def __init__(self, process: FailureProcess, mission: Mission) -> None:
+        self.process, self.name, self.mission = process, process.name, mission
+
+    @property
+    def down(self) -> Chance:
+        law = self.process.law
+        return law if isinstance(law, Chance) else self._with_shortage(self._down_with_a_spare)
+
+    @property
+    def frequency(self) -> float:
+        process = self.process
+        if not process.is_time_dependent or self.is_never_repaired:
+            return 0.0
+        if process.spares:
+            raise LeftOutError(
+                "the formula for the 'spares' of {names} gives a share of time, but no frequency", self.name
+            )
+        return 1 / (self.hours.up + self.hours.lost if process.check else process.life.mean + self._mttr)
+
+    def not_ready(self, time: float) -> Chance:
+        process, check = self.process, self.process.check
+        if not process.is_time_dependent:
+            return self.down
+        down = self._down_with_a_spare
+        if check and check.is_periodic and (check.drift or process.constant_rate is None):
+            lasts = min(self.cycle.ready / self.cycle.up, 1) if math.isfinite(self.cycle.up) else 1.0
+            return self._with_shortage(either(down, Chance(1 - lasts, lasts)))
+        return self._with_shortage(either(down, process.life.interrupted(time)))
+
+    @property
+    def is_never_repaired(self) -> bool:
+        process, check = self.process, self.process.check
+        if not (check and process.is_time_dependent):
+            return False
+        misses_all = check.missed.yes == 1 and check.latent_fraction.yes > 0 and not check.drift
+        return not check.is_periodic or (
+            misses_all and process.mttr is None
+        )  # with an `mttr`, its cycle gives the same
+
+    @property
+    def _mttr(self) -> float:
+        if self.process.mttr is None:
+            raise NotApplicableError(f"'{self.name}' has no 'mttr'")
+        return self.process.mttr
+
+    @property
+    def _down_with_a_spare(self) -> Chance:
+        if self.is_never_repaired:
+            return ALWAYS if self.process.life.failed(math.inf).yes else NEVER
+        return (
+            shares(self.hours.lost, self.hours.up) if self.process.check else shares(self._mttr, self.process.life.mean)
+        )
+
+    def _with_shortage(self, down: Chance) -> Chance:
+        return either(down, self.shortage) if self.process.spares else down
+
+    @property
+    def shortage(self) -> Chance:
+        if (stock := self.process.spares) is None:
+            raise NotApplicableError(f"'{self.name}' has no 'spares'")
+        if self.is_never_repaired:
+            return NEVER
+        between = self.mtbur if self.process.check else self.process.life.mean
+        return spares.shortage(stock.lead_time / between, stock.stock, stock.reorder_at)
+
+    def uninterrupted(self) -> Chance:
+        if self.process.intermittent_rate is None:
+            raise NotApplicableError(f"'{self.name}' has no 'intermittent_rate'")
+        glitches = self.process.intermittent_rate * self.mission.time
+        return both(self.mission.failed(self.process).flipped(), Chance(math.exp(-glitches), -math.expm1(-glitches)))
+
+    @property
+    def check(self) -> Check:
+        if not (check := self.process.check) or not check.is_periodic:
+            raise NotApplicableError(f"'{self.name}' has no 'check.every'")
+        return check
+
+    @property
+    def checks(self) -> Checks:
+        """As they act: an intermittent fault looks like a false alarm."""
+        check = self.check
+        glitches = (self.process.intermittent_rate or 0) * check.every
+        passes = both(check.false_alarm.flipped(), Chance(math.exp(-glitches), -math.expm1(-glitches)))
+        return Checks(check.every, passes.flipped(), check.missed, check.latent_fraction.yes, check.drift)
+
+    @once
+    def cycle(self) -> Cycle:
+        checks, law, _ = self.checks, self.process.life, self._mttr
+        found = removal_cycle.cycle(law, checks, self.mission.time_if_any or 0)
+        notes, path = self.mission.notes, f"components.{self.name}.check"
+        if math.isinf(found.hidden):
+            text = "The check of {names} never finds a failure, so one stays for good. Lower its 'missed'."
+            notes.warn("blind_check", path, text, self.name)
+        elif found.false_removal > _MOSTLY:
+            notes.add("no_fault_found", path, self._advice(), self.name)
+        return found
+
+    def _advice(self) -> str:
+        cause, remedy = "False alarms", "Lowering 'false_alarm' pays, even at some cost in missed failures"
+        if self.check.drift:
+            remedy = "Raising 'threshold' cuts them, but can lengthen hidden failures steeply"
+        elif self.checks.false_alarm.yes > 2 * self.check.false_alarm.yes:
+            cause, remedy = (
+                "Intermittent faults",
+                "They look like false alarms, but lowering 'false_alarm' does not help",
+            )
+        return f"{cause} drive the removals of {{names}}: most find no fault. {remedy}."
+
+    @property
+    def hours(self) -> Hours:
+        check, cycle, mttr = self.check, self.cycle, self._mttr
+        checking = check.duration * cycle.checks if check.duration else 0.0
+        false_repair = (mttr if check.false_repair_time is None else check.false_repair_time) * cycle.false_removal
+        return Hours(cycle.up, cycle.hidden, checking, false_repair, mttr * cycle.true_removal)
+
+    def time_shares(self) -> dict[str, Chance]:
+        """The share of the cycle in each state; nothing if the cycle has no end."""
+        hours = self.hours._asdict()
+        if math.isinf(sum(hours.values())):
+            return {}
+        return {key: shares(hours[key], sum(hours[other] for other in hours if other != key)) for key in hours}
+
+    def no_fault_found(self) -> Chance:
+        return shares(self.cycle.false_removal, self.cycle.true_removal)
+
+    def utilization(self) -> Chance:
+        if math.isinf(self.hours.up):  # never removed, but checked all the same
+            return shares(self.check.every, self.check.duration)
+        return shares(self.hours.up, self.hours.lost + self.hours.checking)
+
+    @property
+    def mtbur(self) -> float:
+        return self.hours.up + self.hours.hidden_failure
+
+    def mtbur_bound(self) -> float:
+        _, checks = self.hours, self.checks
+        if checks.drift:
+            raise NotApplicableError("with 'drift' the errors are not constant")
+        until_false = checks.every / checks.false_alarm.yes if checks.false_alarm.yes else math.inf
+        return min(until_false, self.process.life.mean) + (
+            checks.every / checks.missed.no if checks.missed.no else math.inf
+        )
+
+    def of_cycle(self) -> dict[str, Chance | float]:
+        """Every result under `cycle`, by the last step of its path."""
+        wanted = {each.path.removeprefix("cycle."): each for each in MEASURES if each.path.startswith("cycle.")}
+        return {
+            key: cast("Chance | float", each.compute(self))
+            for key, each in wanted.items()
+            if key != "mtbur_bound" or not self.check.drift
+        }
+
+
+def _state(name: str, label: str, what: str) -> Measure[Renewal]:
+    return Measure(
+        f"cycle.{name}", label, HOURS, f"Time {what}, per removal cycle.", lambda it: getattr(it.hours, name)
+    )
+
+
+MEASURES: list[Measure[Renewal]] = [
+    _state("up", "Up", "in working order"),
+    _state("hidden_failure", "Failed unnoticed", "failed but still in use"),
+    _state("checking", "Being checked", "in checks"),
+    _state("false_repair", "False repair", "lost to a false removal"),
+    _state("true_repair", "True repair", "in the repair of a failure"),
+    Measure("cycle.length", "Cycle", HOURS, "The sum of the five: from new to new.", lambda it: math.fsum(it.hours)),
+    Measure(
+        "cycle.utilization",
+        "Utilization",
+        PROBABILITY,
+        "The share of the cycle that is up.",
+        Renewal.utilization,
+    ),
+    Measure("cycle.mtbur", "MTBUR", HOURS, "Mean time in use between unscheduled removals.", lambda it: it.mtbur),
+    Measure("cycle.mtbur_bound", "MTBUR bound", HOURS, "An upper bound on the MTBUR.", Renewal.mtbur_bound),
+    Measure(
+        "cycle.no_fault_found",
+        "No fault found",
+        PROBABILITY,
+        "The share of removals that are false.",
+        Renewal.no_fault_found,
+    ),
+    Measure("shortage", "Shortage", PROBABILITY, "The share of time with no spare.", lambda it: it.shortage),
+    Measure(
+        "uninterrupted",
+        "Uninterrupted",
+        PROBABILITY,
+        "No failure and no intermittent fault during `mission_time`.",
+        Renewal.uninterrupted,
+    ),
+]
 
 
 class LongRun(Regime):

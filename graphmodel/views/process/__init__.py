@@ -1,1 +1,0 @@
-"""What `solve` and `explain` print for a process."""

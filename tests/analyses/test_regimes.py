@@ -1,0 +1,59 @@
+"""What the regimes promise each other: one description of a component, of which no field is passed over unsaid."""
+
+import dataclasses
+
+import pytest
+
+import graphmodel as gm
+from graphmodel.analyses.kinds import analyse
+from graphmodel.analyses.measures import LeftOutError
+from graphmodel.analyses.system.events import Check
+from graphmodel.analyses.system.regimes import Regime
+from graphmodel.analyses.system.regimes.mission import Mission
+from graphmodel.model.system import Members
+from tests.support import model
+
+FLIGHT = {"duration": 2, "life": 1000}
+
+
+def system(**keys):
+    components = {"pump": {"mtbf": 1000, "mttr": 2, **keys}}
+    conditions = {"loss": {"when": "pump", "severity": "minor"}}
+    return model(kind="system", mission_time=5, flight=FLIGHT, components=components, conditions=conditions)
+
+
+def test_a_regime_that_forgets_a_field_cannot_be_defined():
+    with pytest.raises(TypeError, match=r"\['standby'\]"):
+        type("Forgetful", (Regime,), {"USES": Mission.USES - {"standby"}, "IGNORES": Mission.IGNORES})
+
+
+def test_a_key_without_effect_is_noted_with_the_results_that_pass_it_over():
+    replaced = system(replace_every=100)
+    [note] = gm.solve(replaced, "components.pump.unreliability")._notes
+    assert (note.code, note.path) == ("no_effect", "components.pump.replace_every")
+    assert gm.solve(replaced, "conditions").notes == []
+
+
+def test_modes_with_different_checks_are_never_solved_as_if_alike():
+    analysis = analyse(system(modes={"leak": 1, "jam": 3}))
+    pump = analysis.processes["pump"]
+    leak, jam = pump.modes
+    mixed = dataclasses.replace(pump, modes=(leak._replace(check=Check(100.0)), jam))
+    for solver in (analysis.flights.exposure, analysis.long_run.down):
+        with pytest.raises(LeftOutError, match="differ in their checks"):
+            solver(mixed)
+
+
+def test_results_left_out_for_a_like_reason_make_one_note():
+    components = {f"u{i}": {"mtbf": 1000, "mttr": 2, "check": {"every": 100}} for i in range(20)}
+    blocks = {f"b{i}": {"series": [f"u{i}"]} for i in range(20)}
+    notes = gm.solve(model(kind="system", components=components, blocks=blocks)).notes
+    [note] = [each for each in notes if "mttf_with_repair" in each]
+    assert "'b4' and 15 more" in note and "'u4' and 15 more" in note
+
+
+def test_asking_for_a_member_changes_nothing():
+    members = Members(["pump"], ["leak"])
+    before = repr(vars(members))
+    assert "pump.leak" in members and "pump.jam" not in members
+    assert repr(vars(members)) == before
