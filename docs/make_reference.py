@@ -12,7 +12,7 @@ from graphmodel.formats import library
 from graphmodel.model.blocks import BlockEntry
 from graphmodel.model.common import Definition, Parameter
 from graphmodel.model.fields import Described
-from graphmodel.model.kinds import KINDS, form_of
+from graphmodel.model.model import KINDS, form_of
 from graphmodel.model.reader import schemas_in
 
 PAGE = Path(__file__).with_name("reference.md")

@@ -16,7 +16,7 @@ from graphmodel.analyses.measures import (
     Scope,
     once,
 )
-from graphmodel.analyses.per_state import PerState
+from graphmodel.analyses.results import PerState
 from graphmodel.engines.chains import chain, long_run, passage, transient
 from graphmodel.engines.chains.chain import Rates
 from graphmodel.engines.chance import ALWAYS, NEVER, Chance, Floats, Indices
@@ -139,75 +139,28 @@ class MarkovAnalysis(Analysis):
 
 
 MEASURES: list[Measure[MarkovAnalysis]] = [
-    Measure(
-        "unreliability",
-        "Unreliability",
-        PROBABILITY,
-        "In a `down` state at any moment up to `mission_time`.",
-        lambda it: it.failed_in_mission,
-    ),
-    Measure(
-        "reliability",
-        "Reliability",
-        PROBABILITY,
-        "In no `down` state at any moment up to `mission_time`.",
-        lambda it: it.failed_in_mission.flipped(),
-    ),
-    Measure(
-        "point_unavailability",
-        "Point unavailability",
-        PROBABILITY,
-        "In a `down` state at `mission_time`.",
-        MarkovAnalysis.down_at_mission_end,
-    ),
-    Measure(
-        "unavailability",
-        "Unavailability",
-        PROBABILITY,
-        "The share of time in a `down` state in the long run.",
-        lambda it: it.down,
-    ),
-    Measure(
-        "availability",
-        "Availability",
-        PROBABILITY,
-        "The share of time in no `down` state in the long run.",
-        lambda it: it.down.flipped(),
-    ),
-    Measure(
-        "mttf",
-        "Mean time to failure",
-        HOURS,
-        "From `start` to the first `down` state; infinite unless that is certain to come.",
-        MarkovAnalysis.mean_time_to_down,
-    ),
+    Measure("unreliability", "Unreliability", PROBABILITY, lambda it: it.failed_in_mission,
+            "In a `down` state at any moment up to `mission_time`."),
+    Measure("reliability", "Reliability", PROBABILITY, lambda it: it.failed_in_mission.flipped(),
+            "In no `down` state at any moment up to `mission_time`."),
+    Measure("point_unavailability", "Point unavailability", PROBABILITY, MarkovAnalysis.down_at_mission_end,
+            "In a `down` state at `mission_time`."),
+    Measure("unavailability", "Unavailability", PROBABILITY, lambda it: it.down,
+            "The share of time in a `down` state in the long run."),
+    Measure("availability", "Availability", PROBABILITY, lambda it: it.down.flipped(),
+            "The share of time in no `down` state in the long run."),
+    Measure("mttf", "Mean time to failure", HOURS, MarkovAnalysis.mean_time_to_down,
+            "From `start` to the first `down` state; infinite unless that is certain to come."),
     *mean_times.MEASURES,
-    Measure(
-        "rewards.NAME.stationary",
-        "Long-run reward",
-        PER_HOUR,
-        "The mean of a reward in the long run.",
-        lambda it: {name: it.reward(name) @ it.stationary for name in it.require_rewards().markov.rewards},
-    ),
-    Measure(
-        "rewards.NAME.accumulated",
-        "Accumulated",
-        NUMBER,
-        "The mean of all that a reward earns up to `mission_time`.",
-        MarkovAnalysis.accumulated,
-    ),
-    Measure(
-        "transient.STATE",
-        "At mission time",
-        PROBABILITY,
-        "The chance of being in a state at `mission_time`.",
-        lambda it: PerState(it.states, it.transient, is_distribution=True),
-    ),
-    Measure(
-        "stationary.STATE",
-        "Long-run share",
-        PROBABILITY,
-        "The share of time in a state in the long run, from `start`.",
-        lambda it: PerState(it.states, it.stationary, is_distribution=True),
-    ),
-]
+    Measure("rewards.NAME.stationary", "Long-run reward", PER_HOUR,
+            lambda it: {name: it.reward(name) @ it.stationary for name in it.require_rewards().markov.rewards},
+            "The mean of a reward in the long run."),
+    Measure("rewards.NAME.accumulated", "Accumulated", NUMBER, MarkovAnalysis.accumulated,
+            "The mean of all that a reward earns up to `mission_time`."),
+    Measure("transient.STATE", "At mission time", PROBABILITY,
+            lambda it: PerState(it.states, it.transient, is_distribution=True),
+            "The chance of being in a state at `mission_time`."),
+    Measure("stationary.STATE", "Long-run share", PROBABILITY,
+            lambda it: PerState(it.states, it.stationary, is_distribution=True),
+            "The share of time in a state in the long run, from `start`."),
+]  # fmt: skip

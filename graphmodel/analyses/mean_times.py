@@ -26,25 +26,10 @@ def mean_spell(share: float, frequency: float) -> float:
 
 
 MEASURES: list[Measure[Repairable]] = [
-    Measure(
-        "failure_frequency",
-        "Failure frequency",
-        PER_HOUR,
-        "Failures per hour in the long run, with repair.",
-        lambda it: it.frequency,
-    ),
-    Measure(
-        "mean_up_time",
-        "Mean up time",
-        HOURS,
-        "The mean time from a repair to the next failure, in the long run.",
-        lambda it: mean_spell(it.down.no, it.frequency),
-    ),
-    Measure(
-        "mean_down_time",
-        "Mean down time",
-        HOURS,
-        "The mean length of an outage, in the long run.",
-        lambda it: mean_spell(it.down.yes, it.frequency),
-    ),
-]
+    Measure("failure_frequency", "Failure frequency", PER_HOUR, lambda it: it.frequency,
+            "Failures per hour in the long run, with repair."),
+    Measure("mean_up_time", "Mean up time", HOURS, lambda it: mean_spell(it.down.no, it.frequency),
+            "The mean time from a repair to the next failure, in the long run."),
+    Measure("mean_down_time", "Mean down time", HOURS, lambda it: mean_spell(it.down.yes, it.frequency),
+            "The mean length of an outage, in the long run."),
+]  # fmt: skip

@@ -48,8 +48,8 @@ class Measure(Generic[_Measured_contra]):
     path: str
     label: str
     unit: str
-    about: str
     compute: Callable[[_Measured_contra], object]
+    about: str
     compute_if_named: Callable[[_Measured_contra], object] | None = (
         None  # for a path that spells it out: it may be slow
     )
@@ -62,20 +62,14 @@ class Measure(Generic[_Measured_contra]):
 def by_name(subject: Callable[[str], _Subject], measures: Sequence[Measure[_Subject]]) -> list[Measure[str]]:
     """The same measures as functions of a name, so that those of different solvers can share a scope."""
 
-    def of_name(compute: Callable[[_Subject], object]) -> Callable[[str], object]:
-        return lambda name: compute(subject(name))
-
-    return [
-        Measure(
-            it.path,
-            it.label,
-            it.unit,
-            it.about,
-            of_name(it.compute),
-            it.compute_if_named and of_name(it.compute_if_named),
+    def adapted(measure: Measure[_Subject]) -> Measure[str]:
+        usual, named = measure.compute, measure.compute_if_named
+        if_named = named and (lambda name: named(subject(name)))
+        return Measure(
+            measure.path, measure.label, measure.unit, lambda name: usual(subject(name)), measure.about, if_named
         )
-        for it in measures
-    ]
+
+    return list(map(adapted, measures))
 
 
 Described = Measure[Never]  # a measure of anything, kept for its words

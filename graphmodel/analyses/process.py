@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphmodel import limits
-from graphmodel.analyses import deadlines
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.measures import (
     HOURS,
@@ -21,10 +20,11 @@ from graphmodel.analyses.measures import (
     Scope,
     once,
 )
-from graphmodel.analyses.per_state import PerState
-from graphmodel.engines.chains import chain
+from graphmodel.analyses.results import PerState
+from graphmodel.engines.chains import chain, transient
+from graphmodel.engines.chains.chain import Rates
 from graphmodel.engines.chains.passage import Passage
-from graphmodel.engines.chance import SMALLEST_DIVISOR, Floats
+from graphmodel.engines.chance import SMALLEST_DIVISOR, Floats, Indices
 from graphmodel.errors import LimitError, listing
 from graphmodel.model.model import Model
 from graphmodel.model.process import Process
@@ -33,6 +33,60 @@ from graphmodel.notes import LEFT_OUT
 
 if TYPE_CHECKING:
     import networkx as nx
+
+
+def ended_by(moves: Rates, times: Floats, start: int, ends: Indices, deadline: float) -> Floats:
+    """For each of `ends`. `moves` has the probabilities; a state that repeats itself just lasts longer."""
+    size = len(times)
+    instant = (times == 0) & (np.diff(moves.indptr) > 0) & (chain.indicator(size, chain.reachable(moves, start)) > 0)
+    landing = _Landing(moves, instant)
+    source, target, weight = chain.sources(moves), moves.indices, moves.data
+    timed = times[source] > 0
+    arcs = [(source[timed & ~instant[target]], target[timed & ~instant[target]], weight[timed & ~instant[target]])]
+    for at in np.flatnonzero(timed & instant[target]).tolist():
+        states, chances = landing.after(int(target[at]))
+        arcs.append((np.full(len(states), source[at]), states, weight[at] * chances))
+    source, target, weight = map(np.concatenate, zip(*arcs, strict=True))
+    first = chain.indicator(size, start)
+    if instant[start]:
+        states, first[start] = landing.after(start)[0], 0
+        first[states] = landing.after(start)[1]
+    rates = chain.rate_matrix(size, source, target, weight / times[source])
+    if len(ends) * size > 10**7:
+        return transient.distributions(rates, first, np.array([deadline]))[0, ends]
+    return transient.distributions(rates, first, np.array([deadline]), sums=(np.arange(size)[:, None] == ends) * 1.0)[0]
+
+
+class _Landing:
+    """Where a walk first stops after states that take no time."""
+
+    def __init__(self, moves: Rates, instant: Indices) -> None:
+        self._moves, self._instant = moves, instant
+        self._known: dict[int, tuple[Indices, Floats]] = {}
+
+    def after(self, state: int) -> tuple[Indices, Floats]:
+        if state not in self._known:
+            near = self._near(state)
+            instant = self._instant[near]
+            local = chain.stopped_at(self._moves[near][:, near], ~instant)
+            passage = Passage(local, np.flatnonzero(instant))
+            self._known[state] = (
+                near[~instant],
+                passage.exits(passage.occupancy(chain.indicator(len(near), 0)))[~instant],
+            )
+        return self._known[state]
+
+    def _near(self, state: int) -> Indices:
+        """`state`, and all that the walk can get to from it in no time."""
+        starts, targets = self._moves.indptr, self._moves.indices
+        order, seen = [state], {state}
+        for here in order:
+            if self._instant[here]:
+                new = [there for there in targets[starts[here] : starts[here + 1]].tolist() if there not in seen]
+                seen.update(new)
+                order += new
+        return np.array(order)
+
 
 _METHOD = (
     "The next state depends on the present one alone. Values come from eliminating states, which gives the same as "
@@ -134,7 +188,7 @@ class ProcessAnalysis(Analysis):
             "in_time",
             "For in_time, the time of each visit is taken as exponentially distributed about its mean.",
         )
-        found = deadlines.ended_by(self.rates, times, self.start, np.flatnonzero(self.is_end), self.process.deadline)
+        found = ended_by(self.rates, times, self.start, np.flatnonzero(self.is_end), self.process.deadline)
         return dict(zip(self.ends, np.minimum(found, 1), strict=True))
 
     def determinant(self) -> float:
@@ -184,75 +238,24 @@ class ProcessAnalysis(Analysis):
 
 
 MEASURES: list[Measure[ProcessAnalysis]] = [
-    Measure(
-        "outcomes.END",
-        "Outcome",
-        PROBABILITY,
-        "The chance that the walk ends there.",
-        lambda it: it.per_end(it.visits),
-    ),
-    Measure(
-        "mean_time",
-        "Mean time",
-        HOURS,
-        "The mean time from `start` to an end.",
-        lambda it: it.time_spent.sum(),
-    ),
-    Measure(
-        "mean_time_to.END",
-        "Mean time to this end",
-        HOURS,
-        "The mean time of the walks that end there.",
-        ProcessAnalysis.mean_time_to,
-    ),
-    Measure(
-        "in_time.END",
-        "Within the deadline",
-        PROBABILITY,
-        "The chance that the walk ends there within `deadline`.",
-        ProcessAnalysis.in_time,
-    ),
-    Measure(
-        "reach.STATE",
-        "Ever reached",
-        PROBABILITY,
-        "The chance that the walk ever enters the state.",
-        lambda it: PerState(it.states, it.reach()),
-    ),
-    Measure(
-        "visits.STATE",
-        "Mean visits",
-        NUMBER,
-        "The mean number of visits to the state.",
-        lambda it: PerState(it.states, it.visits),
-    ),
-    Measure(
-        "routes.NAME.direct",
-        "Direct",
-        PROBABILITY,
-        "The chance of following the route step by step from its first state.",
-        lambda it: it.over_routes(with_loops=False),
-    ),
-    Measure(
-        "routes.NAME.with_loops",
-        "With loops",
-        PROBABILITY,
-        "The same, allowing any loops on the way: the route's term in Mason's rule.",
-        lambda it: it.over_routes(with_loops=True),
-    ),
-    Measure(
-        "mason.determinant",
-        "Determinant",
-        NUMBER,
-        "Mason's determinant over the states that the walk can enter.",
-        ProcessAnalysis.determinant,
-    ),
-    Measure("mason.loop_count", "Loops", NUMBER, "The number of loops among them.", ProcessAnalysis.loop_count),
-    Measure(
-        "mason.path_count.END",
-        "Paths",
-        NUMBER,
-        "The number of paths from `start` to that end that repeat no state.",
-        ProcessAnalysis.path_counts,
-    ),
-]
+    Measure("outcomes.END", "Outcome", PROBABILITY, lambda it: it.per_end(it.visits),
+            "The chance that the walk ends there."),
+    Measure("mean_time", "Mean time", HOURS, lambda it: it.time_spent.sum(), "The mean time from `start` to an end."),
+    Measure("mean_time_to.END", "Mean time to this end", HOURS, ProcessAnalysis.mean_time_to,
+            "The mean time of the walks that end there."),
+    Measure("in_time.END", "Within the deadline", PROBABILITY, ProcessAnalysis.in_time,
+            "The chance that the walk ends there within `deadline`."),
+    Measure("reach.STATE", "Ever reached", PROBABILITY, lambda it: PerState(it.states, it.reach()),
+            "The chance that the walk ever enters the state."),
+    Measure("visits.STATE", "Mean visits", NUMBER, lambda it: PerState(it.states, it.visits),
+            "The mean number of visits to the state."),
+    Measure("routes.NAME.direct", "Direct", PROBABILITY, lambda it: it.over_routes(with_loops=False),
+            "The chance of following the route step by step from its first state."),
+    Measure("routes.NAME.with_loops", "With loops", PROBABILITY, lambda it: it.over_routes(with_loops=True),
+            "The same, allowing any loops on the way: the route's term in Mason's rule."),
+    Measure("mason.determinant", "Determinant", NUMBER, ProcessAnalysis.determinant,
+            "Mason's determinant over the states that the walk can enter."),
+    Measure("mason.loop_count", "Loops", NUMBER, ProcessAnalysis.loop_count, "The number of loops among them."),
+    Measure("mason.path_count.END", "Paths", NUMBER, ProcessAnalysis.path_counts,
+            "The number of paths from `start` to that end that repeat no state."),
+]  # fmt: skip

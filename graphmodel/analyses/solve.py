@@ -2,22 +2,23 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import starmap
 from typing import Any
 
-from graphmodel.analyses import derived, selection
+from graphmodel.analyses import selection
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.measures import (
+    NUMBER,
     OUT_OF_MEMORY,
     AnyScope,
     Described,
     LeftOutError,
+    Measure,
     NotApplicableError,
     Scope,
 )
-from graphmodel.analyses.per_state import PerState
-from graphmodel.analyses.results import Results, Steps
+from graphmodel.analyses.results import PerState, Results, Steps
 from graphmodel.analyses.selection import Request
 from graphmodel.engines.chance import Chance
 from graphmodel.errors import LimitError, Mistake, ModelError, listing, suggest
@@ -44,7 +45,7 @@ def solve(analysis: Analysis, only: Sequence[str] = ()) -> Results:
         if path and limited:
             results._past_limit.append(f"'{path}' is past a limit: {limited[0]}.")
         elif path and len(failures) == len(requests):
-            kind = ModelError if isinstance(failures[0][1], _UnknownNameError) else derived.LeftOutResultError
+            kind = ModelError if isinstance(failures[0][1], _UnknownNameError) else LeftOutResultError
             raise kind(Mistake(f"there is no result '{path}': {failures[0][1]}.", analysis.model._document.file))
         for request, error in failures:
             if path:
@@ -148,9 +149,58 @@ def _left_out(reason: str, failures: list[tuple[Request, Exception]]) -> Note:
 
 
 def _scopes(analysis: Analysis) -> list[AnyScope]:
-    scopes = list(analysis.scopes())
-    return (
-        [*scopes, Scope("", [derived.MEASURE], lambda _: derived.Derived(analysis, solve_strictly))]
-        if analysis.model._derived
-        else scopes
-    )
+    derived = Measure("derived.NAME", "Derived figure", NUMBER, _Derived, "An expression under `derived`.")
+    return [*analysis.scopes(), *[Scope("", [derived], lambda _: analysis)] * bool(analysis.model._derived)]
+
+
+class LeftOutResultError(ModelError):
+    """A result that was asked for is known by that name, but this model cannot give it."""
+
+
+class _Derived(Mapping[str, float]):
+    """The model's own figures: expressions in its parameters and results. Each is computed when it is looked at."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis, self._expressions = analysis, analysis.model._derived
+
+    def __getitem__(self, name: str) -> float:
+        try:
+            return float(self._expressions[name].evaluate(self._analysis.model.parameters, self._results(name)))
+        except LeftOutResultError as error:
+            raise LeftOutError(error._mistakes[0].message.rstrip(".")) from None
+        except ModelError:
+            raise
+        except ValueError as error:
+            raise LeftOutError(error.args[0]) from None
+
+    def _results(self, name: str) -> dict[str, float]:
+        paths, document = self._expressions[name].results, self._analysis.model._document
+        try:
+            if any(path.startswith("derived") or "*" in path for path in paths):
+                raise ModelError("result() takes the path of one computed result. Write the formula out.")
+            found: Mapping[str, Any] = solve_strictly(self._analysis, paths) if paths else {}
+            if not all(isinstance(found[path], int | float) for path in paths):
+                raise ModelError("result() takes the path of a single number. Give the whole path.")
+        except (LimitError, LeftOutResultError):
+            raise
+        except ModelError as error:
+            raise document.error(("derived", name), error._mistakes[0].message) from None
+        return {path: found[path] for path in paths}
+
+    def items(self) -> Any:
+        """Those that can be had. One that cannot must not take the others with it."""
+        for name in self:
+            try:
+                yield name, self[name]
+            except (LeftOutError, LimitError) as reason:
+                text = f"Left out: derived.{name}, because {str(reason).rstrip('.')}."
+                self._analysis.notes.add(LEFT_OUT, f"derived.{name}", text)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._expressions
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._expressions)
+
+    def __len__(self) -> int:
+        return len(self._expressions)

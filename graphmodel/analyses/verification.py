@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from graphmodel.analyses.analysis import Analysis
-from graphmodel.analyses.derived import LeftOutResultError
 from graphmodel.analyses.measures import HOURS, PER_HOUR, PROBABILITY
 from graphmodel.analyses.results import Results, Row
-from graphmodel.analyses.solve import solve, solve_strictly
+from graphmodel.analyses.solve import LeftOutResultError, solve, solve_strictly
 from graphmodel.errors import LimitError, ModelError
 from graphmodel.model.requirements import Requirement
 from graphmodel.model.units import Dimension, complement

@@ -6,8 +6,6 @@ from typing import Any
 import click
 
 from graphmodel.cli import commands, studies
-from graphmodel.cli.serve import serve
-from graphmodel.cli.verify import verify
 from graphmodel.errors import LimitError, ModelError
 from graphmodel.version import __version__
 
@@ -30,7 +28,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[*commands.ALL, verify, *studies.ALL, serve],
+    commands=[*commands.ALL, *studies.ALL],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="graphmodel")

@@ -1,17 +1,21 @@
 """The commands. Each imports what it needs when it runs, so that none pays for another."""
 
 import sys
+from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 
-from graphmodel.cli.options import takes_model
+from graphmodel import limits
+from graphmodel.cli.options import Source, takes_model, takes_source
 from graphmodel.cli.streams import print_data
-from graphmodel.errors import LimitError
+from graphmodel.errors import LimitError, ModelError
 
 if TYPE_CHECKING:
     from graphmodel.analyses.analysis import Analysis
+    from graphmodel.analyses.system.analysis import SystemAnalysis
+    from graphmodel.analyses.verification import Verification
 
 _output = click.option(
     "-o",
@@ -186,4 +190,105 @@ def report(analysis: "Analysis", output: Path) -> None:
     click.echo(f"Wrote {output}", err=True)
 
 
-ALL = [solve, explain, draw, convert, library, new, schema, report]
+@click.command()
+@takes_source
+@click.option("--each-failed", is_flag=True, help="Add a table with each unit failed in turn.")
+@click.option("--intervals", is_flag=True, help="Add the longest check interval of each latent unit.")
+@click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="Plot risk by flight: .svg, .png, .pdf.")
+@click.option("--strict", is_flag=True, help="Exit with 1 on a warning too.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON, with every digit.")
+def verify(source: Source, each_failed: bool, intervals: bool, plot: Path | None, strict: bool, as_json: bool) -> None:
+    """Judge a model's conditions and requirements.
+
+    The exit status is 1 unless every condition meets and every requirement holds. With --failed, the
+    figures are shown with and without the failure, and the status is that with it.
+
+    \b
+        graphmodel verify wheel_braking --intervals --plot risk.png
+    """
+    from graphmodel.analyses import verification
+    from graphmodel.studies import dispatch
+    from graphmodel.views import page, risk_plot
+    from graphmodel.views import verification as view
+
+    if plot:
+        risk_plot.check_extension(plot)
+    analysis = source.analysis()
+    _check_options(analysis, each_failed, intervals, plot)
+    system = cast("SystemAnalysis", analysis)  # for the options that were just checked
+    found = verification.verify(analysis)
+    intact = _intact(source, found)
+    dispatches = list(dispatch.each_failed(system)) if each_failed else None
+    longest = system.longest_intervals() if intervals else None
+    if plot:
+        risk_plot.plot(system, found.results, plot, source.failed)
+    if as_json:
+        print_data(view.as_json(found, intact, dispatches, longest))
+    else:
+        studies = [] if dispatches is None else view.dispatch_page(dispatches)
+        studies += [] if longest is None else view.intervals_page(longest)
+        page.show(view.report(found, source.failed, intact, studies), sys.stdout)
+    if plot:
+        click.echo(f"Wrote {plot}", err=True)
+    if refused := strict and found.passed and found._notes.warnings():
+        click.echo("Not passed with --strict, because of the warnings.", err=True)
+    if refused or not found.passed:
+        click.get_current_context().exit(1)
+
+
+def _check_options(analysis: "Analysis", each_failed: bool, intervals: bool, plot: Path | None) -> None:
+    model = analysis.model
+    if each_failed and model.kind != "system":
+        raise click.UsageError(f"--each-failed needs a system, but the model is a {model.kind}.")
+    if (intervals or plot) and not model._conditions:
+        raise click.UsageError(f"{'--intervals' if intervals else '--plot'} needs a system with 'conditions'.")
+
+
+def _intact(source: Source, found: "Verification") -> "Verification | None":
+    """The model without `--failed`. It is there for comparison only, so it cannot change the status."""
+    from graphmodel.analyses import verification
+
+    try:
+        return verification.verify(source._replace(failed=()).analysis()) if source.failed else None
+    except ModelError as error:
+        found._without_intact(error)
+        return None
+
+
+@click.command(context_settings={"show_default": True})
+@click.argument("folder", default=".", type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path))
+@click.option("--port", default=8000, type=click.IntRange(0, 65535), metavar="N", help="0 picks a free one.")
+@click.option("--host", default="127.0.0.1", metavar="ADDRESS", help="Any but loopback needs --token.")
+@click.option("--token", envvar="GRAPHMODEL_TOKEN", show_envvar=True, metavar="T", help="What clients must send.")
+@click.option("--workers", default=2, type=click.IntRange(1, 256), metavar="N", help="Solve so many models at once.")
+@click.option(
+    "--time-limit",
+    "seconds",
+    default=limits.REQUEST_SECONDS,
+    type=click.IntRange(1, 1_000_000),
+    metavar="SECONDS",
+    help="For one request.",
+)
+@click.option(
+    "--memory-limit",
+    "megabytes",
+    default=limits.REQUEST_MEGABYTES,
+    type=click.IntRange(1, 100_000_000),
+    metavar="MB",
+    help="For one request.",
+)
+def serve(**options: Any) -> None:
+    """Serve the workbench and the HTTP API, for the library and the models in FOLDER.
+
+    \b
+        graphmodel serve . --port 8000
+    """
+    if not (find_spec("fastapi") and find_spec("uvicorn")):
+        raise ModelError("The server needs FastAPI and uvicorn. In graphmodel's folder, run: pip install '.[serve]'")
+    from graphmodel.server.listening import run
+    from graphmodel.server.settings import Settings
+
+    run(Settings(**options), click.echo)
+
+
+ALL = [solve, explain, draw, convert, library, new, schema, report, verify, serve]

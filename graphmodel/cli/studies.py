@@ -165,16 +165,16 @@ def _by_name(vary: tuple[str, ...]) -> dict[str, str]:
 
 def _check_plot(plot: Path | None) -> None:
     if plot:
-        from graphmodel.views.study_plots import check_extension
+        from graphmodel.views.plot_file import check_extension
 
         check_extension(plot)
 
 
 def _print(found: Any, as_json: bool, as_csv: bool = False) -> None:
-    from graphmodel.views import page, studies, studies_export
+    from graphmodel.views import page, studies
 
     if as_json or as_csv:
-        print_data((studies_export.as_json if as_json else studies_export.as_csv)(found))
+        print_data(studies.as_json(found) if as_json else studies.as_csv(found))
     else:
         page.show(studies.study_page(found), sys.stdout)
     for note in found._notes if as_csv else ():

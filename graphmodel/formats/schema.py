@@ -17,7 +17,7 @@ from graphmodel import files
 from graphmodel.errors import ModelError
 from graphmodel.model.blocks import Block, BlockEntry
 from graphmodel.model.common import FORMAT, Definition, Parameter
-from graphmodel.model.kinds import KINDS, form_of
+from graphmodel.model.model import KINDS, form_of
 
 Json = dict[str, Any]
 

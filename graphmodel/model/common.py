@@ -1,7 +1,7 @@
 """The keys that every kind of model has: its header, parameters and derived figures."""
 
-from collections.abc import Collection
-from typing import Annotated, Any, Self
+from collections.abc import Callable, Collection
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import model_validator
 
@@ -122,3 +122,10 @@ def read_derived(reader: Reader) -> dict[str, Expression]:
 
 def keys_given(entry: Schema, among: tuple[str, ...]) -> list[str]:
     return [name for name in among if getattr(entry, name) is not None]
+
+
+class Form(NamedTuple):
+    """The keys of one kind of model, and the function that validates them."""
+
+    schema: type[Definition]
+    read: Callable[[Reader], Definition]

@@ -1,12 +1,12 @@
-"""A model that has been validated."""
+"""A model that has been validated, and the kinds that there are."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Literal, TypeVar, assert_never, get_args
 
 from graphmodel.errors import ModelError, suggest
 from graphmodel.model import common
+from graphmodel.model.common import Form
 from graphmodel.model.document import Document
-from graphmodel.model.kinds import KINDS, Kind, form_of, kind_named
 from graphmodel.model.reader import Reader
 from graphmodel.model.requirements import read_requirements
 
@@ -14,6 +14,36 @@ if TYPE_CHECKING:
     import networkx as nx
 
     from graphmodel.model.conditions import Condition
+
+Kind = Literal["system", "process", "markov", "queue", "line", "departure"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+
+
+def kind_named(word: object) -> Kind | None:
+    return next((kind for kind in KINDS if isinstance(word, str) and kind == word), None)
+
+
+def form_of(kind: Kind) -> Form:
+    """Each is imported on first use, so that reading one kind never loads another."""
+    match kind:
+        case "system":
+            from graphmodel.model import system, system_reading
+
+            return Form(system.System, system_reading.read)
+        case "process":
+            from graphmodel.model import process
+
+            return Form(process.Process, process.read)
+        case "markov":
+            from graphmodel.model import markov
+
+            return Form(markov.Markov, markov.read)
+        case "queue" | "line" | "departure":
+            from graphmodel.model.operations import FORMS
+
+            return FORMS[kind]
+    assert_never(kind)
+
 
 _Definition = TypeVar("_Definition", bound=common.Definition)
 

@@ -1,4 +1,4 @@
-"""The routes."""
+"""The routes, and their OpenAPI description. FastAPI cannot infer that, as it never sees a body."""
 
 from collections.abc import Awaitable, Callable
 from pathlib import Path
@@ -14,13 +14,56 @@ from starlette.requests import ClientDisconnect
 from graphmodel import files, limits
 from graphmodel.errors import Mistake, ModelError
 from graphmodel.formats import schema
-from graphmodel.server import bodies, description, posted
-from graphmodel.server.answers import JSON, Answer, RefusedError, refusal
+from graphmodel.server import bodies
+from graphmodel.server.answers import JSON, SVG, Answer, RefusedError, refusal
 from graphmodel.server.folder import Folder, shelf
 from graphmodel.server.guard import Guard
 from graphmodel.server.pool import Pool
+from graphmodel.server.posted import library_file
 from graphmodel.server.settings import Settings
 from graphmodel.version import __version__
+
+JOBS = {
+    "solve": ("The results, as from `solve --json`", [JSON]),
+    "verify": ("The verdicts, as from `verify --json`. Read `passed`: the status is 200 either way", [JSON]),
+    "draw": ("A diagram", [SVG, "image/png", "application/pdf", "text/vnd.graphviz"]),
+    "sweep": ("The results at every point of a grid, as from `sweep --json`", [JSON]),
+    "report": ("The report, as one page", ["text/html"]),
+}
+_REFUSALS = {
+    401: "The server has a token, and `Authorization: Bearer TOKEN` is missing or wrong",
+    403: "The Host or the Origin is foreign",
+    413: "The body is too large",
+    422: "The request or its model is bad, or past a limit",
+    500: "The worker failed",
+    503: "Every worker is busy",
+}
+_PLACE = {"file": {"type": ["string", "null"]}, "line": {"type": ["integer", "null"]}}
+_VIA = {"type": "array", "items": {"type": "object", "properties": _PLACE}}
+_ERROR = {"type": "object", "properties": {"message": {"type": "string"}, **_PLACE, "via": _VIA}}
+_ERRORS = {
+    "type": "object",
+    "required": ["errors"],
+    "properties": {
+        "errors": {"type": "array", "items": _ERROR},
+        "limit": {"type": "boolean"},
+        "partial": {"type": "object"},
+    },
+}
+
+
+def of(job: str) -> dict[str, Any]:
+    summary, media_types = JOBS[job]
+    body = {"schema": bodies.QUESTIONS[job].model_json_schema()}
+    refusals = {code: {"description": why, "content": {JSON: {"schema": _ERRORS}}} for code, why in _REFUSALS.items()}
+    return {
+        "operation_id": job,
+        "summary": summary,
+        "response_class": Response,
+        "responses": {200: {"content": {media_type: {} for media_type in media_types}}, **refusals},
+        "openapi_extra": {"requestBody": {"required": True, "content": {JSON: body}}},
+    }
+
 
 _STATIC = Path(__file__).with_name("static")
 
@@ -40,8 +83,8 @@ def create(settings: Settings) -> Guard:
 
 def _api(pool: Pool) -> APIRouter:
     router = APIRouter()
-    for job in description.JOBS:
-        router.add_api_route(f"/{job}", _in_worker(pool, job), methods=["POST"], **description.of(job))
+    for job in JOBS:
+        router.add_api_route(f"/{job}", _in_worker(pool, job), methods=["POST"], **of(job))
 
     @router.get("/library", operation_id="library", summary="The ready models")
     def library() -> list[dict[str, str]]:
@@ -66,7 +109,7 @@ def _workbench(pool: Pool, folder: Folder) -> APIRouter:
     @router.get("/file")
     def open_file(library: str | None = None, name: str | None = None) -> dict[str, Any]:
         if library is not None and name is None:
-            return {"text": files.read_text(posted.library_file(library)), "version": None}
+            return {"text": files.read_text(library_file(library)), "version": None}
         if name is not None and library is None:
             return folder.open(name)
         raise ModelError("give one of 'library' and 'name'.")

@@ -14,7 +14,7 @@ from graphmodel.server import bodies, posted
 from graphmodel.server.answers import SVG, Answer, past_limit, refusal
 from graphmodel.studies import sweep
 from graphmodel.studies.runner import Machines
-from graphmodel.views import export, pictures, studies_export
+from graphmodel.views import export, pictures, studies
 from graphmodel.views.verification import as_json
 
 _PICTURES = {"svg": SVG, "png": "image/png", "pdf": "application/pdf", "dot": "text/vnd.graphviz"}
@@ -40,7 +40,7 @@ def _solve(analysis: Analysis, question: bodies.Question) -> Answer:
 
 def _sweep(analysis: Analysis, question: bodies.Sweep) -> Answer:
     found = sweep.sweep(analysis.model, question.vary, question.only, analysis.options, Machines())
-    return _unless_past_limit(studies_export.as_json(found), found._past_limit)
+    return _unless_past_limit(studies.as_json(found), found._past_limit)
 
 
 def _unless_past_limit(text: str, messages: list[str]) -> Answer:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from graphmodel import files, formats
+from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.kinds import analyse
 from graphmodel.errors import ModelError, suggest
 from graphmodel.formats import library, yaml_file
@@ -15,12 +16,12 @@ from graphmodel.server.bodies import Question
 UNNAMED = "<model>"  # unlike any file that it may use, or the two would be taken for a circle
 
 
-def analysis(question: Question) -> Any:
+def analysis(question: Question) -> Analysis:
     settings = {target.strip(): _value(target, value) for target, value in question.set.items()}
     return analyse(_model(question, settings | {f"components.{name}.state": "failed" for name in question.failed}))
 
 
-def analysis_while_edited(question: Question) -> Any:
+def analysis_while_edited(question: Question) -> Analysis:
     """A component may be renamed or removed while it is failed. That is no mistake in the text, so its failure goes."""
     try:
         return analysis(question)

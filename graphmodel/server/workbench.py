@@ -21,8 +21,8 @@ from graphmodel.views import page, pictures, verification
 from graphmodel.views.conditions_summary import NO_CERTIFICATE
 from graphmodel.views.numbers import shown
 from graphmodel.views.page import Page, Table, Text
-from graphmodel.views.pictures.graph import unit_key
-from graphmodel.views.study_plots.sweeps import plot_sweep
+from graphmodel.views.pictures.page import unit_key
+from graphmodel.views.study_plots import plot_sweep
 from graphmodel.views.summary import summary
 
 Json = dict[str, Any]

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 from uuid import uuid4
 
 from graphmodel.analyses.analysis import Analysis
-from graphmodel.analyses.derived import LeftOutResultError
 from graphmodel.analyses.kinds import analyse
 from graphmodel.analyses.measures import Described, Options
-from graphmodel.analyses.solve import check_paths, solve
+from graphmodel.analyses.solve import LeftOutResultError, check_paths, solve
 from graphmodel.analyses.verification import verify
 from graphmodel.errors import ModelError
 from graphmodel.model.document import Document

@@ -84,7 +84,7 @@ _PERCENTILES = {"p05": 5, "p50": 50, "p95": 95}
 
 
 def _measure(label: str, unit: str) -> Described:
-    return Measure("", label, unit, label, lambda _: None)
+    return Measure("", label, unit, lambda _: None, label)
 
 
 class Uncertainty(Results):

@@ -6,16 +6,14 @@ from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.results import Results, Steps
 from graphmodel.analyses.solve import solve
 from graphmodel.analyses.system.analysis import SystemAnalysis
-from graphmodel.analyses.system.conditions.assessment import Assessment
+from graphmodel.analyses.system.conditions.assessment import Assessment, failure_of
 from graphmodel.analyses.system.conditions.contributions import contributions
-from graphmodel.analyses.system.conditions.rules import failure_of
 from graphmodel.analyses.system.events import BasicEvent
 from graphmodel.analyses.system.regimes.flights import followed
 from graphmodel.errors import LimitError
 from graphmodel.views import conditions_summary, page
-from graphmodel.views.numbers import duration
+from graphmodel.views.numbers import beside, duration, figure, hours
 from graphmodel.views.page import Page, Table, Text
-from graphmodel.views.rounding import beside, figure, hours
 
 _MOST_SETS = 15
 _NO_SUM = [

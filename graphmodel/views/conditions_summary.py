@@ -6,7 +6,8 @@ from graphmodel.analyses.measures import PER_HOUR
 from graphmodel.analyses.results import Results, Row
 from graphmodel.errors import listing
 from graphmodel.model.system import System
-from graphmodel.views import numbers, rounding
+from graphmodel.views import numbers
+from graphmodel.views.numbers import beside, digits_apart, figure, margin
 from graphmodel.views.page import Page, Table, Text
 
 FIGURES = {"average_per_flight_hour": "Average", "worst_per_flight_hour": "Worst", "intensity": "Intensity"}
@@ -35,9 +36,9 @@ def table(results: Results) -> Table:
 def cells(results: Results, name: str, mark: str = "*") -> list[str]:
     """One for each of `COLUMNS`, with a mark before the figure that is judged."""
     found, digits, judged = results._at("conditions", name), _digits(results, name), _judged(results, name)
-    figures = [mark * (key == judged) + rounding.figure(found[key], digits) if key in found else "-" for key in FIGURES]
-    margin = rounding.margin(found["margin"]) if "margin" in found else "-"
-    return [*figures, rounding.figure(found["limit"], digits), margin, found.get("verdict", UNKNOWN)]
+    figures = [mark * (key == judged) + figure(found[key], digits) if key in found else "-" for key in FIGURES]
+    room = margin(found["margin"]) if "margin" in found else "-"
+    return [*figures, figure(found["limit"], digits), room, found.get("verdict", UNKNOWN)]
 
 
 def _judged(results: Results, name: str) -> str:
@@ -54,18 +55,18 @@ def _objective(results: Results, name: str) -> tuple[float, float]:
 def _digits(results: Results, name: str, least: int = 3) -> int:
     found, (limit, factor) = results._at("conditions", name), _objective(results, name)
     bounds = limit, limit * factor
-    return rounding.digits_apart(((found[key], bound) for key in FIGURES if key in found for bound in bounds), least)
+    return digits_apart(((found[key], bound) for key in FIGURES if key in found for bound in bounds), least)
 
 
 def shown(results: Results, row: Row) -> str:
     """One result of a condition, with the digits that its limit calls for."""
     name, key = row.steps[1:3]
     if key in FIGURES or key == "limit":
-        return f"{rounding.figure(row.value, _digits(results, name, 4))} /h"
+        return f"{figure(row.value, _digits(results, name, 4))} /h"
     if key in ("latency", "residual_risk"):
-        value, _ = rounding.beside(row.value, getattr(results._model._defined_as(System).limits, key), 4)
+        value, _ = beside(row.value, getattr(results._model._defined_as(System).limits, key), 4)
         return value + " /h" * (row.measure.unit == PER_HOUR)
-    return rounding.margin(row.value, 4) if key == "margin" else numbers.shown(row)
+    return margin(row.value, 4) if key == "margin" else numbers.shown(row)
 
 
 def broken_rules(results: Results, name: str) -> list[str]:
@@ -88,7 +89,7 @@ def _breaches(results: Results, name: str, rule: str) -> Iterator[str]:
     found = results._at("conditions", name)
     if rule == "probability":
         key, digits, (_, factor) = _judged(results, name), _digits(results, name), _objective(results, name)
-        value, limit = (rounding.figure(found[each], digits) for each in (key, "limit"))
+        value, limit = (figure(found[each], digits) for each in (key, "limit"))
         yield f"Probability: the {FIGURES[key].lower()}, {value} /h, is over the limit of {limit} /h."
         if found["verdict"] == "marginal":
             yield f"It is within {factor:g} times the limit, but marginal does not count as met."
@@ -104,7 +105,7 @@ def _breaches(results: Results, name: str, rule: str) -> Iterator[str]:
 def _sums_over(sums: dict[str, float], most: float, rule: str) -> Iterator[str]:
     over = sorted((event for event in sums if not sums[event] <= most), key=lambda event: -sums[event])
     for event in over[:_MOST_EVENTS]:
-        value, limit = rounding.beside(sums[event], most)
+        value, limit = beside(sums[event], most)
         if rule == "latency":
             yield f"Latency: the latent failures that pair with '{event}' reach {value}, over {limit}."
         else:

@@ -1,19 +1,22 @@
-"""The pages of a sweep, an optimum and an uncertainty study."""
+"""A sweep, an optimum and an uncertainty study as a page, and as JSON or CSV."""
 
+import json
 import math
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
 from graphmodel.analyses.measures import PROBABILITY, Measure
+from graphmodel.model.common import FORMAT
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
 from graphmodel.studies.optimize import Optimum
 from graphmodel.studies.sweep import REASON, Sweep
 from graphmodel.studies.uncertainty import Uncertainty
-from graphmodel.views import page
+from graphmodel.views import export, page
+from graphmodel.views.export import csv_text
+from graphmodel.views.numbers import digits_apart, figure
 from graphmodel.views.page import Page, Table, Text
-from graphmodel.views.rounding import digits_apart, figure
 
 Study = Sweep | Optimum | Uncertainty
 _MOST_POINTS, _MOST_SHARES = 1000, 10
@@ -129,3 +132,22 @@ def _shares(path: str, shares: dict[str, float]) -> Table:
     footnote = page.more(len(shares), len(ranked), "parameters", "--json gives all")
     rows = [[name, f"{share:.1%}"] for name, share in ranked]
     return Table(["Parameter", f"Share of the variance of {path}"], rows, 1, footnote)
+
+
+def as_json(found: Sweep | Optimum | Uncertainty) -> str:
+    if isinstance(found, Uncertainty):
+        return export.as_json(found)
+    model = found._model
+    whole: dict[str, Any] = {"format": FORMAT, "model": model.name or model._document.file}
+    whole["parameters"] = model.parameters
+    if isinstance(found, Sweep):
+        whole["rows"] = found.rows
+    else:
+        whole |= {"best": found.best, "objective": found.objective}
+    whole |= {"complete": found.complete, **export.notes(found._notes)}
+    return json.dumps(export.with_infinity_as_text(whole), indent=2, allow_nan=False) + "\n"
+
+
+def as_csv(found: Sweep) -> str:
+    columns = [*found._units, *found._columns.values(), *[REASON] * any(REASON in row for row in found.rows)]
+    return csv_text([columns, *(map(row.get, columns) for row in found.rows)])

@@ -12,8 +12,8 @@ from graphmodel.model.units import complement
 from graphmodel.studies.dispatch import Dispatch
 from graphmodel.views import conditions_summary, export, page
 from graphmodel.views.conditions_summary import COLUMNS, FIGURES, LEGEND, NO_CERTIFICATE, UNKNOWN
+from graphmodel.views.numbers import digits_apart, figure, hours
 from graphmodel.views.page import Page, Table, Text
-from graphmodel.views.rounding import digits_apart, figure, hours
 
 
 def report(

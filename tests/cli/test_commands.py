@@ -22,6 +22,7 @@ def test_json_holds_every_digit_and_nothing_else(run):
         "parameters": {"r": 0},
         "results": {"components": {"a": {"mttf": "inf"}}},
         "notes": [],
+        "warnings": [],
     }
 
 

@@ -55,7 +55,7 @@ def test_separator_layout_and_encoding_change_nothing(text, content, encoding):
 def test_an_assumed_code_page_is_named(text):
     table = text("name;mtbf\nrelé;12\u00a0000\n", "cp1252")
     assert table.data["components"] == {"relé": {"mtbf": "12 000"}}
-    assert "Windows-1252" in table.notes[0]
+    assert "Windows-1252" in table.notes[0].text
 
 
 @pytest.mark.parametrize(
@@ -105,12 +105,12 @@ def test_dotted_titles_nest_and_modes_keep_their_case(text):
 
 def test_other_columns_are_named_and_a_likeness_is_pointed_out(text):
     unused, likeness = text("name,mtbf,Supplier,Target MTTR\na,1,x,2").notes
-    assert "'Supplier', 'Target MTTR'" in unused
+    assert "'Supplier', 'Target MTTR'" in unused.text
     assert "Did you mean 'mttr'" in likeness
 
 
 def test_a_row_of_totals_is_pointed_out(text):
-    assert "'Total'" in text("name,mtbf\na,1\nTotal,1").notes[0]
+    assert "'Total'" in text("name,mtbf\na,1\nTotal,1").notes[0].text
 
 
 def test_a_workbook_gives_what_its_cells_show(book):
@@ -140,11 +140,14 @@ def test_cells_merged_across_rows_are_refused(book):
 def test_hidden_rows_are_read_with_a_note(book):
     table = book(HEADER, ["a", 1], change=lambda sheet: setattr(sheet.row_dimensions[2], "hidden", True))
     assert "a" in table.data["components"]
-    assert "Hidden rows" in table.notes[0]
+    assert "Hidden rows" in table.notes[0].text
 
 
 def test_only_one_sheet_may_hold_a_table(book):
-    assert "not 'Cover'" in book(HEADER, ["a", 1], change=lambda sheet: sheet.parent.create_sheet("Cover", 0)).notes[0]
+    assert (
+        "not 'Cover'"
+        in book(HEADER, ["a", 1], change=lambda sheet: sheet.parent.create_sheet("Cover", 0)).notes[0].text
+    )
     with pytest.raises(gm.ModelError, match="several sheets"):
         book(HEADER, ["a", 1], change=lambda sheet: sheet.parent.copy_worksheet(sheet))
 

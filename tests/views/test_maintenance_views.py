@@ -70,7 +70,7 @@ def test_many_units_make_a_short_narrow_page_with_few_notes():
     assert len(shown) < 90
     assert max(map(len, shown)) <= 80
     assert "... and 50 more checked units; --json and --csv give all." in shown
-    assert sum("False alarms drive" in note for note in results.notes) == 4
+    assert sum("False alarms drive" in note for note in results.notes) == 1
     assert any("removals of 'lru'" in note for note in solved(**system(lru=LRU)).notes)
 
 

@@ -12,9 +12,9 @@ import pytest
 import graphmodel as gm
 from graphmodel.analyses.kinds import analyse
 from graphmodel.formats import library
-from graphmodel.model.kinds import KINDS
+from graphmodel.model.model import KINDS
 from graphmodel.views.report import page
-from graphmodel.views.report.frame import fingerprint
+from graphmodel.views.report.markup import fingerprint
 from tests.support import model
 
 PAIR = """

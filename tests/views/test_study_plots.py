@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import graphmodel as gm
-from graphmodel.views.study_plots.scales import Scale
+from graphmodel.views.study_plots import Scale
 
 RISK, FAILED = "conditions.lost.average_per_flight_hour", "components.a.unreliability"
 MODEL = """

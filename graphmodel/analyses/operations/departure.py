@@ -16,9 +16,8 @@ from graphmodel.analyses.measures import (
 from graphmodel.analyses.operations.built_chain import BuiltChain, ChainAnalysis
 from graphmodel.analyses.operations.queue import Waiting
 from graphmodel.engines.chance import ALWAYS, NEVER, Chance, both, shares
-from graphmodel.model.departure import Departure, Intercept
 from graphmodel.model.model import Model
-from graphmodel.model.queue import Queue
+from graphmodel.model.operations import Departure, Intercept, Queue
 
 _METHOD = (
     "Repair is a queue with the fleet as its population, and turnaround is a queue with a time limit. "
@@ -142,74 +141,26 @@ def _percent(share: float) -> str:
 
 
 MEASURES: list[Measure[DepartureAnalysis]] = [
-    Measure(
-        "timely_departure",
-        "Leaves on time",
-        PROBABILITY,
-        "An aircraft is serviceable, and is prepared in time.",
-        DepartureAnalysis.timely,
-    ),
-    Measure(
-        "serviceable",
-        "Serviceable",
-        PROBABILITY,
-        "The mean share of the fleet that is not in repair or awaiting it.",
-        lambda it: it.serviceable,
-    ),
-    Measure(
-        "repair_time",
-        "Repair time per sortie",
-        HOURS,
-        "The mean repair work that a sortie causes.",
-        lambda it: it.repair_time,
-    ),
-    Measure(
-        "mean_in_repair",
-        "Aircraft in repair",
-        NUMBER,
-        "The mean number that crews are repairing.",
-        lambda it: it.repair.in_service if it.repair else 0.0,
-    ),
-    Measure(
-        "mean_awaiting_repair",
-        "Aircraft awaiting repair",
-        NUMBER,
-        "The mean number that wait for a crew.",
-        lambda it: it.repair.waiting if it.repair else 0.0,
-    ),
-    Measure(
-        "prepared_in_time",
-        "Prepared in time",
-        PROBABILITY,
-        "The share of turnarounds that are finished within the ground time.",
-        lambda it: it.prepared,
-    ),
-    Measure(
-        "ground_time",
-        "Ground time",
-        HOURS,
-        "The time between two sorties. Infinite if there is only one; 0 if they do not fit in the day.",
-        lambda it: it.ground_time,
-    ),
-    Measure(
-        "mean_in_turnaround",
-        "Aircraft in turnaround",
-        NUMBER,
-        "The mean number that crews are preparing.",
-        lambda it: it.turnaround.in_service if it.turnaround else 0.0,
-    ),
-    Measure(
-        "intercept.max_delay",
-        "Longest delay to intercept",
-        HOURS,
-        "The latest take-off that still meets the target. It may be negative.",
-        DepartureAnalysis.max_delay,
-    ),
-    Measure(
-        "intercept.probability",
-        "Intercepts in time",
-        PROBABILITY,
-        "The chance that the delay is shorter than that.",
-        DepartureAnalysis.intercepted,
-    ),
-]
+    Measure("timely_departure", "Leaves on time", PROBABILITY, DepartureAnalysis.timely,
+            "An aircraft is serviceable, and is prepared in time."),
+    Measure("serviceable", "Serviceable", PROBABILITY, lambda it: it.serviceable,
+            "The mean share of the fleet that is not in repair or awaiting it."),
+    Measure("repair_time", "Repair time per sortie", HOURS, lambda it: it.repair_time,
+            "The mean repair work that a sortie causes."),
+    Measure("mean_in_repair", "Aircraft in repair", NUMBER, lambda it: it.repair.in_service if it.repair else 0.0,
+            "The mean number that crews are repairing."),
+    Measure("mean_awaiting_repair", "Aircraft awaiting repair", NUMBER,
+            lambda it: it.repair.waiting if it.repair else 0.0,
+            "The mean number that wait for a crew."),
+    Measure("prepared_in_time", "Prepared in time", PROBABILITY, lambda it: it.prepared,
+            "The share of turnarounds that are finished within the ground time."),
+    Measure("ground_time", "Ground time", HOURS, lambda it: it.ground_time,
+            "The time between two sorties. Infinite if there is only one; 0 if they do not fit in the day."),
+    Measure("mean_in_turnaround", "Aircraft in turnaround", NUMBER,
+            lambda it: it.turnaround.in_service if it.turnaround else 0.0,
+            "The mean number that crews are preparing."),
+    Measure("intercept.max_delay", "Longest delay to intercept", HOURS, DepartureAnalysis.max_delay,
+            "The latest take-off that still meets the target. It may be negative."),
+    Measure("intercept.probability", "Intercepts in time", PROBABILITY, DepartureAnalysis.intercepted,
+            "The chance that the delay is shorter than that."),
+]  # fmt: skip

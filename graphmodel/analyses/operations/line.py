@@ -10,7 +10,7 @@ from graphmodel.analyses.operations.built_chain import CHAIN, BuiltChain, ChainA
 from graphmodel.engines.chains import chain, tally, transient
 from graphmodel.engines.chance import Chance, Floats, Indices, both, shares
 from graphmodel.errors import LimitError
-from graphmodel.model.line import Line
+from graphmodel.model.operations import Line
 
 _METHOD = f"The state is the buffer's content and which parts are up; parts fail whether busy or not. {CHAIN}"
 
@@ -141,38 +141,16 @@ class LineAnalysis(ChainAnalysis):
 
 
 MEASURES: list[Measure[LineAnalysis]] = [
-    Measure(
-        "throughput", "Throughput", PER_HOUR, "Jobs finished per hour in the long run.", lambda it: it.flow.throughput
-    ),
-    Measure(
-        "availability",
-        "Availability",
-        PROBABILITY,
-        "The throughput over that of the same line with no failures.",
-        LineAnalysis.availability,
-    ),
-    Measure(
-        "reliability",
-        "Shift with no interruption",
-        PROBABILITY,
-        "All shift, the second station and the buffer are up, and the buffer is not empty with the first down.",
-        lambda it: it.reliability,
-    ),
-    Measure(
-        "operational_readiness", "Operational readiness", PROBABILITY, "The product of the two.", LineAnalysis.readiness
-    ),
-    Measure(
-        "loss_overlap",
-        "Buffer empty while the first is down",
-        PROBABILITY,
-        "The share of the first station's time down in which the buffer is empty.",
-        LineAnalysis.loss_overlap,
-    ),
-    Measure(
-        "rhythm",
-        "Plan met in a shift",
-        PROBABILITY,
-        "The chance of finishing `plan` jobs in a shift, failures and all.",
-        LineAnalysis.rhythm,
-    ),
-]
+    Measure("throughput", "Throughput", PER_HOUR, lambda it: it.flow.throughput,
+            "Jobs finished per hour in the long run."),
+    Measure("availability", "Availability", PROBABILITY, LineAnalysis.availability,
+            "The throughput over that of the same line with no failures."),
+    Measure("reliability", "Shift with no interruption", PROBABILITY, lambda it: it.reliability,
+            "All shift, the second station and the buffer are up, and the buffer is not empty with the first down."),
+    Measure("operational_readiness", "Operational readiness", PROBABILITY, LineAnalysis.readiness,
+            "The product of the two."),
+    Measure("loss_overlap", "Buffer empty while the first is down", PROBABILITY, LineAnalysis.loss_overlap,
+            "The share of the first station's time down in which the buffer is empty."),
+    Measure("rhythm", "Plan met in a shift", PROBABILITY, LineAnalysis.rhythm,
+            "The chance of finishing `plan` jobs in a shift, failures and all."),
+]  # fmt: skip

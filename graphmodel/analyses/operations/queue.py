@@ -18,7 +18,7 @@ from graphmodel.analyses.operations.built_chain import CHAIN, BuiltChain, ChainA
 from graphmodel.engines.chains import chain
 from graphmodel.engines.chance import Chance, Floats, both, shares
 from graphmodel.errors import LimitError
-from graphmodel.model.queue import Queue
+from graphmodel.model.operations import Queue
 
 _METHOD = f"The state is the number of jobs. {CHAIN} Mean waits follow from Little's law."
 
@@ -137,29 +137,18 @@ class QueueAnalysis(ChainAnalysis):
 
 
 MEASURES: list[Measure[Waiting]] = [
-    Measure(
-        "served", "Jobs served", PROBABILITY, "The share of arriving jobs that get finished.", lambda it: it.served
-    ),
-    Measure("accepted", "Jobs taken in", PROBABILITY, "The share that find room.", lambda it: it.accepted),
-    Measure("blocked", "Jobs turned away", PROBABILITY, "The share that find none.", lambda it: it.accepted.flipped()),
-    Measure("throughput", "Throughput", PER_HOUR, "Jobs finished per hour.", lambda it: it.throughput),
-    Measure(
-        "mean_wait",
-        "Mean wait",
-        HOURS,
-        "The mean time that a job taken in waits for a crew.",
-        lambda it: it.waiting / it.flows[0],
-    ),
-    Measure("mean_stay", "Mean stay", HOURS, "Its mean time in the system.", lambda it: it.mean(it.jobs) / it.flows[0]),
-    Measure("mean_in_service", "Jobs in work", NUMBER, "The mean number of busy crews.", lambda it: it.in_service),
-    Measure("mean_waiting", "Jobs waiting", NUMBER, "The mean number of jobs that wait.", lambda it: it.waiting),
-    Measure("mean_in_system", "Jobs in all", NUMBER, "The sum of the two.", lambda it: it.mean(it.jobs)),
-    Measure("idle", "Time with no job", PROBABILITY, "The share of time that the system is empty.", lambda it: it.idle),
-    Measure(
-        "operational_readiness",
-        "Operational readiness",
-        PROBABILITY,
-        "A job finds room, and the crew is fit to work.",
-        Waiting.readiness,
-    ),
-]
+    Measure("served", "Jobs served", PROBABILITY, lambda it: it.served,
+            "The share of arriving jobs that get finished."),
+    Measure("accepted", "Jobs taken in", PROBABILITY, lambda it: it.accepted, "The share that find room."),
+    Measure("blocked", "Jobs turned away", PROBABILITY, lambda it: it.accepted.flipped(), "The share that find none."),
+    Measure("throughput", "Throughput", PER_HOUR, lambda it: it.throughput, "Jobs finished per hour."),
+    Measure("mean_wait", "Mean wait", HOURS, lambda it: it.waiting / it.flows[0],
+            "The mean time that a job taken in waits for a crew."),
+    Measure("mean_stay", "Mean stay", HOURS, lambda it: it.mean(it.jobs) / it.flows[0], "Its mean time in the system."),
+    Measure("mean_in_service", "Jobs in work", NUMBER, lambda it: it.in_service, "The mean number of busy crews."),
+    Measure("mean_waiting", "Jobs waiting", NUMBER, lambda it: it.waiting, "The mean number of jobs that wait."),
+    Measure("mean_in_system", "Jobs in all", NUMBER, lambda it: it.mean(it.jobs), "The sum of the two."),
+    Measure("idle", "Time with no job", PROBABILITY, lambda it: it.idle, "The share of time that the system is empty."),
+    Measure("operational_readiness", "Operational readiness", PROBABILITY, Waiting.readiness,
+            "A job finds room, and the crew is fit to work."),
+]  # fmt: skip

@@ -15,7 +15,7 @@ from graphmodel.analyses.system.dependent.block_chains import (
     changing,
     require_constant_rates,
 )
-from graphmodel.analyses.system.dependent.exploration import TooManyStatesError
+from graphmodel.analyses.system.dependent.states import TooManyStatesError
 from graphmodel.analyses.system.events import BasicEvent, FailureProcess, FaultTree
 from graphmodel.analyses.system.regimes.long_run import LongRun
 from graphmodel.analyses.system.regimes.mission import Mission
@@ -197,13 +197,10 @@ class BlockAnalysis:
 
 
 def measures(reported_blocks: int) -> list[Measure[BlockAnalysis]]:
-    first_failure: Measure[BlockAnalysis] = Measure(
-        "mttf_with_repair",
-        "MTTF with repair",
-        HOURS,
-        "From new to the block's first failure, while its components are repaired. If its chain is large, only when "
-        "asked for by name.",
-        lambda it: it.mttf_with_repair_if_quick(reported_blocks),
-        BlockAnalysis.mttf_with_repair,
-    )
-    return [*components.MEASURES, *mean_times.MEASURES, first_failure]
+    return [
+        *components.MEASURES,
+        *mean_times.MEASURES,
+        Measure("mttf_with_repair", "MTTF with repair", HOURS, lambda it: it.mttf_with_repair_if_quick(reported_blocks),
+                "From new to the block's first failure, while its components are repaired. If its chain is large, only "
+                "when asked for by name.", compute_if_named=BlockAnalysis.mttf_with_repair),
+    ]  # fmt: skip

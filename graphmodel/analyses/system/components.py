@@ -49,41 +49,16 @@ class ComponentAnalysis(NamedTuple):
 
 
 MEASURES: list[Measure[Item]] = [
-    Measure(
-        "unreliability",
-        "Unreliability",
-        PROBABILITY,
-        "Failed at `mission_time`, from new. `mttr` plays no part.",
-        lambda it: it.failed_in_mission,
-    ),
-    Measure(
-        "reliability",
-        "Reliability",
-        PROBABILITY,
-        "Not failed at `mission_time`, from new.",
-        lambda it: it.failed_in_mission.flipped(),
-    ),
-    Measure("failure_rate", "Failure rate", PER_HOUR, "The hazard at `mission_time`.", lambda it: it.hazard()),
-    Measure("mttf", "Mean time to failure", HOURS, "From new and with no repair.", lambda it: it.mean_life()),
-    Measure(
-        "unavailability",
-        "Unavailability",
-        PROBABILITY,
-        "The share of time down in the long run, with repair. A fixed probability counts as itself.",
-        lambda it: it.down,
-    ),
-    Measure(
-        "availability",
-        "Availability",
-        PROBABILITY,
-        "The share of time up in the long run, with repair.",
-        lambda it: it.down.flipped(),
-    ),
-    Measure(
-        "operational_readiness",
-        "Operational readiness",
-        PROBABILITY,
-        "Up at a random moment, and then up throughout `mission_time`.",
-        lambda it: it.not_ready().flipped(),
-    ),
-]
+    Measure("unreliability", "Unreliability", PROBABILITY, lambda it: it.failed_in_mission,
+            "Failed at `mission_time`, from new. `mttr` plays no part."),
+    Measure("reliability", "Reliability", PROBABILITY, lambda it: it.failed_in_mission.flipped(),
+            "Not failed at `mission_time`, from new."),
+    Measure("failure_rate", "Failure rate", PER_HOUR, lambda it: it.hazard(), "The hazard at `mission_time`."),
+    Measure("mttf", "Mean time to failure", HOURS, lambda it: it.mean_life(), "From new and with no repair."),
+    Measure("unavailability", "Unavailability", PROBABILITY, lambda it: it.down,
+            "The share of time down in the long run, with repair. A fixed probability counts as itself."),
+    Measure("availability", "Availability", PROBABILITY, lambda it: it.down.flipped(),
+            "The share of time up in the long run, with repair."),
+    Measure("operational_readiness", "Operational readiness", PROBABILITY, lambda it: it.not_ready().flipped(),
+            "Up at a random moment, and then up throughout `mission_time`."),
+]  # fmt: skip

@@ -80,25 +80,9 @@ ABOUT_TOP = "The most probable ones at `mission_time`, each with its `events` an
 
 def measures(mission: Callable[[], Mission]) -> list[Measure[MinimalCutSets]]:
     return [
-        Measure(
-            "cut_sets.count",
-            "Minimal cut sets",
-            NUMBER,
-            "The exact number of smallest sets of failures that fail the block.",
-            lambda it: it.count(),
-        ),
-        Measure(
-            "cut_sets.by_order.K",
-            "Cut sets of this order",
-            NUMBER,
-            "The exact number of those that have `K` events.",
-            lambda it: it.by_order(),
-        ),
-        Measure(
-            "cut_sets.top",
-            "Most probable cut sets",
-            NUMBER,
-            ABOUT_TOP,
-            lambda it: it.top(mission()),
-        ),
-    ]
+        Measure("cut_sets.count", "Minimal cut sets", NUMBER, lambda it: it.count(),
+                "The exact number of smallest sets of failures that fail the block."),
+        Measure("cut_sets.by_order.K", "Cut sets of this order", NUMBER, lambda it: it.by_order(),
+                "The exact number of those that have `K` events."),
+        Measure("cut_sets.top", "Most probable cut sets", NUMBER, lambda it: it.top(mission()), ABOUT_TOP),
+    ]  # fmt: skip

@@ -52,32 +52,15 @@ def _cancels(found: Sensitivity) -> bool:
 
 
 MEASURES: list[Measure[BlockAnalysis]] = [
-    Measure(
-        "importance.COMPONENT.birnbaum",
-        "Birnbaum",
-        NUMBER,
-        "The block's unreliability with the component failed, minus that with it working.",
-        _for_each(lambda found, own, risk: found.birnbaum, relative=False),
-    ),
-    Measure(
-        "importance.COMPONENT.criticality",
-        "Criticality",
-        NUMBER,
-        "The share of the risk that goes if the component is perfect. Many tools report it as Fussell-Vesely.",
-        _for_each(lambda found, own, risk: found.birnbaum / risk * own),
-    ),
-    Measure(
-        "importance.COMPONENT.raw",
-        "RAW",
-        NUMBER,
-        "Risk achievement worth: the factor by which the risk grows if the component has failed.",
-        _for_each(lambda found, own, risk: found.if_true.yes / risk),
-    ),
-    Measure(
-        "importance.COMPONENT.rrw",
-        "RRW",
-        NUMBER,
-        "Risk reduction worth: the factor by which the risk falls if the component is perfect.",
-        _for_each(lambda found, own, risk: risk / found.if_false.yes if found.if_false.yes else math.inf),
-    ),
-]
+    Measure("importance.COMPONENT.birnbaum", "Birnbaum", NUMBER,
+            _for_each(lambda found, own, risk: found.birnbaum, relative=False),
+            "The block's unreliability with the component failed, minus that with it working."),
+    Measure("importance.COMPONENT.criticality", "Criticality", NUMBER,
+            _for_each(lambda found, own, risk: found.birnbaum / risk * own),
+            "The share of the risk that goes if the component is perfect. Many tools report it as Fussell-Vesely."),
+    Measure("importance.COMPONENT.raw", "RAW", NUMBER, _for_each(lambda found, own, risk: found.if_true.yes / risk),
+            "Risk achievement worth: the factor by which the risk grows if the component has failed."),
+    Measure("importance.COMPONENT.rrw", "RRW", NUMBER,
+            _for_each(lambda found, own, risk: risk / found.if_false.yes if found.if_false.yes else math.inf),
+            "Risk reduction worth: the factor by which the risk falls if the component is perfect."),
+]  # fmt: skip

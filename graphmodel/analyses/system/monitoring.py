@@ -159,15 +159,8 @@ _BY_PHASE: dict[str, tuple[str, str, Callable[[Monitored], dict[str, Chance]]]] 
     "no_go_wrong": ("No-go is wrong", "Serviceable, given a no-go.", _given(_FALSE, _SEEN)),
 }
 MEASURES: list[Measure[Monitored]] = [
-    *(
-        Measure(f"monitoring.PHASE.{name}", label, PROBABILITY, about, compute)
-        for name, (label, about, compute) in _BY_PHASE.items()
-    ),
-    Measure(
-        "monitoring.departs_with_fault",
-        "Departs with a fault",
-        PROBABILITY,
-        "The long-run chance of leaving with an undetected failure.",
-        Monitored.departs_with_fault,
-    ),
-]
+    *(Measure(f"monitoring.PHASE.{name}", label, PROBABILITY, compute, about)
+      for name, (label, about, compute) in _BY_PHASE.items()),
+    Measure("monitoring.departs_with_fault", "Departs with a fault", PROBABILITY, Monitored.departs_with_fault,
+            "The long-run chance of leaving with an undetected failure."),
+]  # fmt: skip

@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 
 from graphmodel import files, limits
 from graphmodel.formats.graph_files import reading, writing
-from graphmodel.formats.graph_files.attributes import WEIGHTS, is_drawing
-from graphmodel.formats.graph_files.sketch import Item, Sketch, as_text
+from graphmodel.formats.graph_files.sketch import WEIGHTS, Item, Sketch, as_text, is_drawing
 from graphmodel.formats.tree import unseen_characters
 from graphmodel.model.document import Document
 from graphmodel.model.model import Model

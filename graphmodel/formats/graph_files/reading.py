@@ -8,14 +8,13 @@ from typing import Any
 import networkx as nx
 
 from graphmodel.errors import Mistake, ModelError, suggest
-from graphmodel.formats.graph_files.attributes import WEIGHTS, keep_meant
-from graphmodel.formats.graph_files.sketch import Item, Sketch
+from graphmodel.formats.graph_files.sketch import WEIGHTS, Item, Sketch, keep_meant
 from graphmodel.formats.graphs import from_graph
 from graphmodel.model import quantities, units
 from graphmodel.model.blocks import GATES
 from graphmodel.model.components import LAWS, Component
 from graphmodel.model.document import Document, Path
-from graphmodel.model.kinds import KINDS, Kind, kind_named
+from graphmodel.model.model import KINDS, Kind, kind_named
 from graphmodel.model.units import Dimension, Quantity
 
 

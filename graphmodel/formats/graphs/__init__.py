@@ -9,8 +9,7 @@ from graphmodel.errors import Mistake, ModelError, suggest
 from graphmodel.formats.graphs import states, systems
 from graphmodel.formats.graphs.draft import Draft
 from graphmodel.model.document import Document
-from graphmodel.model.kinds import KINDS
-from graphmodel.model.model import Model
+from graphmodel.model.model import KINDS, Model
 
 _READERS = {"system": systems.from_graph, "process": states.read_process, "markov": states.read_markov}
 _WRITERS = {"system": systems.to_graph, "process": states.process_graph, "markov": states.markov_graph}

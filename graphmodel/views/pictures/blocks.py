@@ -13,8 +13,8 @@ from graphmodel.views.pictures.arrangement import Arc, arranged
 from graphmodel.views.pictures.captions import Captions
 from graphmodel.views.pictures.figure import Figure
 from graphmodel.views.pictures.framing import Framing
-from graphmodel.views.pictures.graph import FRAME_MARGIN
 from graphmodel.views.pictures.outline import Item, Outline
+from graphmodel.views.pictures.page import FRAME_MARGIN
 
 _LEAD, _BETWEEN = 16, 12
 

@@ -11,11 +11,11 @@ from graphmodel.errors import listing
 from graphmodel.model.blocks import Block
 from graphmodel.model.components import Component
 from graphmodel.views import numbers
-from graphmodel.views.pictures import figure, page, symbols, text, values
+from graphmodel.views.pictures import figure, page, symbols, text
 from graphmodel.views.pictures.figure import Figure
 from graphmodel.views.pictures.outline import Item, Outline
 from graphmodel.views.pictures.symbols import Symbol
-from graphmodel.views.pictures.text import Line
+from graphmodel.views.pictures.text import Line, probability
 
 
 class Captions:
@@ -36,9 +36,9 @@ class Captions:
 
     def results(self, name: str) -> list[str]:
         item = partial(self._analysis.item, name)
-        found = {"Q": values.probability(lambda: item().failed_in_mission)}
+        found = {"Q": probability(lambda: item().failed_in_mission)}
         if self._repaired:  # otherwise it can only repeat a fixed probability
-            found["U"] = values.probability(lambda: item().down)
+            found["U"] = probability(lambda: item().down)
         self._letters.update(letter for letter, value in found.items() if value)
         return [f"{letter} = {value}" for letter, value in found.items() if value]
 

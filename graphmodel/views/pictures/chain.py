@@ -9,10 +9,11 @@ import pydot
 
 from graphmodel.engines.chance import Chance, Floats, Indices
 from graphmodel.views import numbers
-from graphmodel.views.pictures import figure, page, states, symbols, text, values
+from graphmodel.views.pictures import figure, page, states, symbols, text
 from graphmodel.views.pictures.figure import Figure
 from graphmodel.views.pictures.framing import Framing
 from graphmodel.views.pictures.states import Arcs, Folding, fold
+from graphmodel.views.pictures.text import attempt, written
 
 if TYPE_CHECKING:
     from graphmodel.analyses.markov import MarkovAnalysis
@@ -31,10 +32,10 @@ class Chain:
 
 def picture(analysis: "MarkovAnalysis", framing: Framing) -> pydot.Dot:
     framing.require_whole(analysis.model.kind)
-    names, written = analysis.states, analysis.transitions
-    arcs = Arcs(written.source, written.target, written.weight)
+    names, given = analysis.states, analysis.transitions
+    arcs = Arcs(given.source, given.target, given.weight)
     down = [names.index(name) for name in analysis.markov.down]
-    chain = Chain(names, arcs, analysis.start, down, values.attempt(lambda: analysis.stationary))
+    chain = Chain(names, arcs, analysis.start, down, attempt(lambda: analysis.stationary))
     return draw(chain, page.title_of(analysis.model))
 
 
@@ -71,4 +72,4 @@ def _box(chain: Chain, folding: Folding, group: Indices, is_down: Indices) -> Fi
 
 
 def _share(shares: Floats, group: Indices) -> str:
-    return values.written(Chance(shares[group].sum(), np.delete(shares, group).sum()))
+    return written(Chance(shares[group].sum(), np.delete(shares, group).sum()))

@@ -10,10 +10,11 @@ from graphmodel.analyses.system.regimes.long_run import Renewal
 from graphmodel.engines.chance import Chance
 from graphmodel.errors import LimitError, ModelError, listing, suggest
 from graphmodel.views import numbers
-from graphmodel.views.pictures import figure, page, symbols, text, values
+from graphmodel.views.pictures import figure, page, symbols, text
 from graphmodel.views.pictures.figure import Figure, arrow
 from graphmodel.views.pictures.framing import Framing
 from graphmodel.views.pictures.symbols import Point, Symbol
+from graphmodel.views.pictures.text import written
 from graphmodel.views.system.maintenance import STATES
 
 _IDLE = Symbol("not counted in the availability", {"style": "filled,rounded,dashed", "fillcolor": symbols.AMBER})
@@ -73,7 +74,7 @@ def _component(analysis: SystemAnalysis, framing: Framing) -> str:
 def _boxes(unit: Renewal) -> dict[str, Figure]:
     shares, boxes = unit.time_shares(), {}
     for state, hours in unit.hours._asdict().items():
-        lines = [f"P = {values.written(shares[state])}"] if shares else []
+        lines = [f"P = {written(shares[state])}"] if shares else []
         label = [*text.heading(STATES[state]), *map(text.Line, [*lines, f"{numbers.duration(hours)} per cycle"])]
         boxes[state] = figure.shape(_WIDTH, _HEIGHT, _MARKS.get(state, symbols.DOWN), label=label)
     return boxes
@@ -84,7 +85,7 @@ def _labels(unit: Renewal) -> dict[tuple[str, str], str]:
     hidden = checks.hidden_share
 
     def verdict(words: str, chance: Chance) -> str:
-        return words if checks.drift else f"{words}: {values.written(chance)}"
+        return words if checks.drift else f"{words}: {written(chance)}"
 
     labels = {
         ("up", "checking"): f"every {numbers.duration(checks.every)}",
@@ -103,9 +104,9 @@ def _labels(unit: Renewal) -> dict[tuple[str, str], str]:
 def _subtitle(unit: Renewal) -> str:
     parts = [
         f"Removal cycle of {unit.name}",
-        f"availability {values.written(unit.down.flipped())}",
+        f"availability {written(unit.down.flipped())}",
         f"MTBUR {numbers.duration(unit.mtbur)}",
-        f"no fault found {values.written(unit.no_fault_found())}",
+        f"no fault found {written(unit.no_fault_found())}",
     ]
     return "  ·  ".join(parts)
 
@@ -121,5 +122,5 @@ def _notes(unit: Renewal) -> list[str]:
     elif unit.process.intermittent_rate:
         notes.append("Intermittent faults count among the rejections of a good unit.")
     if unit.process.spares:
-        notes.append(f"The availability also counts the share of time with no spare, {values.written(unit.shortage)}.")
+        notes.append(f"The availability also counts the share of time with no spare, {written(unit.shortage)}.")
     return [" ".join(notes)]

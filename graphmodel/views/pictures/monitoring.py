@@ -9,10 +9,11 @@ from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.engines.chance import Chance
 from graphmodel.errors import LimitError, ModelError, listing, suggest
-from graphmodel.views.pictures import figure, page, symbols, text, values
+from graphmodel.views.pictures import figure, page, symbols, text
 from graphmodel.views.pictures.figure import Figure, arrow
 from graphmodel.views.pictures.framing import Framing
 from graphmodel.views.pictures.symbols import Point, Symbol
+from graphmodel.views.pictures.text import probability, written
 from graphmodel.views.system.monitoring import means, phase_title
 
 _DECISION = Symbol("decision", {"fillcolor": symbols.AMBER})
@@ -51,7 +52,7 @@ def picture(analysis: SystemAnalysis, framing: Framing) -> pydot.Dot:
         for phase, chances in phases.items()
     ]
     subtitle = f"Monitoring of {name}"
-    if departs := values.probability(monitored.departs_with_fault):
+    if departs := probability(monitored.departs_with_fault):
         subtitle += f"  ·  departs with a hidden fault: {departs}"
     notes = ["P: chance in one phase that starts with all good. Arrows: chance of the decision, given the state."]
     if name in system.blocks:
@@ -100,17 +101,15 @@ def _add_branch(
     tree.place(decision, _DECISION_X, y - 12)
     tree.place(outcome, _OUTCOME_X, y - _HEIGHT / 2)
     error = chances.get("false_alarm" if branch.is_serviceable else "missed")
-    label = "" if error is None else values.written(error.flipped() if is_right else error)
+    label = "" if error is None else written(error.flipped() if is_right else error)
     start = _STATE_X + _STATE_WIDTH
     corners: list[Point] = [(start, state_y), (start + 20, state_y), (start + 20, y), (_DECISION_X, y)]
     tree.wires.append(arrow(state, decision, corners, label, ((start + 14 + _DECISION_X) / 2, y - 9)))
     tree.wires.append(arrow(decision, outcome, [(_DECISION_X + _DECISION_WIDTH, y), (_OUTCOME_X, y)]))
     if trust := chances.get(branch.trust):
-        words = figure.words(
-            [text.Line(f"A {word.lower()} is {'right' if is_right else 'wrong'}: {values.written(trust)}")]
-        )
+        words = figure.words([text.Line(f"A {word.lower()} is {'right' if is_right else 'wrong'}: {written(trust)}")])
         tree.place(words, _TRUST_X, y - words.height / 2)
 
 
 def _box(title: str, chance: Chance, width: float, mark: Symbol) -> Figure:
-    return figure.shape(width, _HEIGHT, mark, label=[*text.heading(title), text.Line(f"P = {values.written(chance)}")])
+    return figure.shape(width, _HEIGHT, mark, label=[*text.heading(title), text.Line(f"P = {written(chance)}")])

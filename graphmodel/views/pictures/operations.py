@@ -9,9 +9,10 @@ from graphmodel.analyses.operations.line import Flow, LineAnalysis
 from graphmodel.engines.chains.chain import Rates, sources
 from graphmodel.engines.chance import Floats
 from graphmodel.errors import ModelError, suggest
-from graphmodel.views.pictures import chain, page, values
+from graphmodel.views.pictures import chain, page
 from graphmodel.views.pictures.framing import Framing
 from graphmodel.views.pictures.states import Arcs
+from graphmodel.views.pictures.text import attempt
 
 _STATES = {
     "queue": "jobs in the system",
@@ -36,7 +37,7 @@ def _plain(names: Any, rates: Rates, start: int, shares: Floats | None) -> chain
 
 def _whole(chains: dict[str, BuiltChain]) -> dict[str, tuple[str, chain.Chain]]:
     def plain(built: BuiltChain) -> chain.Chain:
-        return _plain(built, built.rates, built.start, values.attempt(lambda: built.shares))
+        return _plain(built, built.rates, built.start, attempt(lambda: built.shares))
 
     return {name: (_STATES.get(name, "all states"), plain(built)) for name, built in chains.items()}
 

@@ -6,17 +6,18 @@ import pydot
 from graphmodel.analyses.process import ProcessAnalysis
 from graphmodel.engines.chance import Chance, Floats, Indices
 from graphmodel.views import numbers
-from graphmodel.views.pictures import figure, page, states, symbols, text, values
+from graphmodel.views.pictures import figure, page, states, symbols, text
 from graphmodel.views.pictures.figure import Figure
 from graphmodel.views.pictures.framing import Framing
 from graphmodel.views.pictures.states import Arcs, Folding, fold
+from graphmodel.views.pictures.text import DIGITS, attempt, written
 
 
 def picture(analysis: ProcessAnalysis, framing: Framing) -> pydot.Dot:
     framing.require_whole(analysis.model.kind)
-    written = analysis.transitions
-    arcs = Arcs(written.source, written.target, written.weight).where(written.weight > 0)
-    visits, reach = values.attempt(lambda: analysis.visits), values.attempt(analysis.reach)
+    given = analysis.transitions
+    arcs = Arcs(given.source, given.target, given.weight).where(given.weight > 0)
+    visits, reach = attempt(lambda: analysis.visits), attempt(analysis.reach)
     ends = np.flatnonzero(analysis.is_end)
     if visits is not None:
         ends = ends[np.argsort(-visits[ends], kind="stable")]
@@ -27,8 +28,8 @@ def picture(analysis: ProcessAnalysis, framing: Framing) -> pydot.Dot:
     ]
     body = states.state_graph(folding, boxes, analysis.start, numbers.probability)
     subtitle, key = "Process", "Arcs: probabilities."
-    if (mean_time := values.attempt(lambda: analysis.times @ analysis.visits)) is not None:
-        subtitle += f"  ·  mean time to an end {numbers.duration(float(mean_time), values.DIGITS)}"
+    if (mean_time := attempt(lambda: analysis.times @ analysis.visits)) is not None:
+        subtitle += f"  ·  mean time to an end {numbers.duration(float(mean_time), DIGITS)}"
     if reach is not None:
         key += " Reach: chance of ever entering."
     if visits is not None:
@@ -43,14 +44,14 @@ def _state(analysis: ProcessAnalysis, index: int, visits: Floats | None, reach: 
     if analysis.is_end[index]:
         if visits is not None:
             others = np.delete(visits * analysis.is_end, index).sum()
-            label.append(text.Line(f"outcome {values.written(Chance(visits[index], others))}"))
+            label.append(text.Line(f"outcome {written(Chance(visits[index], others))}"))
         return figure.box(label, *marks, symbols.END)
     if state and state.time is not None:
-        label += text.remark(numbers.duration(state.time, values.DIGITS))
+        label += text.remark(numbers.duration(state.time, DIGITS))
     if reach is not None:
-        label.append(text.Line(f"reach {numbers.probability(float(reach[index]), digits=values.DIGITS)}"))
+        label.append(text.Line(f"reach {numbers.probability(float(reach[index]), digits=DIGITS)}"))
     if visits is not None:
-        label.append(text.Line(f"visits {numbers.number(float(visits[index]), values.DIGITS)}"))
+        label.append(text.Line(f"visits {numbers.number(float(visits[index]), DIGITS)}"))
     return figure.box(label, *(marks or [symbols.STATE]))
 
 

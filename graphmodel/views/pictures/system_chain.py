@@ -8,14 +8,15 @@ from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.analyses.system.blocks import BlockAnalysis
 from graphmodel.analyses.system.dependent.block_chains import SharedRepair, chain_to_failure
-from graphmodel.analyses.system.dependent.exploration import Explored
+from graphmodel.analyses.system.dependent.states import Explored
 from graphmodel.errors import LimitError, ModelError, listing
 from graphmodel.views import numbers
-from graphmodel.views.pictures import chain, page, values
+from graphmodel.views.pictures import chain, page
 from graphmodel.views.pictures.chain import Chain
 from graphmodel.views.pictures.framing import Framing
 from graphmodel.views.pictures.outline import block_named
 from graphmodel.views.pictures.states import Arcs
+from graphmodel.views.pictures.text import attempt, probability
 from graphmodel.views.system.chains import StateNames, contents
 
 _Drawing = tuple[Chain, str, list[str]]  # with its subtitle and its notes
@@ -57,7 +58,7 @@ def _drawing(block: BlockAnalysis) -> _Drawing:
     block.require_a_life()
     found = chain_to_failure(block.tree, block.long_run.crews if repaired else None, limits.SYSTEM_STATES)
     subtitle = f"{block.name}, up to its first failure, with {'repair' if repaired else 'no repair'}"
-    if (mean := values.attempt(found.mean_time_to_end)) is not None:
+    if (mean := attempt(found.mean_time_to_end)) is not None:
         subtitle += f"  ·  mean time {numbers.duration(mean)}"
     drawn = Chain(StateNames(found, block.name), _arcs(found), 0, [len(found.states)])
     return drawn, subtitle, contents(found, block.tree)
@@ -65,9 +66,9 @@ def _drawing(block: BlockAnalysis) -> _Drawing:
 
 def _long_run(block: BlockAnalysis, repair: SharedRepair) -> _Drawing:
     found, down = repair.chain, repair.down_in_state
-    shares, notes = values.attempt(lambda: repair.shares), contents(found, block.tree)
+    shares, notes = attempt(lambda: repair.shares), contents(found, block.tree)
     subtitle = f"{block.name}, with repair"
-    if unavailability := values.probability(lambda: repair.down):
+    if unavailability := probability(lambda: repair.down):
         subtitle += f"  ·  unavailability {unavailability}"
     if ((down.yes > 0) & (down.no > 0)).any():
         fixed = dict.fromkeys(each.name for each in block.tree.processes if not each.is_time_dependent)

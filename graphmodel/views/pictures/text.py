@@ -1,10 +1,16 @@
-"""Labels: lines of text, their size, and their escaping."""
+"""Labels: lines of text and results, their size, and their escaping."""
 
 import html
+import math
 import textwrap
 import unicodedata
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
+
+from graphmodel.analyses.measures import LeftOutError
+from graphmodel.engines.chance import Chance
+from graphmodel.errors import LimitError
+from graphmodel.views import numbers
 
 FONT = "DejaVu Sans,Verdana,sans-serif"  # the first two are equally wide
 INK, GREY = "#1b2430", "#505a66"
@@ -87,3 +93,25 @@ def _styled(line: Line, colour: str | None) -> str:
     text = html.escape(line.text).replace("\\", "\\\\")  # \N and its like are replaced even in markup
     text = f"<B>{text}</B>" if line.bold else text
     return f'<FONT POINT-SIZE="{line.size:g}" COLOR="{colour or line.colour}">{text}</FONT>'
+
+
+_Value = TypeVar("_Value")
+
+DIGITS = 3
+
+
+def attempt(compute: Callable[[], _Value]) -> _Value | None:
+    try:
+        return compute()
+    except (LeftOutError, LimitError):
+        return None
+
+
+def probability(compute: Callable[[], Chance]) -> str:
+    """The chance as text, or nothing."""
+    chance = attempt(compute)
+    return "" if chance is None else written(chance)
+
+
+def written(chance: Chance) -> str:
+    return "" if math.isnan(chance.yes) else numbers.probability(*chance.settled(), DIGITS)

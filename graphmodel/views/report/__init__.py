@@ -10,9 +10,8 @@ from graphmodel.analyses.verification import verify
 from graphmodel.errors import Mistake, ModelError
 from graphmodel.notes import LEFT_OUT, Notes
 from graphmodel.version import __version__
-from graphmodel.views.report import figures, findings, frame, inputs, tables
-from graphmodel.views.report.frame import fingerprint
-from graphmodel.views.report.markup import paragraph
+from graphmodel.views.report import figures, findings, inputs, tables
+from graphmodel.views.report.markup import HASH, NOTES, document, fingerprint, paragraph
 from graphmodel.views.report.tables import methods
 
 __all__ = ["check_extension", "page"]
@@ -45,13 +44,11 @@ def page(analysis: Analysis) -> bytes:
     sections = {
         "Findings": findings.findings(results, verification, notes),
         **body,
-        frame.NOTES: [
-            paragraph(str(note), "warning") if note.is_warning else paragraph(note.text, "note") for note in notes
-        ]
+        NOTES: [paragraph(str(note), "warning") if note.is_warning else paragraph(note.text, "note") for note in notes]
         or [paragraph("There are no notes. The assumptions are those under Methods.")],
     }
-    facts = {"Kind of model": model.kind, "Made by": f"graphmodel {__version__}", frame.HASH: fingerprint(model)}
-    return frame.document(model, facts, sections).encode(errors="backslashreplace")
+    facts = {"Kind of model": model.kind, "Made by": f"graphmodel {__version__}", HASH: fingerprint(model)}
+    return document(model, facts, sections).encode(errors="backslashreplace")
 
 
 def _afresh(analysis: Analysis) -> Analysis:

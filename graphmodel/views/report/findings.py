@@ -13,9 +13,8 @@ from graphmodel.views import verification as verdicts
 from graphmodel.views.conditions_summary import NO_CERTIFICATE
 from graphmodel.views.page import Table, Text
 from graphmodel.views.pictures import text
-from graphmodel.views.report.frame import NOTES
 from graphmodel.views.report.inputs import as_written, at
-from graphmodel.views.report.markup import Html, headed, paragraph, rendered
+from graphmodel.views.report.markup import NOTES, Html, headed, paragraph, rendered
 from graphmodel.views.summary import summary
 
 _NOT_JUDGED = "The model states no conditions or requirements, so there is no verdict."

@@ -1,9 +1,15 @@
-"""Text and tables as HTML. Whatever comes from a model is escaped here."""
+"""Text, tables and the frame of the page as HTML. Whatever comes from a model is escaped here."""
 
+import hashlib
 import html
+import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+from graphmodel.model.model import Model
+from graphmodel.model.transitions import Transitions
+from graphmodel.views.conditions_summary import NO_CERTIFICATE
 from graphmodel.views.page import Page, Table, Text, harmless
 
 Html = list[str]
@@ -55,3 +61,104 @@ def _cell(content: Table, column: int, text: str, tag: str) -> str:
         role = "whole"
     inside = _BREAKS.sub(r"\g<0><wbr>", escaped(text)) if len(text) > _LONG else escaped(text)
     return f'<{tag} class="{role}">{inside}</{tag}>' if role else f"<{tag}>{inside}</{tag}>"
+
+
+NOTES, HASH = "Assumptions and results left out", "SHA-256 of the inputs"
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+_ON_THE_HASH = (
+    "The hash covers the whole model as written out, with its settings, used models and parts tables. "
+    "It does not cover comments, or the name and place of the file."
+)
+_STYLE = """
+body { font: 14px/1.45 system-ui, "Segoe UI", Helvetica, Arial, sans-serif; color: #1b2430; background: #fff;
+  max-width: 980px; margin: 32px auto; padding: 0 24px; print-color-adjust: exact }
+h1 { font-size: 2em; line-height: 1.2; margin: 0 0 .3em }
+h2 { font-size: 1.35em; margin: 1.7em 0 .6em; padding-bottom: .2em; border-bottom: 2px solid #1f5fa8 }
+h3 { font-size: 1.05em; margin: 1.4em 0 .4em }
+h2, h3 { break-after: avoid }
+p { margin: .5em 0; white-space: pre-wrap; overflow-wrap: anywhere }
+nav a { color: #1f5fa8; text-decoration: none; margin-right: 1.2em; display: inline-block }
+.quiet { color: #55606e; font-size: .88em }
+.headline { font-weight: 600 }
+.passed, .failed, .warning, .note { padding: .35em .8em; border-left: 4px solid #aab3bf; break-inside: avoid }
+.passed, .failed { font-size: 1.2em; font-weight: 700; padding: .6em .8em }
+.passed { border-color: #1a7338; background: #ebf6ee }
+.failed { border-color: #c1121f; background: #fcecec }
+.warning { border-color: #f08c00; background: #fff6e6 }
+.table { margin: .7em 0 1.2em; overflow-x: auto }
+table { border-collapse: collapse; width: 100%; font-size: .92em; font-variant-numeric: tabular-nums }
+th, td { text-align: left; vertical-align: top; padding: .22em .6em; border-bottom: 1px solid #dde2e8 }
+th { background: #f0f3f7; border-bottom-color: #8792a0; vertical-align: bottom }
+td { overflow-wrap: break-word; max-width: 34em }
+.n { text-align: right }
+td.n, td.whole { white-space: nowrap }
+.inputs td { border-bottom: 0; border-top: 1px solid #dde2e8 }
+.inputs .more td { border-top: 0; padding-top: 0 }
+.good { color: #1a7338; font-weight: 600 }
+.bad { color: #c1121f; font-weight: 700 }
+.facts td:first-child { width: 13em; color: #55606e }
+.facts td { overflow-wrap: anywhere; max-width: none }
+.sign td { height: 3em; width: 25%; vertical-align: bottom; border-bottom-color: #8792a0 }
+tr, figure, .short, #record { break-inside: avoid }
+figure { margin: 1em 0; padding: .5em; border: 1px solid #dde2e8 }
+figure svg { display: block; max-width: 100%; height: auto; margin: auto }
+figure.plot * { stroke-linejoin: round }
+@page { margin: 16mm 14mm; @bottom-right { content: counter(page) " / " counter(pages); font: 8pt sans-serif }
+  @bottom-left { content: "Inputs FINGERPRINT"; font: 8pt sans-serif } }
+@media print { body { font-size: 9pt; margin: 0; padding: 0; max-width: none }
+  .table { overflow: visible } .inputs { font-size: 8pt } figure svg { zoom: .7; max-height: 320mm }
+  figure.plot svg { width: 100% } .inputs td:not(:nth-child(3)) { overflow-wrap: anywhere; min-width: 6em }
+  .inputs tr td:nth-child(2) { min-width: 11em } th, td { padding-inline: .4em } }
+"""
+
+
+def document(model: Model, facts: Mapping[str, str], sections: Mapping[str, Html]) -> str:
+    identity = table(Table(["", ""], list(facts.items()), 2), "facts")
+    filled = {title: parts for title, parts in sections.items() if any(parts)} | {"Record": _record(identity)}
+    titles = {title: f"{number}. {title}" for number, title in enumerate(filled, 1)}
+    source = model._definition.source
+    lines = [
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        f"<title>{escaped(' '.join(model.name.split()))}</title>",
+        f"<style>{_STYLE.replace('FINGERPRINT', facts[HASH][:16])}</style></head><body>",
+        f"<header>{paragraph('Reliability report', 'quiet')}<h1>{escaped(model.name)}</h1>",
+        paragraph(model._definition.about),
+        paragraph(source and f"Source: {source}", "quiet"),
+        identity,
+        "<nav>",
+        *(f'<a href="#{_anchor(title)}">{numbered}</a>' for title, numbered in titles.items()),
+        "</nav></header>",
+    ]
+    for title, parts in filled.items():
+        lines += [f'<section id="{_anchor(title)}"><h2>{titles[title]}</h2>', *parts, "</section>"]
+    return "\n".join(filter(None, [*lines, "</body></html>\n"]))
+
+
+def _anchor(title: str) -> str:
+    return title.lower().replace(" ", "-")
+
+
+def _record(identity: str) -> Html:
+    rows = [[role, " ", " ", " "] for role in ("Prepared by", "Reviewed by")]
+    return [
+        identity,
+        paragraph(_ON_THE_HASH, "quiet"),
+        paragraph(f"{NO_CERTIFICATE} The results are only as right as the model and its inputs."),
+        table(Table(["Role", "Name", "Date", "Signature"], rows, 4), "sign"),
+    ]
+
+
+def fingerprint(model: Model) -> str:
+    """Of the written-out model. Keys are not sorted: their order picks a chain's start, and whom crews serve first."""
+    text = json.dumps(model._document.data, separators=(",", ":"), default=_plain)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _plain(value: Any) -> Any:
+    if not isinstance(value, Transitions):
+        return str(value)
+    arrays = (value.source.astype("<i8"), value.target.astype("<i8"), value.weight.astype("<f8"))
+    states = len(value.states) if value.states.numbered else list(value.states)
+    return [states, *(hashlib.sha256(each.tobytes()).hexdigest() for each in arrays)]

@@ -1,17 +1,90 @@
-"""The figures of one failure condition, and its verdict."""
+"""The figures of one failure condition, the rules that are read off its smallest cut sets, and its verdict."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
 from typing import TypeVar
 
 import numpy as np
 
+from graphmodel import limits
 from graphmodel.analyses.measures import NUMBER, PER_HOUR, PROBABILITY, LeftOutError, Measure, NotApplicableError, once
-from graphmodel.analyses.system.conditions.rules import LowOrderCutSets
 from graphmodel.analyses.system.cut_sets import MinimalCutSets
-from graphmodel.analyses.system.events import FailureCondition, FaultTree
-from graphmodel.analyses.system.regimes.flights import Flights, Risk
+from graphmodel.analyses.system.events import BasicEvent, FailureCondition, FaultTree
+from graphmodel.analyses.system.regimes.flights import EventFigures, Flights, Risk, followed
 from graphmodel.engines.chance import Floats
+from graphmodel.errors import LimitError
+
+
+def failure_of(event: BasicEvent) -> str:
+    """A common cause is one failure, named by its group."""
+    cause = event.common_cause
+    return cause.group if cause and cause.multiplicity > 1 else event.name
+
+
+def _counts(event: BasicEvent) -> bool:
+    """An external event is a circumstance, not one more failure. So is the mode of a unit known to have failed."""
+    process = followed(event.process)
+    return not (process.external or process.state == "failed")
+
+
+class LowOrderCutSets:
+    """Minimal cut sets of order 1 and 2, not counting external events. They depend on the logic alone.
+
+    The single-failure, latency and residual-risk rules read these (14 CFR 25.1309(b)(1) and (b)(5)).
+    """
+
+    def __init__(self, cut_sets: MinimalCutSets) -> None:
+        self._cut_sets = cut_sets
+
+    @once
+    def needs_no_failure(self) -> bool:
+        """Whether it can be there with no further failure: by itself, or by external events once a unit is out."""
+        if any(process.state == "failed" for process in self._cut_sets.tree.components):
+            return next(self._up_to(0), None) is not None
+        return next(self._cut_sets.cheapest_first(lambda event: 1), None) == []
+
+    def _up_to(self, size: int) -> Iterator[list[BasicEvent]]:
+        if size and self._cut_sets.count_up_to(size, _counts) > limits.SMALL_CUT_SETS:
+            raise LimitError(f"it has more than {limits.SMALL_CUT_SETS:,} cut sets of one or two failures")
+        for events in self._cut_sets.cheapest_first(_counts):
+            if len(failures := list(filter(_counts, events))) > size:
+                return
+            yield failures
+
+    @once
+    def singles(self) -> list[str]:
+        return sorted({failure_of(event) for events in self._up_to(1) for event in events})
+
+    @once
+    def partners(self) -> dict[BasicEvent, dict[BasicEvent, None]]:
+        """For each event, the others with which it forms a set of two."""
+        found: dict[BasicEvent, dict[BasicEvent, None]] = defaultdict(dict)
+        for first, second in (events for events in self._up_to(2) if len(events) == 2):
+            found[first][second] = found[second][first] = None
+        return found
+
+    def fixed_partners(self) -> list[str]:
+        return sorted({failure_of(event) for event in self.partners if not event.process.is_time_dependent})
+
+    def latency(self, risk: Risk) -> dict[str, float]:
+        figures = {event: risk.event(event) for event in self.partners}
+        return self._sums(figures, lambda own, other: other.worst if other.is_latent else None)
+
+    def residual_risk(self, risk: Risk) -> dict[str, float]:
+        figures = {event: risk.event(event) for event in self.partners}
+        return self._sums(figures, lambda own, other: other.per_flight_hour if own.is_latent else None)
+
+    def _sums(
+        self, figures: dict[BasicEvent, EventFigures], term: Callable[[EventFigures, EventFigures], float | None]
+    ) -> dict[str, float]:
+        terms: dict[str, dict[BasicEvent, float]] = defaultdict(dict)
+        for event, others in self.partners.items():
+            for other in others:
+                if (value := term(figures[event], figures[other])) is not None:
+                    terms[failure_of(event)][other] = value
+        return {name: math.fsum(terms[name].values()) for name in sorted(terms)}
+
 
 _Figures = TypeVar("_Figures", float, Floats)
 
@@ -146,73 +219,27 @@ class Assessment:
 
 
 MEASURES: list[Measure[Assessment]] = [
-    Measure(
-        "average_per_flight_hour",
-        "Average",
-        PER_HOUR,
-        "The mean over all flights of its probability at the end of one, per flight hour.",
-        lambda it: it.average,
-    ),
-    Measure("worst_per_flight_hour", "Worst flight", PER_HOUR, "The same for the worst flight.", lambda it: it.worst),
-    Measure(
-        "intensity",
-        "Intensity",
-        PER_HOUR,
-        "The largest chance that it arises during a flight, per flight hour.",
-        lambda it: it.intensity,
-    ),
-    Measure("limit", "Limit", PER_HOUR, "The most that the judged figure may be.", lambda it: it.condition.limit),
-    Measure("margin", "Margin", NUMBER, "The limit over the judged figure.", Assessment.margin),
-    Measure(
-        "single_failures",
-        "Single failures",
-        NUMBER,
-        "The failures that bring it about alone, or with external events only.",
-        Assessment.single_failures,
-    ),
-    Measure(
-        "latency.EVENT",
-        "Latency",
-        PROBABILITY,
-        "The sum of the worst probabilities of the latent events that form a set of two with this one.",
-        lambda it: it.latency,
-    ),
-    Measure(
-        "residual_risk.EVENT",
-        "Residual risk",
-        PER_HOUR,
-        "For a latent event, the sum of the rates of those that form a set of two with it.",
-        lambda it: it.residual_risk,
-    ),
-    Measure(
-        "rules.probability",
-        "Probability rule",
-        NUMBER,
-        "True if the judged figure is within the limit.",
-        Assessment.keeps_probability,
-    ),
-    Measure(
-        "rules.no_single_failure",
-        "Single-failure rule",
-        NUMBER,
-        "True if a catastrophic condition has no single failure.",
-        Assessment.keeps_no_single_failure,
-    ),
-    Measure(
-        "rules.latency", "Latency rule", NUMBER, "True if every latency is within its limit.", Assessment.keeps_latency
-    ),
-    Measure(
-        "rules.residual_risk",
-        "Residual-risk rule",
-        NUMBER,
-        "True if every residual risk is within its limit.",
-        Assessment.keeps_residual_risk,
-    ),
-    Measure(
-        "verdict",
-        "Verdict",
-        NUMBER,
-        "`meets` if all rules hold; `marginal` if only the probability is over, and not far; else `fails`.",
-        Assessment.verdict,
-    ),
-]
+    Measure("average_per_flight_hour", "Average", PER_HOUR, lambda it: it.average,
+            "The mean over all flights of its probability at the end of one, per flight hour."),
+    Measure("worst_per_flight_hour", "Worst flight", PER_HOUR, lambda it: it.worst, "The same for the worst flight."),
+    Measure("intensity", "Intensity", PER_HOUR, lambda it: it.intensity,
+            "The largest chance that it arises during a flight, per flight hour."),
+    Measure("limit", "Limit", PER_HOUR, lambda it: it.condition.limit, "The most that the judged figure may be."),
+    Measure("margin", "Margin", NUMBER, Assessment.margin, "The limit over the judged figure."),
+    Measure("single_failures", "Single failures", NUMBER, Assessment.single_failures,
+            "The failures that bring it about alone, or with external events only."),
+    Measure("latency.EVENT", "Latency", PROBABILITY, lambda it: it.latency,
+            "The sum of the worst probabilities of the latent events that form a set of two with this one."),
+    Measure("residual_risk.EVENT", "Residual risk", PER_HOUR, lambda it: it.residual_risk,
+            "For a latent event, the sum of the rates of those that form a set of two with it."),
+    Measure("rules.probability", "Probability rule", NUMBER, Assessment.keeps_probability,
+            "True if the judged figure is within the limit."),
+    Measure("rules.no_single_failure", "Single-failure rule", NUMBER, Assessment.keeps_no_single_failure,
+            "True if a catastrophic condition has no single failure."),
+    Measure("rules.latency", "Latency rule", NUMBER, Assessment.keeps_latency,
+            "True if every latency is within its limit."),
+    Measure("rules.residual_risk", "Residual-risk rule", NUMBER, Assessment.keeps_residual_risk,
+            "True if every residual risk is within its limit."),
+    Measure("verdict", "Verdict", NUMBER, Assessment.verdict,
+            "`meets` if all rules hold; `marginal` if only the probability is over, and not far; else `fails`."),
+]  # fmt: skip

@@ -8,11 +8,20 @@ import numpy as np
 
 from graphmodel import limits
 from graphmodel.analyses.measures import LeftOutError, once
-from graphmodel.analyses.system.dependent import groups
 from graphmodel.analyses.system.dependent.crews import Crews
-from graphmodel.analyses.system.dependent.exploration import Explored, chain_until, whole_chain
-from graphmodel.analyses.system.dependent.space import Space
 from graphmodel.analyses.system.dependent.standby import averaged, failed_within, require_perfect_switch
+from graphmodel.analyses.system.dependent.states import (
+    NO_CONSTANT_RATE,
+    NO_MAINTENANCE,
+    Explored,
+    Space,
+    chain_until,
+    group_of,
+    lumped_freely,
+    lumped_in_order,
+    roles_in,
+    whole_chain,
+)
 from graphmodel.analyses.system.events import ChanceOfProcess, FailureProcess, FaultTree, StandbyProcess, within_budget
 from graphmodel.engines.boolean.diagram import FALSE
 from graphmodel.engines.boolean.logic import Logic, gates_below
@@ -36,11 +45,11 @@ def _space(
 ) -> Space:
     """The components on which a tree depends, apart from those `absent`. With no `crews` there is no repair."""
     own = changing(tree, absent)
-    names, roles = [each.name for each in own], groups.roles_in(tree, own)
+    names, roles = [each.name for each in own], roles_in(tree, own)
     queue = crews if crews and crews.can_keep_waiting(names, absent) else None
     involved = (queue.processes[name] for name in queue.involved(names, absent)) if queue else own
-    singles = (groups.group_of(each, crews is not None, each.name in by_mode) for each in involved)
-    lumps = (groups.lumped_in_order if queue else groups.lumped_freely)(singles, roles, most_groups)
+    singles = (group_of(each, crews is not None, each.name in by_mode) for each in involved)
+    lumps = (lumped_in_order if queue else lumped_freely)(singles, roles, most_groups)
     return Space(lumps, queue.count if queue else None, {each.name: each.switch_failure for each in tree.standby})
 
 
@@ -195,6 +204,6 @@ def require_constant_rates(tree: FaultTree) -> None:
     processes = dict.fromkeys([*tree.processes, *(draw.process for draw in tree.draws.values())])
     components = [each for each in processes if isinstance(each, FailureProcess)]
     if maintained := [each.name for each in components if each.check or each.spares]:
-        raise LeftOutError(groups.NO_MAINTENANCE, *maintained)
+        raise LeftOutError(NO_MAINTENANCE, *maintained)
     if others := [each.name for each in components if each.constant_rate is None]:
-        raise LeftOutError(groups.NO_CONSTANT_RATE, *others)
+        raise LeftOutError(NO_CONSTANT_RATE, *others)

@@ -7,9 +7,16 @@ import numpy as np
 
 from graphmodel import limits
 from graphmodel.analyses.measures import LeftOutError, once
-from graphmodel.analyses.system.dependent.exploration import Explored, TooManyStatesError, chain_until, whole_chain
-from graphmodel.analyses.system.dependent.groups import group_of, lumped_in_order
-from graphmodel.analyses.system.dependent.space import Group, Space
+from graphmodel.analyses.system.dependent.states import (
+    Explored,
+    Group,
+    Space,
+    TooManyStatesError,
+    chain_until,
+    group_of,
+    lumped_in_order,
+    whole_chain,
+)
 from graphmodel.analyses.system.events import FailureProcess, FaultTree, StandbyProcess
 from graphmodel.engines.chance import NEVER, Chance, Floats, Indices, Values
 from graphmodel.engines.laws import Law

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from functools import cache, partial
+from operator import attrgetter
 from typing import ClassVar, NamedTuple, cast
 
 from graphmodel.analyses.measures import HOURS, PROBABILITY, LeftOutError, Measure, NotApplicableError, once
@@ -197,9 +198,7 @@ class Renewal:
 
 
 def _state(name: str, label: str, what: str) -> Measure[Renewal]:
-    return Measure(
-        f"cycle.{name}", label, HOURS, f"Time {what}, per removal cycle.", lambda it: getattr(it.hours, name)
-    )
+    return Measure(f"cycle.{name}", label, HOURS, attrgetter(f"hours.{name}"), f"Time {what}, per removal cycle.")
 
 
 MEASURES: list[Measure[Renewal]] = [
@@ -208,32 +207,16 @@ MEASURES: list[Measure[Renewal]] = [
     _state("checking", "Being checked", "in checks"),
     _state("false_repair", "False repair", "lost to a false removal"),
     _state("true_repair", "True repair", "in the repair of a failure"),
-    Measure("cycle.length", "Cycle", HOURS, "The sum of the five: from new to new.", lambda it: math.fsum(it.hours)),
-    Measure(
-        "cycle.utilization",
-        "Utilization",
-        PROBABILITY,
-        "The share of the cycle that is up.",
-        Renewal.utilization,
-    ),
-    Measure("cycle.mtbur", "MTBUR", HOURS, "Mean time in use between unscheduled removals.", lambda it: it.mtbur),
-    Measure("cycle.mtbur_bound", "MTBUR bound", HOURS, "An upper bound on the MTBUR.", Renewal.mtbur_bound),
-    Measure(
-        "cycle.no_fault_found",
-        "No fault found",
-        PROBABILITY,
-        "The share of removals that are false.",
-        Renewal.no_fault_found,
-    ),
-    Measure("shortage", "Shortage", PROBABILITY, "The share of time with no spare.", lambda it: it.shortage),
-    Measure(
-        "uninterrupted",
-        "Uninterrupted",
-        PROBABILITY,
-        "No failure and no intermittent fault during `mission_time`.",
-        Renewal.uninterrupted,
-    ),
-]
+    Measure("cycle.length", "Cycle", HOURS, lambda it: math.fsum(it.hours), "The sum of the five: from new to new."),
+    Measure("cycle.utilization", "Utilization", PROBABILITY, Renewal.utilization, "The share of the cycle that is up."),
+    Measure("cycle.mtbur", "MTBUR", HOURS, lambda it: it.mtbur, "Mean time in use between unscheduled removals."),
+    Measure("cycle.mtbur_bound", "MTBUR bound", HOURS, Renewal.mtbur_bound, "An upper bound on the MTBUR."),
+    Measure("cycle.no_fault_found", "No fault found", PROBABILITY, Renewal.no_fault_found,
+            "The share of removals that are false."),
+    Measure("shortage", "Shortage", PROBABILITY, lambda it: it.shortage, "The share of time with no spare."),
+    Measure("uninterrupted", "Uninterrupted", PROBABILITY, Renewal.uninterrupted,
+            "No failure and no intermittent fault during `mission_time`."),
+]  # fmt: skip
 
 
 class LongRun(Regime):
