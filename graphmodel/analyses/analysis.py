@@ -1,6 +1,7 @@
 """What the analyses of all kinds of model have in common."""
 
 from collections.abc import Iterable
+from typing import ClassVar
 
 from graphmodel.analyses.measures import AnyScope, Options
 from graphmodel.model.model import Model
@@ -9,6 +10,8 @@ from graphmodel.notes import Notes
 
 class Analysis:
     """The results of one model. `notes` grows as they are computed."""
+
+    METHOD: ClassVar[str]  # what its results rest on
 
     def __init__(self, model: Model, options: Options) -> None:
         self.model, self.options = model, options
@@ -20,4 +23,4 @@ class Analysis:
 
     def methods(self) -> dict[str, str]:
         """What the results rest on, in words and by topic."""
-        raise NotImplementedError
+        return {"Model": self.METHOD}

@@ -22,16 +22,8 @@ def analyse(model: Model, options: Options | None = None) -> Analysis:
             from graphmodel.analyses.markov import MarkovAnalysis
 
             return MarkovAnalysis(model, options)
-        case "queue":
-            from graphmodel.analyses.operations.queue import QueueAnalysis
+        case "queue" | "line" | "departure":
+            from graphmodel.analyses.operations import ANALYSES
 
-            return QueueAnalysis(model, options)
-        case "line":
-            from graphmodel.analyses.operations.line import LineAnalysis
-
-            return LineAnalysis(model, options)
-        case "departure":
-            from graphmodel.analyses.operations.departure import DepartureAnalysis
-
-            return DepartureAnalysis(model, options)
+            return ANALYSES[model.kind](model, options)
     assert_never(model.kind)

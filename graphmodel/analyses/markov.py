@@ -25,13 +25,13 @@ from graphmodel.model.markov import Markov
 from graphmodel.model.model import Model
 from graphmodel.model.transitions import Transitions
 
-_METHOD = (
-    "Rates are constant, and the next state depends on the present one alone. Long-run values are the limit from "
-    "the starting state."
-)
-
 
 class MarkovAnalysis(Analysis):
+    METHOD = (
+        "Rates are constant, and the next state depends on the present one alone. Long-run values are the limit from "
+        "the starting state."
+    )
+
     def __init__(self, model: Model, options: Options) -> None:
         super().__init__(model, options)
         self.markov = model._defined_as(Markov)
@@ -40,9 +40,6 @@ class MarkovAnalysis(Analysis):
         self.start = 0 if self.markov.start is None else self.states.index(self.markov.start)
         arcs = self.transitions
         self.rates = chain.rate_matrix(len(self.states), arcs.source, arcs.target, arcs.weight)
-
-    def methods(self) -> dict[str, str]:
-        return {"Model": _METHOD}
 
     def scopes(self) -> list[AnyScope]:
         return [Scope("", MEASURES, lambda _: self)]
@@ -66,11 +63,8 @@ class MarkovAnalysis(Analysis):
         reached, classes = chain.reachable(self.rates, self.start), chain.closed_classes(self.rates)
         states = reached[classes[reached] >= 0]
         if final := np.sort(states[np.diff(self.rates.indptr)[states] == 0]).tolist():
-            self.notes.add(
-                "absorbing",
-                "transitions",
-                f"The chain never leaves {listing(self.states[i] for i in final)} once it is there.",
-            )
+            text = f"The chain never leaves {listing(self.states[i] for i in final)} once it is there."
+            self.notes.add("absorbing", "transitions", text)
         return states, classes[states]
 
     @property
@@ -90,11 +84,8 @@ class MarkovAnalysis(Analysis):
 
     def mean_time_to_down(self) -> float:
         if self.is_down[self.start]:
-            self.notes.warn(
-                "starts_down",
-                "start",
-                f"The chain starts in '{self.states[self.start]}', which is down. Name another as 'start'?",
-            )
+            text = f"The chain starts in '{self.states[self.start]}', which is down. Name another as 'start'?"
+            self.notes.warn("starts_down", "start", text)
         return passage.mean_time_to(self.rates, self.start, self.is_down)
 
     @property

@@ -64,7 +64,7 @@ def by_name(subject: Callable[[str], _Subject], measures: Sequence[Measure[_Subj
 
     def adapted(measure: Measure[_Subject]) -> Measure[str]:
         usual, named = measure.compute, measure.compute_if_named
-        if_named = named and (lambda name: named(subject(name)))
+        if_named = (lambda name: named(subject(name))) if named else None
         return Measure(
             measure.path, measure.label, measure.unit, lambda name: usual(subject(name)), measure.about, if_named
         )

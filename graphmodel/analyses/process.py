@@ -88,15 +88,16 @@ class _Landing:
         return np.array(order)
 
 
-_METHOD = (
-    "The next state depends on the present one alone. Values come from eliminating states, which gives the same as "
-    "Mason's rule with all its loops."
-)
 _DEADLINE = "The time of each visit is exponential. A state with no time takes none."
 
 
 class ProcessAnalysis(Analysis):
     """A walk is a chain whose rates are its probabilities: the mean time in a state is its number of visits."""
+
+    METHOD = (
+        "The next state depends on the present one alone. Values come from eliminating states, which gives the same as "
+        "Mason's rule with all its loops."
+    )
 
     def __init__(self, model: Model, options: Options) -> None:
         super().__init__(model, options)
@@ -109,12 +110,11 @@ class ProcessAnalysis(Analysis):
         self.rates = chain.rate_matrix(len(self.states), arcs.source, arcs.target, arcs.weight)
         self.reached = chain.reachable(self.rates, self.start)
         if unreached := np.setdiff1d(np.arange(len(self.states)), self.reached).tolist():
-            self.notes.add(
-                "unreached", "transitions", f"The walk never enters {listing(self.states[i] for i in unreached)}."
-            )
+            text = f"The walk never enters {listing(self.states[i] for i in unreached)}."
+            self.notes.add("unreached", "transitions", text)
 
     def methods(self) -> dict[str, str]:
-        return {"Model": _METHOD} | ({} if self.process.deadline is None else {"Deadline": _DEADLINE})
+        return super().methods() | ({} if self.process.deadline is None else {"Deadline": _DEADLINE})
 
     def scopes(self) -> list[AnyScope]:
         return [Scope("", MEASURES, lambda _: self)]
@@ -150,11 +150,8 @@ class ProcessAnalysis(Analysis):
         if not timed:
             raise NotApplicableError("no state has a 'time'")
         if at_end := [name for name in timed if name in self.ends]:
-            self.notes.add(
-                "no_effect",
-                "states",
-                f"The clock stops on entering an end, so the time of {listing(at_end)} is not counted.",
-            )
+            text = f"The clock stops on entering an end, so the time of {listing(at_end)} is not counted."
+            self.notes.add("no_effect", "states", text)
         times = np.zeros(len(self.states))
         times[[self.states.index(name) for name in timed]] = list(timed.values())
         return np.where(self.is_end, 0, times)
@@ -183,11 +180,8 @@ class ProcessAnalysis(Analysis):
             times = self.times
         except NotApplicableError as reason:
             raise LeftOutError(*reason.args) from None
-        self.notes.add(
-            "exponential_times",
-            "in_time",
-            "For in_time, the time of each visit is taken as exponentially distributed about its mean.",
-        )
+        text = "For in_time, the time of each visit is taken as exponentially distributed about its mean."
+        self.notes.add("exponential_times", "in_time", text)
         found = ended_by(self.rates, times, self.start, np.flatnonzero(self.is_end), self.process.deadline)
         return dict(zip(self.ends, np.minimum(found, 1), strict=True))
 

@@ -9,7 +9,7 @@ from graphmodel.analyses.measures import HOURS, PER_HOUR, PROBABILITY
 from graphmodel.analyses.results import Results, Row
 from graphmodel.analyses.solve import LeftOutResultError, solve, solve_strictly
 from graphmodel.errors import LimitError, ModelError
-from graphmodel.model.requirements import Requirement
+from graphmodel.model.common import Requirement
 from graphmodel.model.units import Dimension, complement
 from graphmodel.notes import LEFT_OUT, Noted
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, Protocol, runtime_checkable
+from typing import Any, Protocol
 
 from graphmodel import files
 from graphmodel.errors import Mistake, ModelError
@@ -22,29 +22,14 @@ _ON_FILES = re.compile(r"parts|blocks\..+\.(use|share|block|set|set\..+)|paramet
 
 
 class _Format(Protocol):
-    """What the module of every format has. The three protocols below are for those that do more."""
+    """The module of a format.
+
+    One whose models may span several files has `read_all(paths)` too. One that gives some settings a meaning of its
+    own has `read_edited(path, settings)`, and one that only needs to see them has `read_given(path, settings)`.
+    """
 
     def read(self, path: Path, /) -> Document: ...
     def write(self, model: Model, path: Path, /) -> files.Output: ...
-
-
-@runtime_checkable
-class _SpansFiles(Protocol):
-    def read_all(self, paths: Sequence[Path], /) -> Document: ...
-
-
-@runtime_checkable
-class _AppliesSettings(Protocol):
-    """It gives some settings a meaning of its own."""
-
-    def read_edited(self, path: Path, settings: Mapping[str, object], /) -> Document: ...
-
-
-@runtime_checkable
-class _SeesSettings(Protocol):
-    """It only needs to see them, before they are applied as usual."""
-
-    def read_given(self, path: Path, settings: Mapping[str, object], /) -> Document: ...
 
 
 @collector_paused()
@@ -54,16 +39,14 @@ def load(sources: Sequence[files.FilePath], settings: Mapping[str, Any]) -> Mode
     if labels := next((path for path in paths if path.name.lower().endswith((".lab", ".lab.gz"))), None):
         raise ModelError(Mistake("holds labels. Name only the .tra file: this one is found beside it.", str(labels)))
     module = _format(paths[0], default=".yaml")
-    if len(paths) > 1 and not isinstance(module, _SpansFiles):
+    if len(paths) > 1 and not hasattr(module, "read_all"):
         raise ModelError(Mistake("is one file too many. Give one model at a time.", str(paths[1])))
-    if isinstance(module, _AppliesSettings):
+    if hasattr(module, "read_edited"):
         return Model(module.read_edited(paths[0], settings))
-    if isinstance(module, _SeesSettings):
+    if hasattr(module, "read_given"):
         document = module.read_given(paths[0], settings)
     else:
-        document = (
-            module.read_all(paths) if len(paths) > 1 and isinstance(module, _SpansFiles) else module.read(paths[0])
-        )
+        document = module.read_all(paths) if hasattr(module, "read_all") else module.read(paths[0])
     return from_document(document, settings)
 
 

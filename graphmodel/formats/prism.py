@@ -241,23 +241,16 @@ def read_matrix(path: Path) -> tuple[Transitions, Notes]:
     states = header.states or int(max(arcs["source"].max(), arcs["target"].max())) + 1
     chain = _added_up(arcs, states, path)
     notes = Notes()
-    notes.add(
-        "assumed", "transitions", "A PRISM file has no units. Its rates are taken per hour, and times are in hours."
-    )
+    text = "A PRISM file has no units. Its rates are taken per hour, and times are in hours."
+    notes.add("assumed", "transitions", text)
     if header.arcs is None:
-        notes.add(
-            "uncounted",
-            "transitions",
-            "Storm's dialect does not count its transitions, so lines lost from the end cannot be noticed.",
-        )
+        text = "Storm's dialect does not count its transitions, so lines lost from the end cannot be noticed."
+        notes.add("uncounted", "transitions", text)
     if reader.has_actions:
         notes.add("unused", "transitions", "A word after a rate is taken as an action label, and is not used.")
     if not header.is_ctmc and _rows_sum_to_one(chain):
-        notes.warn(
-            "discrete_time",
-            "transitions",
-            "Every row sums to 1, as in a discrete-time chain. The numbers are taken as rates all the same.",
-        )
+        text = "Every row sums to 1, as in a discrete-time chain. The numbers are taken as rates all the same."
+        notes.warn("discrete_time", "transitions", text)
     return chain, notes
 
 
@@ -442,11 +435,8 @@ class _Labels:
     def start(self, chosen: str | None) -> dict[str, Any]:
         label = self._find("start", chosen, "init")
         if label is None:
-            self._notes.add(
-                "assumed",
-                "start",
-                f"{self._missing('init')}, so the chain starts in state 0. --set start=N changes that.",
-            )
+            text = f"{self._missing('init')}, so the chain starts in state 0. --set start=N changes that."
+            self._notes.add("assumed", "start", text)
             return {"start": "0"}
         if len(label.states) != 1:
             count = f"{len(label.states):,} states ({listing(label.states)})" if label.states else "no state"
@@ -461,11 +451,8 @@ class _Labels:
         if label is None:
             others = [name for name in self._labels if name != "init"]
             advice = f"Pick one of {listing(others, 12)} with --set down=LABEL" if others else "Try --set 'down=[1, 2]'"
-            self._notes.add(
-                "no_down_states",
-                "down",
-                f"{self._missing('down')}, so the results that need down states are left out. {advice}.",
-            )
+            text = f"{self._missing('down')}, so the results that need down states are left out. {advice}."
+            self._notes.add("no_down_states", "down", text)
         elif not label.states:
             outcome = "so the chain is never down, and the results that need down states are left out"
             self._notes.add("no_down_states", "down", f"The label '{chosen or 'down'}' holds for no state, {outcome}.")

@@ -141,11 +141,8 @@ def check_nothing_is_split(sheet: Sheet, place: Path, system: System, shared: li
                 at, f"all the members of the common cause '{name}' are shared. State it in this model."
             )
         if members <= below:
-            sheet.notes.add(
-                "not_copied",
-                dotted(place),
-                f"The common cause '{name}' lies in a shared block, so the copy '{place[1]}' does not bring it.",
-            )
+            text = f"The common cause '{name}' lies in a shared block, so the copy '{place[1]}' does not bring it."
+            sheet.notes.add("not_copied", dotted(place), text)
 
 
 def _listed(written: Any) -> list[Any]:
@@ -190,11 +187,8 @@ def add_copy(sheet: Sheet, block: str, model: Model) -> list[str]:
     sheet.section("blocks")[block] = {key: entry[key] for key in entry if key not in _OWN_KEYS} | {"series": [top]}
     sheet.notes.extend(inner.notes)
     if behind := [key for key in _LEFT_BEHIND if inner.data.get(key) and not sheet.data.get(key)]:
-        sheet.notes.add(
-            "not_copied",
-            dotted(place),
-            f"A copy of '{entry['use']}' does not bring its {listing(behind)}. State them in this model.",
-        )
+        text = f"A copy of '{entry['use']}' does not bring its {listing(behind)}. State them in this model."
+        sheet.notes.add("not_copied", dotted(place), text)
     return shared
 
 

@@ -133,9 +133,8 @@ def _members(reader: Reader, path: Path, named: list[str], known: Collection[str
     if len(members) < len(named):
         repeated = listing(member for member, count in Counter(named).items() if count > 1)
         if path[2] in _REPEATS_ALLOWED:
-            reader.notes.add(
-                "repeated_member", dotted(path), f"Block '{path[1]}' names {repeated} more than once; it counts once."
-            )
+            text = f"Block '{path[1]}' names {repeated} more than once; it counts once."
+            reader.notes.add("repeated_member", dotted(path), text)
         else:
             reader.refuse(path, f"names {repeated} more than once. For a second unit, define one with 'like'.")
     return members
@@ -182,11 +181,8 @@ def _network_members(reader: Reader, path: Path, network: Network, known: Collec
         if node not in nodes:
             reader.refuse_unknown((*path, end), node, "on any edge", nodes)
         elif node not in known and len(node.rpartition("/")[2]) > 3 and (near := _unused_namesake(node, known, nodes)):
-            reader.notes.warn(
-                "perfect_terminal",
-                dotted((*path, end)),
-                f"The {end} '{node}' of '{path[1]}' never fails. Was the unit '{near}' meant?",
-            )
+            text = f"The {end} '{node}' of '{path[1]}' never fails. Was the unit '{near}' meant?"
+            reader.notes.warn("perfect_terminal", dotted((*path, end)), text)
     for node in network.junctions:
         if node in known:
             message = f"'{node}' is a component or a block, so it can fail. Remove it from the junctions."

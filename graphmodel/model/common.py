@@ -1,6 +1,8 @@
 """The keys that every kind of model has: its header, parameters and derived figures."""
 
+import re
 from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import model_validator
@@ -9,7 +11,7 @@ from graphmodel.model import expressions, ordering, quantities, units
 from graphmodel.model.expressions import Expression
 from graphmodel.model.fields import Amount, Described, Number, Schema, key
 from graphmodel.model.reader import Reader
-from graphmodel.model.units import Dimension
+from graphmodel.model.units import Dimension, Quantity
 
 
 class LognormalSpread(Schema):
@@ -129,3 +131,36 @@ class Form(NamedTuple):
 
     schema: type[Definition]
     read: Callable[[Reader], Definition]
+
+
+# The last sign counts, since a name may hold one too.
+_FORM = re.compile(r"(?P<path>.*[^<>\s])\s*(?P<sign><=|>=|<|>|≤|≥)\s*(?P<bound>[^<>=]+)", re.DOTALL)
+_SIGNS = {"≤": "<=", "≥": ">="}
+
+
+@dataclass(frozen=True)
+class Requirement:
+    text: str
+    path: str
+    sign: str
+    bound: Quantity
+
+    def without_parameters(self) -> str:
+        return f"{self.path} {self.sign} {self.bound.value!r}"
+
+
+def read_requirements(reader: Reader) -> list[Requirement]:
+    written = reader.data.get("requirements") or []
+    if not isinstance(written, list):
+        reader.refuse(("requirements",), "must be a list, each entry such as 'availability >= 99.9 %'.")
+        return []
+    requirements = []
+    for index, text in enumerate(written):
+        try:
+            if not (form := _FORM.fullmatch(text.strip()) if isinstance(text, str) else None):
+                raise ValueError(f"'{text}' is no requirement. Write a result's path, one of <= >= < >, and a value.")
+            bound = quantities.read(form["bound"], reader.parameters)
+            requirements.append(Requirement(text.strip(), form["path"], _SIGNS.get(form["sign"], form["sign"]), bound))
+        except ValueError as error:
+            reader.refuse_for(("requirements", index), error)
+    return requirements

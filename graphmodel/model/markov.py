@@ -50,9 +50,8 @@ def read(reader: Reader) -> Markov:
         looped = transitions.source[transitions.source == transitions.target]
         if len(looped):
             names = listing(transitions.states[i] for i in looped.tolist())
-            reader.notes.add(
-                "no_effect", "transitions", f"A rate from a state to itself changes nothing, and is not used: {names}."
-            )
+            text = f"A rate from a state to itself changes nothing, and is not used: {names}."
+            reader.notes.add("no_effect", "transitions", text)
     return reader.top(Markov, transitions=transitions, states=states)
 
 

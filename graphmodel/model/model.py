@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING, Literal, TypeVar, assert_never, get_args
 
 from graphmodel.errors import ModelError, suggest
 from graphmodel.model import common
-from graphmodel.model.common import Form
+from graphmodel.model.common import Form, read_requirements
 from graphmodel.model.document import Document
 from graphmodel.model.reader import Reader
-from graphmodel.model.requirements import read_requirements
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -79,11 +79,8 @@ def _made_whole(reader: Reader, path: Path, row: dict[str, float]) -> dict[str, 
         return row
     largest = max(row, key=row.__getitem__)
     if abs(gap) > _SUM_TOLERANCE * min(value for value in row.values() if value):
-        reader.notes.add(
-            "row_rounded",
-            f"transitions.{path[1]}",
-            f"The row of '{path[1]}' misses 1 by {abs(gap):.2g}; '{largest}' is taken as its rest.",
-        )
+        text = f"The row of '{path[1]}' misses 1 by {abs(gap):.2g}; '{largest}' is taken as its rest."
+        reader.notes.add("row_rounded", f"transitions.{path[1]}", text)
     return row | {largest: row[largest] - gap}
 
 

@@ -130,11 +130,8 @@ class Uncertainty(Results):
             )
             return
         if len(draws) > 1 and (floor := variance_shares.noise_floor(len(values))) > 0.025:
-            self._notes.add(
-                "precision",
-                path,
-                f"With {len(values):,} samples, a share of the variance below {floor:.0%} may be noise.",
-            )
+            text = f"With {len(values):,} samples, a share of the variance below {floor:.0%} may be noise."
+            self._notes.add("precision", path, text)
         for name, column in draws.items():
             share = variance_shares.first_order(column, values)
             self._put((*steps, "sensitivity", name), share, _measure("Share of the variance", NUMBER))

@@ -1,9 +1,7 @@
 """The results of a queue, a line and a fleet in a planner's terms, and how each comes about."""
 
 from graphmodel.analyses.analysis import Analysis
-from graphmodel.analyses.operations.departure import DepartureAnalysis
-from graphmodel.analyses.operations.line import LineAnalysis
-from graphmodel.analyses.operations.queue import QueueAnalysis, Waiting
+from graphmodel.analyses.operations import DepartureAnalysis, LineAnalysis, QueueAnalysis, Waiting
 from graphmodel.analyses.results import Results, Steps
 from graphmodel.views import page
 from graphmodel.views.numbers import duration, number, probability, shown

@@ -14,8 +14,8 @@ from graphmodel import formats
 from graphmodel.analyses.kinds import analyse
 from graphmodel.analyses.measures import Options
 from graphmodel.errors import ModelError
-from graphmodel.views.pictures import Framing, chain, check_extension, render, to_pydot, write
-from graphmodel.views.pictures.states import Arcs
+from graphmodel.views.pictures import Framing, check_extension, render, to_pydot, write
+from graphmodel.views.pictures.states import Arcs, Chain, draw_chain
 
 SVG = "{http://www.w3.org/2000/svg}"
 BOTH_VIEWS = pytest.mark.parametrize("view", ["blocks", "tree"])
@@ -197,7 +197,7 @@ def test_a_process_shows_reach_visits_and_outcomes(draw):
 
 def test_a_chain_is_drawn_from_plain_data():
     arcs = Arcs(np.array([0, 1]), np.array([1, 0]), np.array([1.0, 3.0]))
-    dot = chain.draw(chain.Chain(["ok", "out"], arcs, 1, [1], np.array([0.75, 0.25])), "Pump")
+    dot = draw_chain(Chain(["ok", "out"], arcs, 1, [1], np.array([0.75, 0.25])), "Pump")
     assert boxes(dot)["Pump"] == ["Markov chain  ·  unavailability 0.25"]
     assert boxes(dot)["ok"] == ["P = 0.75"]
     at = places(dot)

@@ -18,14 +18,14 @@ from graphmodel.analyses.system.regimes.long_run import Renewal
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
 
-_METHOD = (
-    "A block is a Boolean function of its components, evaluated exactly. A component named in several blocks is one "
-    "unit. Components fail independently, except where the model states a dependence."
-)
-
 
 class SystemAnalysis(Analysis):
     """Each part is made once, when it is first asked for. A regime then notes the keys that it passes over."""
+
+    METHOD = (
+        "A block is a Boolean function of its components, evaluated exactly. A component named in several blocks is "
+        "one unit. Components fail independently, except where the model states a dependence."
+    )
 
     def __init__(self, model: Model, options: Options) -> None:
         super().__init__(model, options)
@@ -124,4 +124,4 @@ class SystemAnalysis(Analysis):
         }
         solvers = (compile, mission, long_run, flights, crews, standby, monitoring, assessment)
         words = {topic: text for solver in solvers for topic, text in solver.METHODS.items()}
-        return {"Model": _METHOD} | {topic: words[topic] for topic in applies if applies[topic]}
+        return super().methods() | {topic: words[topic] for topic in applies if applies[topic]}

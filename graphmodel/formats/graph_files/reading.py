@@ -53,9 +53,8 @@ def _by_labels(sketch: Sketch) -> str:
     sketch.stop_if_refused()
     values = (quantity(label) for row in rows.values() for label in row)
     if any(value and value.dimension is Dimension.RATE for value in values):
-        sketch.notes.add(
-            "assumed", "kind", "The graph names no kind. It is read as a Markov chain, since labels have units of rate."
-        )
+        text = "The graph names no kind. It is read as a Markov chain, since labels have units of rate."
+        sketch.notes.add("assumed", "kind", text)
         return "markov"
     uneven = next((state for state, row in rows.items() if not _sums_to_one(row)), None)
     if uneven is None and any(edge.names[1] not in rows for edge in sketch.edges):

@@ -137,9 +137,8 @@ def keep_meant(sketch: Sketch, kind: Kind) -> None:
                 sketch.refuse(item, f"'{key}' is not a key here, in a {kind} model. {suggest(key, own)}", key)
         item.keys = {key: _unpacked(sketch, item, key) for key in item.keys}
     if unused:
-        sketch.notes.add(
-            "unused", "", f"These attributes are no keys of a model, and are not used: {listing(unused, 30)}."
-        )
+        text = f"These attributes are no keys of a model, and are not used: {listing(unused, 30)}."
+        sketch.notes.add("unused", "", text)
 
 
 @cache

@@ -26,9 +26,8 @@ def sketch_of(model: Model, path: Path) -> Sketch:
         _add_states(sketch, model)
     else:  # its graph is the chain that solves it, which has other results
         sketch.graph.keys = plain(draft.attributes(model._definition) | graphs.claims(model))
-        sketch.notes.add(
-            "not_kept", "", f"A {model.kind} has no nodes or edges. Its keys are attributes of an empty graph."
-        )
+        text = f"A {model.kind} has no nodes or edges. Its keys are attributes of an empty graph."
+        sketch.notes.add("not_kept", "", text)
     return sketch
 
 

@@ -80,7 +80,7 @@ def _guess_kind(graph: nx.Graph) -> str:
 def _chains_as_graph(model: Model) -> nx.DiGraph:
     """The chain that it is solved by, which has other results. Several lie side by side, under their names."""
     from graphmodel.analyses.kinds import analyse
-    from graphmodel.analyses.operations.built_chain import ChainAnalysis
+    from graphmodel.analyses.operations import ChainAnalysis
     from graphmodel.engines.chains import chain
 
     chains = cast(ChainAnalysis, analyse(model)).chains()

@@ -10,7 +10,7 @@ from graphmodel.model.model import Model
 
 
 def read(path: Path) -> Document:
-    return document([path])
+    return read_all([path])
 
 
 def read_all(paths: Sequence[Path]) -> Document:

@@ -438,9 +438,8 @@ def _mission_time(source: Source) -> float:
             except RefusedError as error:
                 source.report(error)
     if time is None:
-        source.notes.add(
-            "assumed", "mission_time", "Open-PSA holds no mission time. It is 8760 h, unless mission_time is set."
-        )
+        text = "Open-PSA holds no mission time. It is 8760 h, unless mission_time is set."
+        source.notes.add("assumed", "mission_time", text)
     return _YEAR if time is None else time
 
 
@@ -449,9 +448,8 @@ def _notes(evaluator: Evaluator, draft: Draft) -> Notes:
     if evaluator.has_deviates:
         notes.add("converted", "components", "Random deviates are taken at their means.")
     if evaluator.has_fixed_times:
-        notes.add(
-            "converted", "components", "A law at a fixed time is a fixed probability: mission_time does not change it."
-        )
+        text = "A law at a fixed time is a fixed probability: mission_time does not change it."
+        notes.add("converted", "components", text)
     members_of = evaluator.names.members.items()
     if written_out := [name for name, members in members_of if members.keys() & draft.data["blocks"].keys()]:
         how = "each subset of the members is a component, with its share of their probability as Open-PSA defines it"

@@ -131,11 +131,8 @@ def read(path: Path) -> Document:
     if not components:
         raise ModelError(Mistake("has no rows under its header.", grid.file, grid.header.number))
     if (last := next(reversed(components))).casefold().rstrip(":") in _TOTALS:
-        grid.notes.warn(
-            "sum_row",
-            f"components.{last}",
-            f"The last row of {path.name}, '{last}', is read as a component. Delete it if it is a sum.",
-        )
+        text = f"The last row of {path.name}, '{last}', is read as a component. Delete it if it is a sum."
+        grid.notes.warn("sum_row", f"components.{last}", text)
     notes = (*table.unused_note(grid, {column.position for column in used}), *grid.notes)
     return Document({"components": components}, grid.file, lines, notes=notes)
 

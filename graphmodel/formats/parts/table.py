@@ -35,11 +35,8 @@ def _read_text(path: Path, content: bytes, marks: Sequence[Sequence[str]]) -> Gr
     grid = Grid(str(path), header, rows, comma_is_decimal=separator == ";", encoding_is_assumed=assumed)
     grid.above = list(enumerate(islice(io.StringIO(text, newline=""), above), 1))
     if assumed:
-        grid.notes.add(
-            "encoding",
-            "",
-            f"{path.name} is not UTF-8, and is read as Windows-1252. If names look wrong, save as UTF-8.",
-        )
+        text = f"{path.name} is not UTF-8, and is read as Windows-1252. If names look wrong, save as UTF-8."
+        grid.notes.add("encoding", "", text)
     _check_widths(grid, separator)
     return grid
 

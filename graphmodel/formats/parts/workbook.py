@@ -138,9 +138,8 @@ def _table(path: Path, content: bytes, marks: Sequence[Sequence[str]]) -> Grid:
         raise ModelError(Mistake(f"has a table on several sheets: {names}. Join them, or hide all but one.", str(path)))
     grid = grids[chosen[0]]
     if others := [sheet.title for sheet in book.worksheets if sheet is not chosen[0]]:
-        grid.notes.add(
-            "unused", "", f"The sheet '{chosen[0].title}' of {path.name} is read, and not {listing(others)}."
-        )
+        text = f"The sheet '{chosen[0].title}' of {path.name} is read, and not {listing(others)}."
+        grid.notes.add("unused", "", text)
     return grid
 
 

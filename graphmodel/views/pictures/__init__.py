@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from graphmodel.analyses.analysis import Analysis
     from graphmodel.analyses.markov import MarkovAnalysis
-    from graphmodel.analyses.operations.built_chain import ChainAnalysis
+    from graphmodel.analyses.operations import ChainAnalysis
     from graphmodel.analyses.process import ProcessAnalysis
     from graphmodel.analyses.system.analysis import SystemAnalysis
 
@@ -37,13 +37,13 @@ def to_pydot(analysis: "Analysis", view: str | None, framing: Framing) -> "pydot
             pictures = blocks.picture, tree.picture, system_chain.picture, cycle.picture, monitoring.picture
             return pictures[views.index(view or views[0])](cast("SystemAnalysis", analysis), framing)
         case "process":
-            from graphmodel.views.pictures import process
+            from graphmodel.views.pictures.states import of_process
 
-            return process.picture(cast("ProcessAnalysis", analysis), framing)
+            return of_process(cast("ProcessAnalysis", analysis), framing)
         case "markov":
-            from graphmodel.views.pictures import chain
+            from graphmodel.views.pictures.states import of_markov
 
-            return chain.picture(cast("MarkovAnalysis", analysis), framing)
+            return of_markov(cast("MarkovAnalysis", analysis), framing)
         case "queue" | "line" | "departure":
             from graphmodel.views.pictures import operations
 

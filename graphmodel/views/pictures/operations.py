@@ -4,14 +4,13 @@ from typing import Any
 
 import pydot
 
-from graphmodel.analyses.operations.built_chain import BuiltChain, ChainAnalysis
-from graphmodel.analyses.operations.line import Flow, LineAnalysis
+from graphmodel.analyses.operations import BuiltChain, ChainAnalysis, Flow, LineAnalysis
 from graphmodel.engines.chains.chain import Rates, sources
 from graphmodel.engines.chance import Floats
 from graphmodel.errors import ModelError, suggest
-from graphmodel.views.pictures import chain, page
+from graphmodel.views.pictures import page
 from graphmodel.views.pictures.framing import Framing
-from graphmodel.views.pictures.states import Arcs
+from graphmodel.views.pictures.states import Arcs, Chain, draw_chain
 from graphmodel.views.pictures.text import attempt
 
 _STATES = {
@@ -28,21 +27,21 @@ def picture(analysis: ChainAnalysis, framing: Framing) -> pydot.Dot:
     if name not in views:
         raise ModelError(f"this model has no chain '{name}' to draw. {suggest(name, views)}")
     what, plain = views[name]
-    return chain.draw(plain, f"{page.title_of(analysis.model)}: {what}")
+    return draw_chain(plain, f"{page.title_of(analysis.model)}: {what}")
 
 
-def _plain(names: Any, rates: Rates, start: int, shares: Floats | None) -> chain.Chain:
-    return chain.Chain(names, Arcs(sources(rates), rates.indices, rates.data), start, (), shares)
+def _plain(names: Any, rates: Rates, start: int, shares: Floats | None) -> Chain:
+    return Chain(names, Arcs(sources(rates), rates.indices, rates.data), start, (), shares)
 
 
-def _whole(chains: dict[str, BuiltChain]) -> dict[str, tuple[str, chain.Chain]]:
-    def plain(built: BuiltChain) -> chain.Chain:
+def _whole(chains: dict[str, BuiltChain]) -> dict[str, tuple[str, Chain]]:
+    def plain(built: BuiltChain) -> Chain:
         return _plain(built, built.rates, built.start, attempt(lambda: built.shares))
 
     return {name: (_STATES.get(name, "all states"), plain(built)) for name, built in chains.items()}
 
 
-def _of_line(flow: Flow) -> dict[str, tuple[str, chain.Chain]]:
+def _of_line(flow: Flow) -> dict[str, tuple[str, Chain]]:
     """The whole chain is a tangle, but it is the product of two that can be read: the buffer, and the parts."""
     built, step = flow.chain, flow.step
     shares = built.shares.reshape(-1, step)

@@ -4,15 +4,24 @@ Folding works on arrays: there may be millions of states.
 """
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
+import pydot
 
+from graphmodel.analyses.process import ProcessAnalysis
 from graphmodel.engines.chains import chain
-from graphmodel.engines.chance import Floats, Indices
-from graphmodel.views.pictures import figure, symbols, text
+from graphmodel.engines.chance import Chance, Floats, Indices
+from graphmodel.views import numbers
+from graphmodel.views.pictures import figure, page, states, symbols, text
 from graphmodel.views.pictures.arrangement import Arc, arranged
 from graphmodel.views.pictures.figure import Figure
+from graphmodel.views.pictures.framing import Framing
+from graphmodel.views.pictures.text import DIGITS, attempt, written
+
+if TYPE_CHECKING:
+    from graphmodel.analyses.markov import MarkovAnalysis
 
 MOST_STATES, MOST_ARCS = 30, 90
 _LONGEST_ROW, _KEPT = 12, 16
@@ -119,3 +128,106 @@ def fold_notes(folding: Folding) -> list[str]:
     if not folding.is_row:
         notes.append("Arcs from one state into the fold are added up. An arc with no number stands for several.")
     return notes
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """A chain from any source. States are given by their places in `names`."""
+
+    names: states.Names
+    arcs: Arcs  # with rates per hour
+    start: int = 0
+    down: Sequence[int] | Indices = ()
+    shares: Floats | None = None  # in the long run
+
+
+def of_markov(analysis: "MarkovAnalysis", framing: Framing) -> pydot.Dot:
+    framing.require_whole(analysis.model.kind)
+    names, given = analysis.states, analysis.transitions
+    arcs = Arcs(given.source, given.target, given.weight)
+    down = [names.index(name) for name in analysis.markov.down]
+    chain = Chain(names, arcs, analysis.start, down, attempt(lambda: analysis.stationary))
+    return draw_chain(chain, page.title_of(analysis.model))
+
+
+def draw_chain(chain: Chain, title: str, subtitle: str = "", notes: Sequence[str] = ()) -> pydot.Dot:
+    """Without a `subtitle`, it gives the share of the states that are down."""
+    is_down = np.zeros(len(chain.names), dtype=bool)
+    is_down[np.asarray(chain.down, dtype=int)] = True
+    arcs = chain.arcs.where((chain.arcs.weight > 0) & (chain.arcs.source != chain.arcs.target))
+    folding = fold(len(chain.names), arcs, chain.start, _notable(chain, np.flatnonzero(is_down)))
+    boxes = [_box(chain, folding, group, is_down) for group in folding.groups]
+    body = states.state_graph(folding, boxes, chain.start, numbers.number)
+    summary, key = "Markov chain", "Arcs: rates per hour."
+    if chain.shares is not None:
+        key += " P: share of time in the long run."
+        if is_down.any():
+            summary += f"  ·  unavailability {_share(chain.shares, np.flatnonzero(is_down))}"
+    return page.page(body, title, subtitle or summary, [key, *notes, *states.fold_notes(folding)])
+
+
+def _notable(chain: Chain, down: Indices) -> list[int]:
+    """The likeliest state, then the likeliest of those that are down."""
+    if chain.shares is None:
+        return down[:5].tolist()
+    return [int(chain.shares.argmax()), *down[np.argsort(-chain.shares[down], kind="stable")[:4]].tolist()]
+
+
+def _box(chain: Chain, folding: Folding, group: Indices, is_down: Indices) -> Figure:
+    results = [] if chain.shares is None else [f"P = {_share(chain.shares, group)}"]
+    down = int(is_down[group].sum())
+    if len(group) > 1:
+        return states.fold_box(folding, chain.names, group, [f"{down:,} down"] if down else [], results)
+    mark = symbols.DOWN if down else symbols.UP if len(chain.down) else symbols.STATE
+    return figure.box([*text.heading(chain.names[int(group[0])]), *map(text.Line, results)], mark)
+
+
+def _share(shares: Floats, group: Indices) -> str:
+    return written(Chance(shares[group].sum(), np.delete(shares, group).sum()))
+
+
+def of_process(analysis: ProcessAnalysis, framing: Framing) -> pydot.Dot:
+    framing.require_whole(analysis.model.kind)
+    given = analysis.transitions
+    arcs = Arcs(given.source, given.target, given.weight).where(given.weight > 0)
+    visits, reach = attempt(lambda: analysis.visits), attempt(analysis.reach)
+    ends = np.flatnonzero(analysis.is_end)
+    if visits is not None:
+        ends = ends[np.argsort(-visits[ends], kind="stable")]
+    folding = fold(len(analysis.states), arcs, analysis.start, ends.tolist())
+    boxes = [
+        _state(analysis, int(group[0]), visits, reach) if len(group) == 1 else _fold(analysis, folding, group)
+        for group in folding.groups
+    ]
+    body = states.state_graph(folding, boxes, analysis.start, numbers.probability)
+    subtitle, key = "Process", "Arcs: probabilities."
+    if (mean_time := attempt(lambda: analysis.times @ analysis.visits)) is not None:
+        subtitle += f"  ·  mean time to an end {numbers.duration(float(mean_time), DIGITS)}"
+    if reach is not None:
+        key += " Reach: chance of ever entering."
+    if visits is not None:
+        key += " Visits: their mean number. Outcome: chance of ending there."
+    return page.page(body, page.title_of(analysis.model), subtitle, [key, *states.fold_notes(folding)])
+
+
+def _state(analysis: ProcessAnalysis, index: int, visits: Floats | None, reach: Floats | None) -> Figure:
+    name = analysis.states[index]
+    state, label = analysis.process.states.get(name), text.heading(name)
+    marks = [symbols.PERSON] if state and state.human else []
+    if analysis.is_end[index]:
+        if visits is not None:
+            others = np.delete(visits * analysis.is_end, index).sum()
+            label.append(text.Line(f"outcome {written(Chance(visits[index], others))}"))
+        return figure.box(label, *marks, symbols.END)
+    if state and state.time is not None:
+        label += text.remark(numbers.duration(state.time, DIGITS))
+    if reach is not None:
+        label.append(text.Line(f"reach {numbers.probability(float(reach[index]), digits=DIGITS)}"))
+    if visits is not None:
+        label.append(text.Line(f"visits {numbers.number(float(visits[index]), DIGITS)}"))
+    return figure.box(label, *(marks or [symbols.STATE]))
+
+
+def _fold(analysis: ProcessAnalysis, folding: Folding, group: Indices) -> Figure:
+    ends = int(analysis.is_end[group].sum())
+    return states.fold_box(folding, analysis.states, group, [text.counted(ends, "end")] if ends else [], [])

@@ -11,11 +11,10 @@ from graphmodel.analyses.system.dependent.block_chains import SharedRepair, chai
 from graphmodel.analyses.system.dependent.states import Explored
 from graphmodel.errors import LimitError, ModelError, listing
 from graphmodel.views import numbers
-from graphmodel.views.pictures import chain, page
-from graphmodel.views.pictures.chain import Chain
+from graphmodel.views.pictures import page
 from graphmodel.views.pictures.framing import Framing
 from graphmodel.views.pictures.outline import block_named
-from graphmodel.views.pictures.states import Arcs
+from graphmodel.views.pictures.states import Arcs, Chain, draw_chain
 from graphmodel.views.pictures.text import attempt, probability
 from graphmodel.views.system.chains import StateNames, contents
 
@@ -30,7 +29,7 @@ def picture(analysis: SystemAnalysis, framing: Framing) -> pydot.Dot:
         inner = [each for each in analysis.system.inside(name)[:-1] if each in analysis.system.blocks]
         advice = f" Try --of with a block inside it: {listing(inner)}." if inner else ""
         raise ModelError(f"block '{name}' has no chain to draw, because {reason}.{advice}") from None
-    return chain.draw(drawn, page.title_of(analysis.model), subtitle, notes)
+    return draw_chain(drawn, page.title_of(analysis.model), subtitle, notes)
 
 
 def _block(analysis: SystemAnalysis, framing: Framing) -> str:
