@@ -7,7 +7,11 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """A large model is very many small objects that all stay alive. Scanning them again and again frees nothing."""
+    """A large model is very many small objects that all stay alive. Scanning them again and again frees nothing.
+
+    The collector belongs to the caller's whole process. So pause it only while such objects are made, and never
+    while an engine runs, which may take minutes.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -88,7 +88,7 @@ class Notes:
 
 
 class Noted:
-    """A result that carries notes. These two attributes are for its user: the package itself reads `_notes`."""
+    """A result that prints with its notes. `notes` and `warnings` are for its user: the package reads `_notes`."""
 
     _notes: Notes
 
@@ -99,3 +99,12 @@ class Noted:
     @cached_property
     def warnings(self) -> list[WarningRecord]:
         return self._notes.warnings()
+
+    def _shown(self, as_html: bool) -> str:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return self._shown(as_html=False)
+
+    def _repr_html_(self) -> str:
+        return self._shown(as_html=True)

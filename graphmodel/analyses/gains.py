@@ -10,8 +10,7 @@ import networkx as nx
 from graphmodel import limits
 from graphmodel.engines import mason
 from graphmodel.engines.symbolic import elimination
-from graphmodel.engines.symbolic.formula import Formula
-from graphmodel.engines.symbolic.polynomials import Ring
+from graphmodel.engines.symbolic.formula import Formula, Ring
 from graphmodel.errors import LimitError, ModelError
 
 INFINITE = "the determinant is 0, so the gain is infinite. Give every loop a way out."

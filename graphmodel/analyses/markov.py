@@ -2,20 +2,9 @@
 
 import numpy as np
 
-from graphmodel.analyses import mean_times
+from graphmodel.analyses import mean_times, measures
 from graphmodel.analyses.analysis import Analysis
-from graphmodel.analyses.measures import (
-    HOURS,
-    NUMBER,
-    PER_HOUR,
-    PROBABILITY,
-    AnyScope,
-    Measure,
-    NotApplicableError,
-    Options,
-    Scope,
-    once,
-)
+from graphmodel.analyses.measures import HOURS, NUMBER, PER_HOUR, PROBABILITY, Measure, NotApplicableError, once
 from graphmodel.analyses.results import PerState
 from graphmodel.engines.chains import chain, long_run, passage, transient
 from graphmodel.engines.chains.chain import Rates
@@ -32,7 +21,7 @@ class MarkovAnalysis(Analysis):
         "the starting state."
     )
 
-    def __init__(self, model: Model, options: Options) -> None:
+    def __init__(self, model: Model, options: measures.Options) -> None:
         super().__init__(model, options)
         self.markov = model._defined_as(Markov)
         self.transitions: Transitions = self.markov.transitions
@@ -41,8 +30,8 @@ class MarkovAnalysis(Analysis):
         arcs = self.transitions
         self.rates = chain.rate_matrix(len(self.states), arcs.source, arcs.target, arcs.weight)
 
-    def scopes(self) -> list[AnyScope]:
-        return [Scope("", MEASURES, lambda _: self)]
+    def scopes(self) -> list[measures.AnyScope]:
+        return [measures.Scope("", MEASURES, lambda _: self)]
 
     @once
     def is_down(self) -> Indices:

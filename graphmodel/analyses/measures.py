@@ -1,7 +1,7 @@
 """What every analysis is made of: measures that are described once and computed on demand."""
 
 import numbers
-from collections.abc import Callable, Collection, Hashable, Sequence
+from collections.abc import Callable, Collection, Container, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Never, TypeVar, cast
 
@@ -37,7 +37,7 @@ class NotApplicableError(LeftOutError):
     """The model does not ask for a result. That is worth saying only to someone who names it."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Measure(Generic[_Measured_contra]):
     """One kind of result.
 
@@ -50,26 +50,25 @@ class Measure(Generic[_Measured_contra]):
     unit: str
     compute: Callable[[_Measured_contra], object]
     about: str
-    compute_if_named: Callable[[_Measured_contra], object] | None = (
-        None  # for a path that spells it out: it may be slow
-    )
+    compute_if_named: Callable[[_Measured_contra], object] | None = None  # where a path spells it out: it may be slow
+    among: Container[str] | None = None  # if known, the names that can have it. Others try only when it is named
 
     def __getstate__(self) -> dict[str, object]:
         # Results keep their measures for the labels, and must pickle.
-        return vars(self) | {"compute": None, "compute_if_named": None}
+        return vars(self) | {"compute": None, "compute_if_named": None, "among": None}
 
 
-def by_name(subject: Callable[[str], _Subject], measures: Sequence[Measure[_Subject]]) -> list[Measure[str]]:
+def by_name(
+    subject: Callable[[str], _Subject], measures: Sequence[Measure[_Subject]], among: Container[str] | None = None
+) -> Iterator[Measure[str]]:
     """The same measures as functions of a name, so that those of different solvers can share a scope."""
 
-    def adapted(measure: Measure[_Subject]) -> Measure[str]:
-        usual, named = measure.compute, measure.compute_if_named
-        if_named = (lambda name: named(subject(name))) if named else None
-        return Measure(
-            measure.path, measure.label, measure.unit, lambda name: usual(subject(name)), measure.about, if_named
-        )
+    def of_name(compute: Callable[[_Subject], object]) -> Callable[[str], object]:
+        return lambda name: compute(subject(name))
 
-    return list(map(adapted, measures))
+    for it in measures:
+        if_named = of_name(it.compute_if_named) if it.compute_if_named else None
+        yield Measure(it.path, it.label, it.unit, of_name(it.compute), it.about, if_named, among)
 
 
 Described = Measure[Never]  # a measure of anything, kept for its words

@@ -8,19 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from graphmodel import limits
+from graphmodel.analyses import measures
 from graphmodel.analyses.analysis import Analysis
-from graphmodel.analyses.measures import (
-    HOURS,
-    NUMBER,
-    PER_HOUR,
-    PROBABILITY,
-    AnyScope,
-    Measure,
-    NotApplicableError,
-    Options,
-    Scope,
-    once,
-)
+from graphmodel.analyses.measures import HOURS, NUMBER, PER_HOUR, PROBABILITY, Measure, NotApplicableError, once
 from graphmodel.engines.chains import chain, long_run, tally, transient
 from graphmodel.engines.chains.chain import Rates
 from graphmodel.engines.chance import ALWAYS, NEVER, Chance, Floats, Indices, both, shares
@@ -163,8 +153,8 @@ class QueueAnalysis(ChainAnalysis):
     def chains(self) -> dict[str, BuiltChain]:
         return {"queue": self.waiting.chain}
 
-    def scopes(self) -> list[AnyScope]:
-        return [Scope("", _OF_A_QUEUE, lambda _: self.waiting)]
+    def scopes(self) -> list[measures.AnyScope]:
+        return [measures.Scope("", _OF_A_QUEUE, lambda _: self.waiting)]
 
 
 _OF_A_QUEUE: list[Measure[Waiting]] = [
@@ -276,8 +266,8 @@ class LineAnalysis(ChainAnalysis):
     def chains(self) -> dict[str, BuiltChain]:
         return {"line": self.flow.chain}
 
-    def scopes(self) -> list[AnyScope]:
-        return [Scope("", _OF_A_LINE, lambda _: self)]
+    def scopes(self) -> list[measures.AnyScope]:
+        return [measures.Scope("", _OF_A_LINE, lambda _: self)]
 
     def availability(self) -> float:
         return min(self.flow.throughput / self.ideal_throughput, 1.0)
@@ -334,12 +324,12 @@ class DepartureAnalysis(ChainAnalysis):
         "Their times are exponential. A timely departure is the product of being serviceable and prepared in time."
     )
 
-    def __init__(self, model: Model, options: Options) -> None:
+    def __init__(self, model: Model, options: measures.Options) -> None:
         super().__init__(model, options)
         self.fleet = model._defined_as(Departure)
 
-    def scopes(self) -> list[AnyScope]:
-        return [Scope("", _OF_A_FLEET, lambda _: self)]
+    def scopes(self) -> list[measures.AnyScope]:
+        return [measures.Scope("", _OF_A_FLEET, lambda _: self)]
 
     def chains(self) -> dict[str, BuiltChain]:
         queues = {"repair": self.repair, "turnaround": self.turnaround}

@@ -7,19 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphmodel import limits
+from graphmodel.analyses import measures
 from graphmodel.analyses.analysis import Analysis
-from graphmodel.analyses.measures import (
-    HOURS,
-    NUMBER,
-    PROBABILITY,
-    AnyScope,
-    LeftOutError,
-    Measure,
-    NotApplicableError,
-    Options,
-    Scope,
-    once,
-)
+from graphmodel.analyses.measures import HOURS, NUMBER, PROBABILITY, Measure, NotApplicableError, once
 from graphmodel.analyses.results import PerState
 from graphmodel.engines.chains import chain, transient
 from graphmodel.engines.chains.chain import Rates
@@ -99,7 +89,7 @@ class ProcessAnalysis(Analysis):
         "Mason's rule with all its loops."
     )
 
-    def __init__(self, model: Model, options: Options) -> None:
+    def __init__(self, model: Model, options: measures.Options) -> None:
         super().__init__(model, options)
         self.process = model._defined_as(Process)
         self.transitions: Transitions = self.process.transitions
@@ -116,8 +106,8 @@ class ProcessAnalysis(Analysis):
     def methods(self) -> dict[str, str]:
         return super().methods() | ({} if self.process.deadline is None else {"Deadline": _DEADLINE})
 
-    def scopes(self) -> list[AnyScope]:
-        return [Scope("", MEASURES, lambda _: self)]
+    def scopes(self) -> list[measures.AnyScope]:
+        return [measures.Scope("", MEASURES, lambda _: self)]
 
     @once
     def ends(self) -> dict[str, int]:
@@ -179,7 +169,7 @@ class ProcessAnalysis(Analysis):
         try:
             times = self.times
         except NotApplicableError as reason:
-            raise LeftOutError(*reason.args) from None
+            raise measures.LeftOutError(*reason.args) from None
         text = "For in_time, the time of each visit is taken as exponentially distributed about its mean."
         self.notes.add("exponential_times", "in_time", text)
         found = ended_by(self.rates, times, self.start, np.flatnonzero(self.is_end), self.process.deadline)
@@ -187,7 +177,7 @@ class ProcessAnalysis(Analysis):
 
     def determinant(self) -> float:
         if (logarithm := self.passage.log_determinant()) < math.log(SMALLEST_DIVISOR):
-            raise LeftOutError("it is below 1e-300")
+            raise measures.LeftOutError("it is below 1e-300")
         return math.exp(logarithm)
 
     def graph_from(self, first: str) -> "nx.DiGraph":

@@ -12,8 +12,7 @@ from graphmodel import limits
 from graphmodel.analyses import gains
 from graphmodel.analyses.results import Steps
 from graphmodel.engines.symbolic import elimination
-from graphmodel.engines.symbolic.formula import MOST_POWER, Formula
-from graphmodel.engines.symbolic.polynomials import Ring
+from graphmodel.engines.symbolic.formula import MOST_POWER, Formula, Ring
 from graphmodel.errors import LimitError, listing
 from graphmodel.model import expressions, ordering, quantities
 from graphmodel.model.expressions import Expression

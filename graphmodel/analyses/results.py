@@ -129,15 +129,10 @@ class Results(Noted, Mapping[str, Any]):
         frame = pd.DataFrame(rows, columns=["path", "value", "unit", "label", "other"], dtype=object)
         return frame.astype({"value": float}).set_index("path")
 
-    def __repr__(self) -> str:
-        from graphmodel.views.summary import as_text
+    def _shown(self, as_html: bool) -> str:
+        from graphmodel.views.summary import displayed
 
-        return as_text(self)
-
-    def _repr_html_(self) -> str:
-        from graphmodel.views.summary import as_html
-
-        return as_html(self)
+        return displayed(self, as_html)
 
     def _put(self, steps: Steps, value: Any, measure: Described) -> None:
         here = self._tree
@@ -168,12 +163,8 @@ class Results(Noted, Mapping[str, Any]):
             if isinstance(value, _Branch):
                 yield from self._rows(*below)
             else:
-                yield Row(
-                    below,
-                    value,
-                    self._measures.get(below) or self._measures[steps],
-                    self._complements.get(below),
-                )
+                measure = self._measures.get(below) or self._measures[steps]
+                yield Row(below, value, measure, self._complements.get(below))
 
 
 class _NoResultError(KeyError):

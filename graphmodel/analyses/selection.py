@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from graphmodel.analyses.measures import AnyScope, Measure
 from graphmodel.errors import ModelError, suggest
+from graphmodel.memory import collector_paused
 
 
 class Request(NamedTuple):
@@ -36,6 +37,7 @@ def _split(path: str) -> tuple[tuple[str, ...], tuple[str, ...] | None]:
     return (steps, None) if at is None else (steps[:at], steps[at + 1 :])
 
 
+@collector_paused()
 def select(scopes: Sequence[AnyScope], path: str) -> list[Request]:
     """The requests that `path` stands for; all of them if it is empty. Raises if it names nothing."""
     words = tuple(path.split(".")) if path else ()
@@ -61,10 +63,15 @@ def _in_scope(scope: AnyScope, words: tuple[str, ...]) -> Iterator[Request]:
 def _of_names(scope: AnyScope, names: Iterable[str], words: tuple[str, ...]) -> Iterator[Request]:
     matches = []
     for measure in scope.measures:
-        head, tail = split(measure)
-        if fits(words[: len(head)], head) and (tail is not None or len(words) <= len(head)):
+        head, tail = _split(measure.path)
+        if words and words[0] not in (head[0], "*"):
+            continue
+        if (tail is not None or len(words) <= len(head)) and fits(words[: len(head)], head):
             matches.append((measure, words[len(head) :], words[: len(head)] == head))
-    return (Request(scope, name, *match) for name in names for match in matches)
+    for name in names:
+        for match in matches:
+            if words or (among := match[0].among) is None or name in among:
+                yield Request(scope, name, *match)
 
 
 def fits(words: Sequence[str], steps: Sequence[str]) -> bool:

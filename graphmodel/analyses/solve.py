@@ -6,27 +6,16 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import starmap
 from typing import Any
 
-from graphmodel.analyses import selection
+from graphmodel.analyses import measures, selection
 from graphmodel.analyses.analysis import Analysis
-from graphmodel.analyses.measures import (
-    NUMBER,
-    OUT_OF_MEMORY,
-    AnyScope,
-    Described,
-    LeftOutError,
-    Measure,
-    NotApplicableError,
-    Scope,
-)
+from graphmodel.analyses.measures import Described, LeftOutError, Measure, NotApplicableError, Scope
 from graphmodel.analyses.results import PerState, Results, Steps
 from graphmodel.analyses.selection import Request
 from graphmodel.engines.chance import Chance
 from graphmodel.errors import LimitError, Mistake, ModelError, listing, suggest
-from graphmodel.memory import collector_paused
 from graphmodel.notes import LEFT_OUT, Note, Notes, naming
 
 
-@collector_paused()
 def solve(analysis: Analysis, only: Sequence[str] = ()) -> Results:
     """The results under the paths in `only`, or all of them. What is past a limit is left out with a note."""
     scopes = _scopes(analysis)
@@ -99,7 +88,7 @@ def _attempt(request: Request, results: Results) -> Exception | None:
         error.__context__ = None  # a MemoryError's frames would pin the memory
         return error.with_traceback(None)
     except MemoryError:
-        return LimitError(OUT_OF_MEMORY)
+        return LimitError(measures.OUT_OF_MEMORY)
     return None
 
 
@@ -141,15 +130,15 @@ def _chosen(values: Mapping[str, Any], words: Steps, tail: Steps) -> Mapping[str
 
 def _left_out(reason: str, failures: list[tuple[Request, Exception]]) -> Note:
     """One note for all that is left out for a like reason."""
-    measures = ", ".join(dict.fromkeys(".".join(selection.split(request.measure)[0]) for request, _ in failures))
+    paths = ", ".join(dict.fromkeys(".".join(selection.split(request.measure)[0]) for request, _ in failures))
     names = list(dict.fromkeys(request.name for request, _ in failures if request.name))
     causes = dict.fromkeys(name for _, error in failures if isinstance(error, LeftOutError) for name in error.names)
-    text = f"Left out{' for ' + listing(names) if names else ''}: {measures}, because {naming(reason, causes)}."
+    text = f"Left out{' for ' + listing(names) if names else ''}: {paths}, because {naming(reason, causes)}."
     return Note(LEFT_OUT, failures[0][0].path, text)
 
 
-def _scopes(analysis: Analysis) -> list[AnyScope]:
-    derived = Measure("derived.NAME", "Derived figure", NUMBER, _Derived, "An expression under `derived`.")
+def _scopes(analysis: Analysis) -> list[measures.AnyScope]:
+    derived = Measure("derived.NAME", "Derived figure", measures.NUMBER, _Derived, "An expression under `derived`.")
     return [*analysis.scopes(), *[Scope("", [derived], lambda _: analysis)] * bool(analysis.model._derived)]
 
 
@@ -171,7 +160,7 @@ class _Derived(Mapping[str, float]):
         except ModelError:
             raise
         except ValueError as error:
-            raise LeftOutError(error.args[0]) from None
+            raise LeftOutError(str(error).rstrip(".")) from None
 
     def _results(self, name: str) -> dict[str, float]:
         paths, document = self._expressions[name].results, self._analysis.model._document

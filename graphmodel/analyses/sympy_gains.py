@@ -14,8 +14,7 @@ import sympy
 from graphmodel.analyses import gains
 from graphmodel.engines import mason
 from graphmodel.engines.symbolic import elimination
-from graphmodel.engines.symbolic.formula import MOST_POWER, Formula
-from graphmodel.engines.symbolic.polynomials import Ring, powers
+from graphmodel.engines.symbolic.formula import MOST_POWER, Formula, Ring, powers
 from graphmodel.errors import LimitError, ModelError
 
 _TERM = 300  # the steps that it costs sympy to build one term

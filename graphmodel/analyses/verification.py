@@ -59,15 +59,10 @@ class Verification(Noted):
     def __bool__(self) -> bool:
         return self.passed  # or `assert verify(model)` would pass for every model
 
-    def __repr__(self) -> str:
-        from graphmodel.views.verification import as_text
+    def _shown(self, as_html: bool) -> str:
+        from graphmodel.views.verification import displayed
 
-        return as_text(self)
-
-    def _repr_html_(self) -> str:
-        from graphmodel.views.verification import as_html
-
-        return as_html(self)
+        return displayed(self, as_html)
 
 
 def verify(analysis: Analysis) -> Verification:

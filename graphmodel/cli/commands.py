@@ -1,6 +1,7 @@
 """The commands. Each imports what it needs when it runs, so that none pays for another."""
 
 import sys
+from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 import click
 
 from graphmodel import limits
-from graphmodel.cli.options import Source, takes_model, takes_source
+from graphmodel.cli.options import FILE, Source, csv_option, json_option, takes_model, takes_source
 from graphmodel.cli.streams import print_data
 from graphmodel.errors import LimitError, ModelError
 
@@ -17,14 +18,7 @@ if TYPE_CHECKING:
     from graphmodel.analyses.system.analysis import SystemAnalysis
     from graphmodel.analyses.verification import Verification
 
-_output = click.option(
-    "-o",
-    "--output",
-    required=True,
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="The file to write.",
-)
+_output = click.option("-o", "--output", required=True, type=FILE, metavar="FILE", help="The file to write.")
 _force = click.option("--force", is_flag=True, help="Replace the file if it exists.")
 
 
@@ -32,9 +26,9 @@ _force = click.option("--force", is_flag=True, help="Replace the file if it exis
 @takes_model
 @click.option("--only", multiple=True, metavar="PATH", help="Compute only this. * stands for one name.")
 @click.option("--cut-sets", default=100, show_default=True, metavar="N", help="How many of the likeliest to list.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, with every digit.")
-@click.option("--csv", "as_csv", is_flag=True, help="Print CSV, with every digit.")
-@click.option("--xlsx", type=click.Path(path_type=Path), metavar="FILE", help="Write a workbook, a sheet per table.")
+@json_option
+@csv_option
+@click.option("--xlsx", type=FILE, metavar="FILE", help="Write a workbook, a sheet per table.")
 @_force
 def solve(
     analysis: "Analysis", only: tuple[str, ...], as_json: bool, as_csv: bool, xlsx: Path | None, force: bool
@@ -147,7 +141,7 @@ def library() -> None:
 
 @click.command()
 @click.argument("name")
-@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("file", type=FILE)
 @_force
 def new(name: str, file: Path, force: bool) -> None:
     """Copy the library model NAME to FILE, to start from.
@@ -194,9 +188,9 @@ def report(analysis: "Analysis", output: Path) -> None:
 @takes_source
 @click.option("--each-failed", is_flag=True, help="Add a table with each unit failed in turn.")
 @click.option("--intervals", is_flag=True, help="Add the longest check interval of each latent unit.")
-@click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="Plot risk by flight: .svg, .png, .pdf.")
+@click.option("--plot", type=FILE, metavar="FILE", help="Plot risk by flight: .svg, .png, .pdf.")
 @click.option("--strict", is_flag=True, help="Exit with 1 on a warning too.")
-@click.option("--json", "as_json", is_flag=True, help="Print JSON, with every digit.")
+@json_option
 def verify(source: Source, each_failed: bool, intervals: bool, plot: Path | None, strict: bool, as_json: bool) -> None:
     """Judge a model's conditions and requirements.
 
@@ -255,28 +249,18 @@ def _intact(source: Source, found: "Verification") -> "Verification | None":
         return None
 
 
+def _request_limit(flag: str, name: str, unit: str, usual: int, most: int) -> Callable[..., Callable[..., None]]:
+    return click.option(flag, name, default=usual, type=click.IntRange(1, most), metavar=unit, help="For one request.")
+
+
 @click.command(context_settings={"show_default": True})
 @click.argument("folder", default=".", type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path))
 @click.option("--port", default=8000, type=click.IntRange(0, 65535), metavar="N", help="0 picks a free one.")
 @click.option("--host", default="127.0.0.1", metavar="ADDRESS", help="Any but loopback needs --token.")
 @click.option("--token", envvar="GRAPHMODEL_TOKEN", show_envvar=True, metavar="T", help="What clients must send.")
 @click.option("--workers", default=2, type=click.IntRange(1, 256), metavar="N", help="Solve so many models at once.")
-@click.option(
-    "--time-limit",
-    "seconds",
-    default=limits.REQUEST_SECONDS,
-    type=click.IntRange(1, 1_000_000),
-    metavar="SECONDS",
-    help="For one request.",
-)
-@click.option(
-    "--memory-limit",
-    "megabytes",
-    default=limits.REQUEST_MEGABYTES,
-    type=click.IntRange(1, 100_000_000),
-    metavar="MB",
-    help="For one request.",
-)
+@_request_limit("--time-limit", "seconds", "SECONDS", limits.REQUEST_SECONDS, 1_000_000)
+@_request_limit("--memory-limit", "megabytes", "MB", limits.REQUEST_MEGABYTES, 100_000_000)
 def serve(**options: Any) -> None:
     """Serve the workbench and the HTTP API, for the library and the models in FOLDER.
 

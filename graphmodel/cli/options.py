@@ -1,12 +1,20 @@
-"""The arguments of every command that takes a model."""
+"""The arguments and options that several commands have."""
 
 import functools
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
 from graphmodel import limits
+
+if TYPE_CHECKING:
+    from graphmodel.analyses.analysis import Analysis
+
+FILE = click.Path(path_type=Path)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, with every digit.")
+csv_option = click.option("--csv", "as_csv", is_flag=True, help="Print CSV, with every digit.")
 
 
 class Source(NamedTuple):
@@ -17,7 +25,7 @@ class Source(NamedTuple):
     failed: tuple[str, ...]
     max_nodes: int
 
-    def analysis(self, **options: Any) -> Any:
+    def analysis(self, **options: Any) -> "Analysis":
         # Imported here, so that --help and usage errors come at once.
         from graphmodel import formats
         from graphmodel.analyses.kinds import analyse

@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from graphmodel import limits
-from graphmodel.cli.options import Source, takes_source
+from graphmodel.cli.options import FILE, Source, csv_option, json_option, takes_source
 from graphmodel.cli.streams import print_data
 from graphmodel.errors import LimitError
 
@@ -44,8 +44,7 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
 
 _INTERRUPTED = 130
 _only = click.option("--only", multiple=True, required=True, metavar="PATH", help="A result. * stands for one name.")
-_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, with every digit.")
-_plot = click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="Plot to .svg, .png or .pdf.")
+_plot = click.option("--plot", type=FILE, metavar="FILE", help="Plot to .svg, .png or .pdf.")
 
 
 def _takes_machines(command: Callable[..., None]) -> Callable[..., None]:
@@ -71,8 +70,8 @@ def _takes_machines(command: Callable[..., None]) -> Callable[..., None]:
 @takes_source
 @click.option("--vary", multiple=True, required=True, metavar="NAME=VALUES", help="LOW..HIGH:N[:log], or A,B,C.")
 @_only
-@click.option("--csv", "as_csv", is_flag=True, help="Print CSV, with every digit.")
-@_json
+@csv_option
+@json_option
 @_plot
 def sweep(
     source: Source, machines: "Machines", vary: tuple[str, ...], only: tuple[str, ...], plot: Path | None, **form: bool
@@ -102,7 +101,7 @@ def sweep(
 @click.option("--vary", multiple=True, required=True, metavar="NAME=LOW..HIGH", help="An input and its bounds.")
 @click.option("--maximize", metavar="NAME_OR_PATH", help="A varied name, a parameter or a result.")
 @click.option("--minimize", metavar="NAME_OR_PATH", help="Likewise.")
-@_json
+@json_option
 def optimize(
     source: Source, machines: "Machines", vary: tuple[str, ...], maximize: str, minimize: str, as_json: bool
 ) -> None:
@@ -130,7 +129,7 @@ def optimize(
 @_only
 @click.option("--samples", type=int, metavar="N", help="How many to draw.  [default: 1024]")
 @click.option("--seed", default=0, show_default=True, metavar="S", help="The same seed gives the same figures.")
-@_json
+@json_option
 @_plot
 def uncertainty(
     source: Source, machines: "Machines", only: tuple[str, ...], samples: int | None, seed: int, **output: Any

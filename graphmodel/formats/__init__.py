@@ -32,7 +32,6 @@ class _Format(Protocol):
     def write(self, model: Model, path: Path, /) -> files.Output: ...
 
 
-@collector_paused()
 def load(sources: Sequence[files.FilePath], settings: Mapping[str, Any]) -> Model:
     """The model in some files or, if there is no such file, the library model of that name."""
     paths = [_find(source) for source in sources]
@@ -41,21 +40,22 @@ def load(sources: Sequence[files.FilePath], settings: Mapping[str, Any]) -> Mode
     module = _format(paths[0], default=".yaml")
     if len(paths) > 1 and not hasattr(module, "read_all"):
         raise ModelError(Mistake("is one file too many. Give one model at a time.", str(paths[1])))
-    if hasattr(module, "read_edited"):
-        return Model(module.read_edited(paths[0], settings))
-    if hasattr(module, "read_given"):
-        document = module.read_given(paths[0], settings)
-    else:
-        document = module.read_all(paths) if hasattr(module, "read_all") else module.read(paths[0])
+    with collector_paused():
+        if hasattr(module, "read_edited"):
+            return Model(module.read_edited(paths[0], settings))
+        if hasattr(module, "read_given"):
+            document = module.read_given(paths[0], settings)
+        else:
+            document = module.read_all(paths) if hasattr(module, "read_all") else module.read(paths[0])
     return from_document(document, settings)
 
 
-@collector_paused()
 def load_text(text: str, file: str, settings: Mapping[str, Any], *, is_json: bool) -> Model:
     """The model that `file` would be if it held `text`, which is JSON or else YAML."""
     from graphmodel.formats import json_file, yaml_file
 
-    document = json_file.from_text(text, file, settings) if is_json else yaml_file.parse(text, file).document()
+    with collector_paused():
+        document = json_file.from_text(text, file, settings) if is_json else yaml_file.parse(text, file).document()
     return from_document(document, settings)
 
 

@@ -316,9 +316,9 @@ def _with_parts(document: Document) -> Document:
     sheet = Sheet(document)
     file = _find(document, ("parts",), sheet.data.pop("parts"), in_library=False)
     try:
-        from graphmodel.formats import parts
+        from graphmodel.formats.parts import reading
 
-        table = parts.read(file)
+        table = reading.read(file)
     except ModelError as error:
         raise _reached(error, position(document, ("parts",))) from None
     rows, own = table.data["components"], sheet.section("components")

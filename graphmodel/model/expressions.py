@@ -43,13 +43,6 @@ _IN_FLOATS: dict[str, Any] = OPERATORS | {
 }
 
 
-class NoValueError(ValueError):
-    """An expression has no finite value. Its one argument says why."""
-
-    def __str__(self) -> str:
-        return f"{self.args[0]}. It must come to a finite number."
-
-
 class _Step(NamedTuple):
     action: str  # "number", "name", "result", an operator or a function
     operand: Any  # the number, the name, the path, or how many values the action takes
@@ -94,7 +87,7 @@ class Expression:
         except FloatingPointError as error:
             cause = {"overflow": "is too large", "divide": "divides by zero or takes its logarithm"}
             fault = cause.get(str(error).split()[0], "has no real value")
-            raise NoValueError(f"'{self.text}' {fault}") from None
+            raise ValueError(f"'{self.text}' {fault}. It must come to a finite number.") from None
 
     def apply(
         self, actions: Mapping[str, Callable[..., Any]], values: Mapping[str, Any], results: Mapping[str, Any]

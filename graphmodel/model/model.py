@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal, TypeVar, assert_never, get_args
 
 from graphmodel.errors import ModelError, suggest
+from graphmodel.memory import collector_paused
 from graphmodel.model import common
 from graphmodel.model.common import Form, read_requirements
 from graphmodel.model.document import Document
@@ -63,6 +64,7 @@ class Model:
         number. If you change this graph, the model follows it.
     """
 
+    @collector_paused()
     def __init__(self, document: Document) -> None:
         if not isinstance(document, Document):
             raise ModelError("a Model is made by gm.load. For a model of your own, pass a networkx graph.")

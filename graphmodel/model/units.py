@@ -89,6 +89,7 @@ def unit(text: str) -> tuple[Fraction, Dimension] | None:
     return _UNITS.get(re.sub(r"(?<=flight)[-_]|\s", "", spelling))
 
 
+@lru_cache(maxsize=1024)  # a study reads the same values at every point
 def with_unit(value: float, spelling: str) -> Quantity:
     """`value` in the unit spelt so, rounded only once."""
     found = unit(spelling)
@@ -97,7 +98,7 @@ def with_unit(value: float, spelling: str) -> Quantity:
         raise ValueError(f"'{spelling}' is not a unit. {advice}")
     size, dimension = found
     try:
-        return Quantity(value if size == 1 else float(Fraction(repr(value)) * size), dimension)
+        return Quantity(value + 0.0 if size == 1 else float(Fraction(repr(value)) * size), dimension)
     except OverflowError:
         raise ValueError(f"{value} {spelling} is too large. Stay below 1e300.") from None
 

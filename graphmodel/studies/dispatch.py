@@ -1,17 +1,15 @@
 """Dispatch with one unit out: the verification of a system with each of its units failed in turn."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from graphmodel.analyses.kinds import analyse
+from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.analyses.verification import Verification, verify
 from graphmodel.errors import ModelError
 from graphmodel.model.edits import edited
 from graphmodel.model.fields import STATES
 from graphmodel.model.model import Model
-
-if TYPE_CHECKING:
-    from graphmodel.analyses.system.analysis import SystemAnalysis
 
 
 class Dispatch(NamedTuple):
@@ -21,7 +19,7 @@ class Dispatch(NamedTuple):
     reason: str = ""  # why there is none
 
 
-def each_failed(analysis: "SystemAnalysis") -> Iterator[Dispatch]:
+def each_failed(analysis: SystemAnalysis) -> Iterator[Dispatch]:
     """External events are no units, and a unit of known state has no other."""
     system = analysis.system
     holds = {name: set(system.inside(condition.when)) for name, condition in system.conditions.items()}
@@ -36,7 +34,7 @@ def each_failed(analysis: "SystemAnalysis") -> Iterator[Dispatch]:
             yield _verified(analysis, label, conditions, {f"components.{unit}.state": state})
 
 
-def _verified(analysis: "SystemAnalysis", label: str, conditions: list[str], edit: dict[str, str]) -> Dispatch:
+def _verified(analysis: SystemAnalysis, label: str, conditions: list[str], edit: dict[str, str]) -> Dispatch:
     try:
         model = Model(edited(analysis.model._document, edit))
         return Dispatch(label, conditions, verify(analyse(model, analysis.options)))

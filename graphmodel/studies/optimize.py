@@ -56,9 +56,9 @@ class Optimum:
         return self._notes.warnings()
 
     def _repr_html_(self) -> str:
-        from graphmodel.views.studies import as_html
+        from graphmodel.views.studies import displayed
 
-        return as_html(self)
+        return displayed(self, as_html=True)
 
 
 class _InterruptedError(Exception):

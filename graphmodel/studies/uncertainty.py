@@ -162,15 +162,10 @@ class Uncertainty(Results):
 
         plot_uncertainty(self, Path(file))
 
-    def __repr__(self) -> str:
-        from graphmodel.views.studies import as_text
+    def _shown(self, as_html: bool) -> str:
+        from graphmodel.views.studies import displayed
 
-        return as_text(self)
-
-    def _repr_html_(self) -> str:
-        from graphmodel.views.studies import as_html
-
-        return as_html(self)
+        return displayed(self, as_html)
 
 
 def uncertainty(

@@ -9,10 +9,9 @@ from graphmodel.analyses.solve import solve
 from graphmodel.views import conditions_summary, page
 from graphmodel.views.numbers import shown
 from graphmodel.views.page import Page, Table, Text
+from graphmodel.views.summary import views_of
 
 if TYPE_CHECKING:
-    from graphmodel.analyses.markov import MarkovAnalysis
-    from graphmodel.analyses.process import ProcessAnalysis
     from graphmodel.analyses.system.analysis import SystemAnalysis
 
 _MOST_VALUES = 12
@@ -42,31 +41,10 @@ def explanation(analysis: Analysis, path: str, latex: bool = False) -> Page:
     elif first.steps[0] == "derived":
         account = [Text([f"{row.steps[1]} = {analysis.model._derived[row.steps[1]].text}" for row in rows])]
     else:
-        account = account_of(analysis, first.steps)
+        account = views_of(analysis.model.kind).explain(analysis, first.steps)
         opening.append(Text([f"How {first.path} comes about:"] if account and len(rows) > 1 else []))
     formula = _formula(analysis, first.steps, latex) if first else []
     return page.with_notes([*opening, *account, *formula], results._notes)
-
-
-def account_of(analysis: Analysis, steps: Steps) -> Page:
-    """How one result comes about, as its kind tells it."""
-    match analysis.model.kind:
-        case "system":
-            from graphmodel.views.system import explain as of_systems
-
-            return of_systems.explain(cast("SystemAnalysis", analysis), steps)
-        case "process":
-            from graphmodel.views import process
-
-            return process.explain(cast("ProcessAnalysis", analysis), steps)
-        case "markov":
-            from graphmodel.views import markov
-
-            return markov.explain(cast("MarkovAnalysis", analysis), steps)
-        case "queue" | "line" | "departure":
-            from graphmodel.views import operations
-
-            return operations.explain(analysis, steps)
 
 
 def _of_conditions(analysis: Analysis, results: Results) -> Page:

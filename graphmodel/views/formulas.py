@@ -7,8 +7,7 @@ from fractions import Fraction
 from graphmodel import limits
 from graphmodel.analyses.process_formulas import Call, Formulas, has_formula, uses_parameters
 from graphmodel.analyses.results import Steps
-from graphmodel.engines.symbolic.formula import Factor, Formula
-from graphmodel.engines.symbolic.polynomials import powers
+from graphmodel.engines.symbolic.formula import Factor, Formula, powers
 from graphmodel.errors import LimitError
 from graphmodel.model.model import Model
 from graphmodel.views.page import Page, Text

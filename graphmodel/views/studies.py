@@ -33,12 +33,8 @@ def study_page(found: Study) -> Page:
     return page.with_notes([Text([name] if name else [], "title"), *body], found._notes)
 
 
-def as_text(found: Study) -> str:
-    return page.as_text(study_page(found))
-
-
-def as_html(found: Study) -> str:
-    return page.as_html(study_page(found))
+def displayed(found: Study, as_html: bool) -> str:
+    return (page.as_html if as_html else page.as_text)(study_page(found))
 
 
 def _cells(values: list[Any], marks: Iterable[float] = (), least: int = 4) -> list[str]:

@@ -1,34 +1,50 @@
 """The page that `solve` prints: the kind's own summary, or a plain list where only some results were asked for."""
 
 from itertools import islice
+from typing import Any, Protocol
 
-from graphmodel.analyses.results import Results, Row
+from graphmodel.analyses.results import Results, Row, Steps
+from graphmodel.model.model import Kind
 from graphmodel.views import conditions_summary, page
 from graphmodel.views.numbers import shown
 from graphmodel.views.page import Page, Table, Text
-from graphmodel.views.rows import derived
-from graphmodel.views.system.weak_points import listed_cut_sets
+from graphmodel.views.rows import derived, listed_cut_sets
 
 _MOST_SELECTED = 500
 
 
 def summary(results: Results) -> Page:
-    body = _listed(results) if results._selected else [*_of_kind(results), derived(results)]
+    body = (
+        _listed(results) if results._selected else [*views_of(results._model.kind).summary(results), derived(results)]
+    )
     name = results._model.name
     return page.with_notes([Text([name] if name else [], "title"), *body], results._notes)
 
 
-def _of_kind(results: Results) -> Page:
-    match results._model.kind:
+class KindViews(Protocol):
+    """The module that shows one kind of model. Its `explain` takes the analysis of that kind."""
+
+    def summary(self, results: Results, /) -> Page: ...
+    def explain(self, analysis: Any, steps: Steps, /) -> Page: ...
+
+
+def views_of(kind: Kind) -> KindViews:
+    match kind:
         case "system":
-            from graphmodel.views.system.summary import summary
+            from graphmodel.views.system import pages
+
+            return pages
         case "process":
-            from graphmodel.views.process import summary
+            from graphmodel.views import process
+
+            return process
         case "markov":
-            from graphmodel.views.markov import summary
-        case "queue" | "line" | "departure":
-            from graphmodel.views.operations import summary
-    return summary(results)
+            from graphmodel.views import markov
+
+            return markov
+    from graphmodel.views import operations
+
+    return operations
 
 
 def _listed(results: Results) -> Page:
@@ -46,9 +62,5 @@ def value_of(results: Results, row: Row) -> str:
     return conditions_summary.shown(results, row) if row.steps[0] == "conditions" else shown(row)
 
 
-def as_text(results: Results) -> str:
-    return page.as_text(summary(results))
-
-
-def as_html(results: Results) -> str:
-    return page.as_html(summary(results))
+def displayed(results: Results, as_html: bool) -> str:
+    return (page.as_html if as_html else page.as_text)(summary(results))

@@ -107,12 +107,8 @@ def outcome(verification: Verification) -> str:
     return f"{'Passed' if verification.passed else 'Not passed'}: {', '.join(counts)}."
 
 
-def as_text(verification: Verification) -> str:
-    return page.as_text(report(verification))
-
-
-def as_html(verification: Verification) -> str:
-    return page.as_html(report(verification))
+def displayed(verification: Verification, as_html: bool) -> str:
+    return (page.as_html if as_html else page.as_text)(report(verification))
 
 
 _RULES = {"probability": "P", "no_single_failure": "S", "latency": "L", "residual_risk": "R"}

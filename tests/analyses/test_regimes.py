@@ -24,7 +24,7 @@ def system(**keys):
 
 def test_a_regime_that_forgets_a_field_cannot_be_defined():
     with pytest.raises(TypeError, match=r"\['standby'\]"):
-        type("Forgetful", (Regime,), {"USES": Mission.USES - {"standby"}, "IGNORES": Mission.IGNORES})
+        type("Forgetful", (Regime,), {"USES": Mission.USES.replace("standby", ""), "IGNORES": Mission.IGNORES})
 
 
 def test_a_key_without_effect_is_noted_with_the_results_that_pass_it_over():

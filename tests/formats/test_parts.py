@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import graphmodel as gm
-from graphmodel.formats import parts
+from graphmodel.formats.parts import reading as parts
 from tests.support import close
 
 HEADER = ["Name", "MTBF (h)"]

@@ -5,7 +5,7 @@ import pytest
 import graphmodel as gm
 from graphmodel.analyses.kinds import analyse
 from graphmodel.views import page
-from graphmodel.views.explain import account_of, explanation
+from graphmodel.views.summary import explanation, views_of
 from tests.support import model
 
 
@@ -43,4 +43,4 @@ def test_an_outcome_that_is_nearly_certain_is_not_given_as_1():
 @pytest.mark.parametrize("name", ["redundant_computer", "fault_message"])
 def test_a_measure_with_no_account_does_not_get_that_of_another(name):
     given = gm.load(name)
-    assert account_of(analyse(given), ("newly_added",)) == []
+    assert views_of(given.kind).explain(analyse(given), ("newly_added",)) == []

@@ -4,9 +4,8 @@ from functools import cache, cached_property
 
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.measures import AnyScope, NotApplicableError, Options, Scope, by_name
-from graphmodel.analyses.system import blocks, compile, components, cut_sets, importance, monitoring
-from graphmodel.analyses.system.blocks import BlockAnalysis
-from graphmodel.analyses.system.components import ComponentAnalysis, Item
+from graphmodel.analyses.system import blocks, compile, cut_sets, importance, monitoring
+from graphmodel.analyses.system.blocks import OF_ITEMS, BlockAnalysis, ComponentAnalysis, Item
 from graphmodel.analyses.system.conditions import assessment
 from graphmodel.analyses.system.conditions.assessment import Assessment
 from graphmodel.analyses.system.conditions.intervals import Interval, longest_intervals
@@ -36,13 +35,17 @@ class SystemAnalysis(Analysis):
         self.monitored, self.assessment = cache(self._monitored), cache(self._assessment)
 
     def scopes(self) -> list[AnyScope]:
-        system, watched = self.system, by_name(self.monitored, monitoring.MEASURES)
+        system = self.system
+        watched = list(by_name(self.monitored, monitoring.MEASURES, None if system.monitored_phases else ()))
+        maintained = {
+            name for name, it in self.processes.items() if it.check or it.spares or it.intermittent_rate is not None
+        }
         of_blocks = [
             *by_name(self.block, blocks.measures(len(system.reported_blocks))),
             *by_name(self.cut_sets, cut_sets.measures(lambda: self.mission)),
             *by_name(self.block, importance.MEASURES),
         ]
-        of_components = [*by_name(self.component, components.MEASURES), *by_name(self.renewal, long_run.MEASURES)]
+        of_components = [*by_name(self.component, OF_ITEMS), *by_name(self.renewal, long_run.MEASURES, maintained)]
         return [
             Scope("conditions", assessment.MEASURES, self.assessment, system.conditions, system.conditions),
             Scope("blocks", [*of_blocks, *watched], str, system.blocks, system.reported_blocks),

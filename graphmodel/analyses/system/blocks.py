@@ -1,13 +1,13 @@
-"""The results of one block: its fault tree, evaluated in the mission and in the long run."""
+"""The results of a component taken alone, and of a block: its fault tree in the mission and in the long run."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from graphmodel import limits
 from graphmodel.analyses import mean_times
-from graphmodel.analyses.measures import HOURS, LeftOutError, Measure, NotApplicableError, once
-from graphmodel.analyses.system import components
+from graphmodel.analyses.measures import HOURS, PER_HOUR, PROBABILITY, LeftOutError, Measure, NotApplicableError, once
 from graphmodel.analyses.system.dependent import standby
 from graphmodel.analyses.system.dependent.block_chains import (
     SharedRepair,
@@ -15,7 +15,7 @@ from graphmodel.analyses.system.dependent.block_chains import (
     changing,
     require_constant_rates,
 )
-from graphmodel.analyses.system.dependent.states import TooManyStatesError
+from graphmodel.analyses.system.dependent.chains import TooManyStatesError
 from graphmodel.analyses.system.events import BasicEvent, FailureProcess, FaultTree
 from graphmodel.analyses.system.regimes.long_run import LongRun
 from graphmodel.analyses.system.regimes.mission import Mission
@@ -24,6 +24,33 @@ from graphmodel.engines.boolean.sensitivity import Sensitivity
 from graphmodel.engines.chance import SMALLEST_DIVISOR, Chance, Values
 from graphmodel.engines.quadrature import integral_of_survival
 from graphmodel.errors import LimitError
+
+
+class ComponentAnalysis(NamedTuple):
+    process: FailureProcess
+    mission: Mission
+    long_run: LongRun
+
+    def failed_at(self, time: Values) -> Chance:
+        return self.mission.failed_at(self.process, time)
+
+    @property
+    def failed_in_mission(self) -> Chance:
+        return self.mission.failed(self.process)
+
+    def hazard(self) -> float:
+        return float(self.process.life.hazard(self.mission.time))
+
+    def mean_life(self) -> float:
+        return self.process.life.mean
+
+    @property
+    def down(self) -> Chance:
+        return self.long_run.down(self.process)
+
+    def not_ready(self) -> Chance:
+        return self.long_run.not_ready(self.process)
+
 
 # Without being asked: a chain that the engine solves at once, and is found at once to be so.
 SMALL_STATES, SMALL_BLOCK, FEW_BLOCKS = 256, 100, 200
@@ -196,9 +223,26 @@ class BlockAnalysis:
         require_constant_rates(self.tree)
 
 
+Item = ComponentAnalysis | BlockAnalysis
+OF_ITEMS: list[Measure[Item]] = [
+    Measure("unreliability", "Unreliability", PROBABILITY, lambda it: it.failed_in_mission,
+            "Failed at `mission_time`, from new. `mttr` plays no part."),
+    Measure("reliability", "Reliability", PROBABILITY, lambda it: it.failed_in_mission.flipped(),
+            "Not failed at `mission_time`, from new."),
+    Measure("failure_rate", "Failure rate", PER_HOUR, lambda it: it.hazard(), "The hazard at `mission_time`."),
+    Measure("mttf", "Mean time to failure", HOURS, lambda it: it.mean_life(), "From new and with no repair."),
+    Measure("unavailability", "Unavailability", PROBABILITY, lambda it: it.down,
+            "The share of time down in the long run, with repair. A fixed probability counts as itself."),
+    Measure("availability", "Availability", PROBABILITY, lambda it: it.down.flipped(),
+            "The share of time up in the long run, with repair."),
+    Measure("operational_readiness", "Operational readiness", PROBABILITY, lambda it: it.not_ready().flipped(),
+            "Up at a random moment, and then up throughout `mission_time`."),
+]  # fmt: skip
+
+
 def measures(reported_blocks: int) -> list[Measure[BlockAnalysis]]:
     return [
-        *components.MEASURES,
+        *OF_ITEMS,
         *mean_times.MEASURES,
         Measure("mttf_with_repair", "MTTF with repair", HOURS, lambda it: it.mttf_with_repair_if_quick(reported_blocks),
                 "From new to the block's first failure, while its components are repaired. If its chain is large, only "

@@ -8,18 +8,7 @@ from itertools import combinations
 
 from graphmodel.analyses.measures import LeftOutError, Options, Remembered
 from graphmodel.analyses.system import events
-from graphmodel.analyses.system.events import (
-    BasicEvent,
-    FailureCondition,
-    FailureProcess,
-    FaultTree,
-    FlightProfile,
-    Gate,
-    Mode,
-    ModeDraw,
-    StandbyProcess,
-    within_budget,
-)
+from graphmodel.analyses.system.events import BasicEvent, FailureProcess, FaultTree, Mode, StandbyProcess
 from graphmodel.engines import laws
 from graphmodel.engines.boolean import diagram, network
 from graphmodel.engines.boolean.diagram import FALSE, TRUE
@@ -27,6 +16,7 @@ from graphmodel.engines.boolean.logic import Logic, gates_below
 from graphmodel.engines.boolean.tree import compile_tree
 from graphmodel.engines.chance import ALWAYS, NEVER, Chance, shares
 from graphmodel.engines.removal_cycle import Drift
+from graphmodel.memory import collector_paused
 from graphmodel.model.blocks import Block, Network
 from graphmodel.model.components import PHASES, Component
 from graphmodel.model.system import System
@@ -49,6 +39,7 @@ _Key = tuple[str, str | None]
 class CompiledSystem:
     """The processes are made at once. A fault tree is compiled when it is first asked for."""
 
+    @collector_paused()
     def __init__(self, system: System, options: Options, notes: Notes) -> None:
         self.processes = {name: _process(system, name) for name in system.components}
         self.flight = _flight(system)
@@ -62,8 +53,12 @@ class CompiledSystem:
     def components_in(self, name: str) -> list[FailureProcess]:
         return [self.processes[each] for each in self._system.components_in(name)]
 
+    def _inside(self, name: str) -> list[FailureProcess | events.Gate]:
+        names = (each for each in self._system.inside(name) if each not in self._system.modes_named)
+        return [self.processes.get(each) or self._gate(each) for each in names]
+
     def _fault_tree(self, name: str) -> FaultTree:
-        with within_budget("the decision diagram", name, self._options.max_nodes):
+        with events.within_budget("the decision diagram", name, self._options.max_nodes):
             return self._builder.tree(name, self._builder.literal(name))
 
     def by_modes(self, tree: FaultTree) -> FaultTree:
@@ -78,7 +73,7 @@ class CompiledSystem:
         used = {literal & ~1 for gate in gates_below(logic.gates, root).values() for literal in gate.inputs}
         clashes = [logic.at_least(2, [mode for mode in modes if mode in used]) for modes in builder.exclusive]
         possible = logic.all_of([root, logic.any_of(clashes) ^ 1])
-        return replace(builder.tree(tree.name, possible), negates=tree.negates or possible != root)
+        return replace(builder.tree(tree.name, possible), excludes=possible != root)
 
 
 def _chance(probability: float) -> Chance:
@@ -183,22 +178,23 @@ def _standby(system: System, processes: dict[str, FailureProcess], name: str) ->
     return StandbyProcess(name, tuple(units[: last + 1]), _chance(system.blocks[name].switch_failure))
 
 
-def _gate(system: System, name: str) -> Gate:
+def _gate(system: System, name: str) -> events.Gate:
     block, modes = system.blocks[name], system.modes_named
-    return Gate(name, tuple(modes.get(member) or (member, "") for member in block.members), not block.network)
+    inputs = tuple(modes.get(member) or (member, "") for member in block.members)
+    return events.Gate(name, inputs, is_symmetric=not block.network, negates=block.gate in ("not", "xor"))
 
 
-def _flight(system: System) -> FlightProfile | None:
+def _flight(system: System) -> events.FlightProfile | None:
     if not (flight := system.flight):
         return None
     monitored = {phase: flight.time_in(phase) for phase in PHASES}
-    return FlightProfile(flight.hours, flight.phases or {}, flight.life, monitored)
+    return events.FlightProfile(flight.hours, flight.phases or {}, flight.life, monitored)
 
 
-def _condition(system: System, name: str) -> FailureCondition:
+def _condition(system: System, name: str) -> events.FailureCondition:
     given, limits = system.conditions[name], system.limits
     objective = limits.of(given)
-    return FailureCondition(
+    return events.FailureCondition(
         name, given.when, given.severity, given.demand, given.method,
         objective.limit, objective.marginal, limits.latency, limits.residual_risk,
     )  # fmt: skip
@@ -215,7 +211,7 @@ class _LogicBuilder:
         self.exclusive: list[list[int]] = []  # the events of the modes of each component in `split`
         self._compiled, self._system, self._options, self._split = compiled, compiled._system, compiled._options, split
         self._events: dict[int, BasicEvent] = {}  # by node
-        self._draws: dict[int, ModeDraw] = {}
+        self._draws: dict[int, events.ModeDraw] = {}
         self._literals: dict[_Key, int] = {}
         self._causes: dict[str, list[int]] = {}  # the events that fail each member of a common-cause group
 
@@ -224,20 +220,12 @@ class _LogicBuilder:
             return root, *gates_below(self.logic.gates, root).items()
 
         compiled = self._options.reused(logic, partial(compile_tree, self.logic, root, self._options.max_nodes))
-        nodes, inside = compiled.events, self._system.inside(name)
-        blocks, processes = self._system.blocks, self._compiled.processes
-        return FaultTree(
-            name,
-            self.logic,
-            root,
-            compiled,
-            events={node: self._events[node] for node in nodes if node in self._events},
-            draws={node: self._draws[node] for node in nodes if node in self._draws},
-            components=tuple(processes[each] for each in inside if each in processes),
-            gates=tuple(self._compiled._gate(each) for each in inside if each in blocks),
-            negates=any(blocks[each].gate in ("not", "xor") for each in inside if each in blocks),
-        )
+        nodes = compiled.events
+        basic = {node: self._events[node] for node in nodes if node in self._events}
+        draws = {node: self._draws[node] for node in nodes if node in self._draws}
+        return FaultTree(name, self.logic, root, compiled, basic, draws, cache(partial(self._compiled._inside, name)))
 
+    @collector_paused()
     def literal(self, member: str) -> int:
         waiting, known, processes = [goal := self._key(member, None)], self._literals, self._compiled.processes
         while waiting:
@@ -273,7 +261,7 @@ class _LogicBuilder:
 
     def _component(self, process: FailureProcess) -> dict[_Key, int]:
         """The literals of a component and of its modes."""
-        name, modes = process.name, [mode for mode in process.modes if mode.name]
+        name, modes = process.name, process.modes if process.modes[0].name else ()
         if name in self._split:
             each = {mode.name: self._event(BasicEvent(process, mode)) for mode in modes}
             self.exclusive.append(list(each.values()))
@@ -286,7 +274,7 @@ class _LogicBuilder:
             draw = TRUE
             if rest := math.fsum(later.weight for later in modes[i + 1 :]):
                 draw = self.logic.event()
-                self._draws[draw >> 1] = ModeDraw(process, mode, shares(mode.weight, rest))
+                self._draws[draw >> 1] = events.ModeDraw(process, mode, shares(mode.weight, rest))
             literals[name, mode.name] = self.logic.all_of([failed, *earlier, draw])
             earlier.append(draw ^ 1)
         return literals

@@ -4,7 +4,7 @@ Times are in hours. A probability is a `Chance`, with the complement of its deci
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -179,11 +179,12 @@ class ModeDraw(NamedTuple):
 
 
 class Gate(NamedTuple):
-    """A block inside a tree, as far as its symmetry goes."""
+    """A block inside a tree. Its logic is in the tree's own."""
 
     name: str
     inputs: tuple[tuple[str, str], ...]  # each a component or a block, and its mode or ""
     is_symmetric: bool  # whether it treats all its inputs alike
+    negates: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,9 +197,21 @@ class FaultTree:
     compiled: CompiledTree
     events: Mapping[int, BasicEvent]  # those on which it depends, by node
     draws: Mapping[int, ModeDraw]
-    components: tuple[FailureProcess, ...]  # all inside it, also those that cannot change it
-    gates: tuple[Gate, ...]
-    negates: bool  # whether a failure inside can make it work again
+    inside: Callable[[], Iterable[FailureProcess | Gate]]  # all that it holds, also what cannot change it
+    excludes: bool = False  # whether its logic rules out that a component is in two modes
+
+    @cached_property
+    def components(self) -> list[FailureProcess]:
+        return [each for each in self.inside() if isinstance(each, FailureProcess)]
+
+    @cached_property
+    def gates(self) -> list[Gate]:
+        return [each for each in self.inside() if isinstance(each, Gate)]
+
+    @cached_property
+    def negates(self) -> bool:
+        """Whether a failure inside can make it work again."""
+        return self.excludes or any(gate.negates for gate in self.gates)
 
     @cached_property
     def processes(self) -> list[Process]:

@@ -25,7 +25,7 @@ def _can_change(process: FailureProcess) -> bool:
 class Monitoring(Regime):
     """The phases around one flight. In each, every unit starts new and gets a go or a no-go."""
 
-    USES: ClassVar = {"law", "state", "monitors", "common_cause"}
+    USES = "law state monitors common_cause"
     IGNORES: ClassVar = {
         **dict.fromkeys(
             ("modes", "mttr", "spares", "replacement_interval", "runs_for", "intermittent_rate"), Ignored()

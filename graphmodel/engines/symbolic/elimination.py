@@ -5,8 +5,7 @@ from collections.abc import Hashable, Iterable
 
 import networkx as nx
 
-from graphmodel.engines.symbolic.formula import Formula
-from graphmodel.engines.symbolic.polynomials import Ring
+from graphmodel.engines.symbolic.formula import Formula, Ring
 
 _IN, _OUT = -1, -2  # the row that feeds the source, and the column that the target feeds
 

@@ -11,20 +11,8 @@ from xml.etree.ElementTree import Element
 
 from graphmodel import limits
 from graphmodel.errors import listing, suggest
-from graphmodel.formats.open_psa.expressions import (
-    CONVERTED,
-    ONE,
-    Clock,
-    Evaluator,
-    Law,
-    Term,
-    Value,
-    apply,
-    component_entry,
-    number,
-    over,
-    times,
-)
+from graphmodel.formats.open_psa import expressions
+from graphmodel.formats.open_psa.expressions import Evaluator, Term, Value, component_entry
 from graphmodel.formats.open_psa.source import (
     MISSION_TIME,
     REFERENCES,
@@ -157,12 +145,16 @@ def state(value: bool) -> dict[str, Any]:
 def _shares_by_size(model: str, factors: Sequence[Term], size: int) -> dict[int, Term]:
     """The share that each subset of so many members has. A share that can only be 0 is left out."""
     if model == "beta":
-        shares = {1: apply("sub", ONE, factors[0]), size: factors[0]}
+        shares = {1: expressions.apply("sub", expressions.ONE, factors[0]), size: factors[0]}
     elif model == "phi":
         shares = dict(enumerate(factors, 1))
     else:
         levels = _greek(factors) if model == "mgl" else _alpha(factors)
-        shares = {k: over(s, Term(float(math.comb(size - 1, k - 1)))) for k, s in enumerate(levels, 1) if s.written}
+        shares = {
+            k: expressions.over(s, Term(float(math.comb(size - 1, k - 1))))
+            for k, s in enumerate(levels, 1)
+            if s.written
+        }
     return {k: share for k, share in shares.items() if share.written}
 
 
@@ -176,15 +168,18 @@ def subsets(shares: dict[int, Term], members: Sequence[str]) -> Iterator[tuple[t
 
 def _greek(factors: Sequence[Term]) -> Iterator[Term]:
     for k, following in enumerate([*factors, Term(0.0)]):
-        yield times(reduce(times, factors[:k], ONE), apply("sub", ONE, following))
+        yield expressions.times(
+            reduce(expressions.times, factors[:k], expressions.ONE),
+            expressions.apply("sub", expressions.ONE, following),
+        )
         if not following.written:
             return
 
 
 def _alpha(factors: Sequence[Term]) -> list[Term]:
-    weights = [times(Term(float(k)), factor) for k, factor in enumerate(factors, 1)]
-    total = apply("add", *weights)
-    return [over(weight, total) if weight.written else weight for weight in weights]
+    weights = [expressions.times(Term(float(k)), factor) for k, factor in enumerate(factors, 1)]
+    total = expressions.apply("add", *weights)
+    return [expressions.over(weight, total) if weight.written else weight for weight in weights]
 
 
 MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
@@ -243,15 +238,21 @@ def _part(law: Value, share: Term, group: Element) -> Value:
     if isinstance(law, Term):
         if not 0 <= law.value <= 1:
             raise RefusedError(group, f"the probability {law.value} is not allowed. It must be between 0 and 1.")
-        return times(share, law)
-    if not isinstance(law, Law) or law.key not in ("failure_rate", "glm"):
+        return expressions.times(share, law)
+    if not isinstance(law, expressions.Law) or law.key not in ("failure_rate", "glm"):
         message = "a common-cause group with this distribution is not supported."
         raise RefusedError(group, f"{message} Use a constant, <exponential> or <GLM>, or write its events out.")
     # A GLM scales with its failure rate as long as the sum of its two rates stays the same.
     rate, zero = law.arguments["failure_rate"], Term(0.0)
-    rest = apply("add", law.arguments.get("repair_rate", zero), times(apply("sub", ONE, share), rate))
-    on_demand = times(share, law.arguments.get("on_demand", zero))
-    return Law("glm", {"failure_rate": times(share, rate), "repair_rate": rest, "on_demand": on_demand})
+    rest = expressions.apply(
+        "add",
+        law.arguments.get("repair_rate", zero),
+        expressions.times(expressions.apply("sub", expressions.ONE, share), rate),
+    )
+    on_demand = expressions.times(share, law.arguments.get("on_demand", zero))
+    return expressions.Law(
+        "glm", {"failure_rate": expressions.times(share, rate), "repair_rate": rest, "on_demand": on_demand}
+    )
 
 
 def _factors(evaluator: Evaluator, group: Element, scope: str, model: str, size: int) -> list[Term]:
@@ -322,7 +323,7 @@ class Parameters:
                 self._defined.keys() - kept
             ),
             "Years and FIT are converted to hours, whereas SCRAM ignores units: {}.": [
-                name for name, defined in self._defined.items() if defined.element.get("unit") in CONVERTED
+                name for name, defined in self._defined.items() if defined.element.get("unit") in expressions.CONVERTED
             ],
         }
         return [Note("converted", "parameters", text.format(listing(names))) for text, names in groups.items() if names]
@@ -335,7 +336,7 @@ def _needs(names: Names, element: Element, scope: str) -> list[str]:
 
 def _spellings(names: Collection[str]) -> dict[str, str]:
     # A parameter called mission_time would catch the setting that is meant for the model's own.
-    spelt = {name: name for name in names if expressions.NAME.fullmatch(name) and name != "mission_time"}
+    spelt = {name: name for name in names if NAME.fullmatch(name) and name != "mission_time"}
     taken = {*spelt, "mission_time"}
     for name in names:
         if name not in spelt:
@@ -352,10 +353,14 @@ def _in_unit(value: Value, element: Element) -> tuple[Value, float | str]:
     unit = element.get("unit", "")
     if unit not in _UNITS and unit not in _PLAIN:
         raise RefusedError(element, f"'{unit}' is not a unit of Open-PSA. {suggest(unit, [*_UNITS, *_PLAIN[1:]])}")
-    inner = value.unit if isinstance(value, Term | Clock) else ""
-    if unit in _PLAIN or unit == inner or (unit not in CONVERTED and not inner and not isinstance(value, Term)):
+    inner = value.unit if isinstance(value, Term | expressions.Clock) else ""
+    if (
+        unit in _PLAIN
+        or unit == inner
+        or (unit not in expressions.CONVERTED and not inner and not isinstance(value, Term))
+    ):
         return value, value.written if isinstance(value, Term) else ""
-    if inner or not isinstance(value, Term) or (value.text and unit in CONVERTED):
+    if inner or not isinstance(value, Term) or (value.text and unit in expressions.CONVERTED):
         message = f"a parameter in {unit} is made from a value that is not, and MEF does not say how to convert it."
         raise RefusedError(element, f"{message} Give both in hours or per hour.")
     if value.text:
@@ -432,7 +437,7 @@ def _mission_time(source: Source) -> float:
     for root in source.roots:
         for attribute in root.findall(f"attributes/attribute[@name='{MISSION_TIME}']"):
             try:
-                if time not in (None, stated := number(attribute)):
+                if time not in (None, stated := expressions.number(attribute)):
                     raise RefusedError(attribute, f"another mission time, {time:g} h, is given already. Keep one.")
                 time = stated
             except RefusedError as error:

@@ -8,7 +8,7 @@ from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.analyses.system.blocks import BlockAnalysis
 from graphmodel.analyses.system.dependent.block_chains import SharedRepair, chain_to_failure
-from graphmodel.analyses.system.dependent.states import Explored
+from graphmodel.analyses.system.dependent.chains import Explored
 from graphmodel.errors import LimitError, ModelError, listing
 from graphmodel.views import numbers
 from graphmodel.views.pictures import page

@@ -10,9 +10,9 @@ from graphmodel.analyses.verification import verify
 from graphmodel.errors import Mistake, ModelError
 from graphmodel.notes import LEFT_OUT, Notes
 from graphmodel.version import __version__
-from graphmodel.views.report import figures, findings, inputs, tables
+from graphmodel.views.report import figures, inputs, tables
 from graphmodel.views.report.markup import HASH, NOTES, document, fingerprint, paragraph
-from graphmodel.views.report.tables import methods
+from graphmodel.views.report.tables import findings, methods
 
 __all__ = ["check_extension", "page"]
 
@@ -42,7 +42,7 @@ def page(analysis: Analysis) -> bytes:
     left_out = [*results._notes, *(verification._notes if verification is not None else ())]
     notes = Notes([*analysis.notes, *(note for note in left_out if note.code == LEFT_OUT)])
     sections = {
-        "Findings": findings.findings(results, verification, notes),
+        "Findings": findings(results, verification, notes),
         **body,
         NOTES: [paragraph(str(note), "warning") if note.is_warning else paragraph(note.text, "note") for note in notes]
         or [paragraph("There are no notes. The assumptions are those under Methods.")],

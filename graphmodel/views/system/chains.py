@@ -5,7 +5,7 @@ import heapq
 from graphmodel import limits
 from graphmodel.analyses.system.blocks import BlockAnalysis
 from graphmodel.analyses.system.dependent.block_chains import chain_to_failure
-from graphmodel.analyses.system.dependent.states import Explored, Group
+from graphmodel.analyses.system.dependent.chains import Explored, Group
 from graphmodel.analyses.system.events import FaultTree
 from graphmodel.engines.chance import Floats, Values
 from graphmodel.errors import listing

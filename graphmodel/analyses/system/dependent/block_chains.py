@@ -8,20 +8,9 @@ import numpy as np
 
 from graphmodel import limits
 from graphmodel.analyses.measures import LeftOutError, once
+from graphmodel.analyses.system.dependent import chains
 from graphmodel.analyses.system.dependent.crews import Crews
 from graphmodel.analyses.system.dependent.standby import averaged, failed_within, require_perfect_switch
-from graphmodel.analyses.system.dependent.states import (
-    NO_CONSTANT_RATE,
-    NO_MAINTENANCE,
-    Explored,
-    Space,
-    chain_until,
-    group_of,
-    lumped_freely,
-    lumped_in_order,
-    roles_in,
-    whole_chain,
-)
 from graphmodel.analyses.system.events import ChanceOfProcess, FailureProcess, FaultTree, StandbyProcess, within_budget
 from graphmodel.engines.boolean.diagram import FALSE
 from graphmodel.engines.boolean.logic import Logic, gates_below
@@ -42,21 +31,23 @@ def changing(tree: FaultTree, absent: Collection[str] = ()) -> list[FailureProce
 
 def _space(
     tree: FaultTree, crews: Crews | None, most_groups: int, by_mode: Collection[str] = (), absent: Collection[str] = ()
-) -> Space:
+) -> chains.Space:
     """The components on which a tree depends, apart from those `absent`. With no `crews` there is no repair."""
     own = changing(tree, absent)
-    names, roles = [each.name for each in own], roles_in(tree, own)
+    names, roles = [each.name for each in own], chains.roles_in(tree, own)
     queue = crews if crews and crews.can_keep_waiting(names, absent) else None
     involved = (queue.processes[name] for name in queue.involved(names, absent)) if queue else own
-    singles = (group_of(each, crews is not None, each.name in by_mode) for each in involved)
-    lumps = (lumped_in_order if queue else lumped_freely)(singles, roles, most_groups)
-    return Space(lumps, queue.count if queue else None, {each.name: each.switch_failure for each in tree.standby})
+    singles = (chains.group_of(each, crews is not None, each.name in by_mode) for each in involved)
+    lumps = (chains.lumped_in_order if queue else chains.lumped_freely)(singles, roles, most_groups)
+    return chains.Space(
+        lumps, queue.count if queue else None, {each.name: each.switch_failure for each in tree.standby}
+    )
 
 
 class _TreeOnStates:
     """Within a group, the first components count as the failed ones: the tree cannot tell which they are."""
 
-    def __init__(self, tree: FaultTree, space: Space, outside: ChanceOfProcess) -> None:
+    def __init__(self, tree: FaultTree, space: chains.Space, outside: ChanceOfProcess) -> None:
         """`outside` gives the chance of a process of which the states say nothing."""
         self.tree, self.space, self._outside = tree, space, outside
         self._place = {name: (column, i) for column, g in enumerate(space.groups) for i, name in enumerate(g.names)}
@@ -111,7 +102,7 @@ class SharedRepair:
         for group in space.groups:
             require_perfect_switch(crews.processes[group.names[0]])
         self._tree, self._block, self._max_nodes = tree, _TreeOnStates(tree, space, outside), max_nodes
-        self.chain = whole_chain(space, limits.SYSTEM_STATES)
+        self.chain = chains.whole_chain(space, limits.SYSTEM_STATES)
 
     @once
     def shares(self) -> Floats:
@@ -184,7 +175,7 @@ class SharedRepair:
         return block.in_parts(len(before), chance).yes
 
 
-def chain_to_failure(tree: FaultTree, crews: Crews | None, most_states: int) -> Explored:
+def chain_to_failure(tree: FaultTree, crews: Crews | None, most_states: int) -> chains.Explored:
     """From all up to the top event. With no `crews` there is no repair.
 
     Components that fail the block alone are only a rate: the chain ends before they need a state or a crew.
@@ -195,7 +186,9 @@ def chain_to_failure(tree: FaultTree, crews: Crews | None, most_states: int) -> 
     by_mode = {draw.process.name for draw in tree.draws.values()}
     space = _space(tree, crews, min(most_states, _MOST_GROUPS), by_mode, fatal)
     block = _TreeOnStates(tree, space, lambda _: NEVER)
-    return chain_until(space, lambda states: block.down(states).yes > 0.5, most_states, math.fsum(fatal.values()))
+    return chains.chain_until(
+        space, lambda states: block.down(states).yes > 0.5, most_states, math.fsum(fatal.values())
+    )
 
 
 def require_constant_rates(tree: FaultTree) -> None:
@@ -204,6 +197,6 @@ def require_constant_rates(tree: FaultTree) -> None:
     processes = dict.fromkeys([*tree.processes, *(draw.process for draw in tree.draws.values())])
     components = [each for each in processes if isinstance(each, FailureProcess)]
     if maintained := [each.name for each in components if each.check or each.spares]:
-        raise LeftOutError(NO_MAINTENANCE, *maintained)
+        raise LeftOutError(chains.NO_MAINTENANCE, *maintained)
     if others := [each.name for each in components if each.constant_rate is None]:
-        raise LeftOutError(NO_CONSTANT_RATE, *others)
+        raise LeftOutError(chains.NO_CONSTANT_RATE, *others)

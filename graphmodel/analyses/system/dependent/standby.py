@@ -7,16 +7,7 @@ import numpy as np
 
 from graphmodel import limits
 from graphmodel.analyses.measures import LeftOutError, once
-from graphmodel.analyses.system.dependent.states import (
-    Explored,
-    Group,
-    Space,
-    TooManyStatesError,
-    chain_until,
-    group_of,
-    lumped_in_order,
-    whole_chain,
-)
+from graphmodel.analyses.system.dependent import chains
 from graphmodel.analyses.system.events import FailureProcess, FaultTree, StandbyProcess
 from graphmodel.engines.chance import NEVER, Chance, Floats, Indices, Values
 from graphmodel.engines.laws import Law
@@ -39,13 +30,15 @@ _VALUES_AT_ONCE = 4_000_000
 class StandbyLaw(Law):
     """`groups` are the units of one block, at least one. Their repair plays no part."""
 
-    def __init__(self, groups: list[Group], switch_failure: Chance = NEVER) -> None:
+    def __init__(self, groups: list[chains.Group], switch_failure: Chance = NEVER) -> None:
         self._block = groups[0].standby
-        self._space = Space([group._replace(repair=0.0) for group in groups], None, {self._block: switch_failure})
+        self._space = chains.Space(
+            [group._replace(repair=0.0) for group in groups], None, {self._block: switch_failure}
+        )
 
     @once
-    def chain(self) -> Explored:
-        return chain_until(self._space, self._is_down, limits.STANDBY_STATES)
+    def chain(self) -> chains.Explored:
+        return chains.chain_until(self._space, self._is_down, limits.STANDBY_STATES)
 
     def _is_down(self, states: Indices) -> Indices:
         return self._space.standby_has_failed(states, self._block)
@@ -98,7 +91,7 @@ class StandbyLaw(Law):
         return means.reshape(len(weights), *np.shape(time))
 
 
-def failed_within(space: Space, block: str, states: Indices, time: float) -> Chance:
+def failed_within(space: chains.Space, block: str, states: Indices, time: float) -> Chance:
     """For each state, the chance that a standby block is down, or fails within `time` with no more repair."""
     columns = space.standby[block]
     left = np.array([space.working(states, column) for column in columns]).T
@@ -127,11 +120,13 @@ class RepairedStandby:
         self._process, self._name = process, process.name
 
     @once
-    def solved(self) -> tuple[Explored, Floats]:
+    def solved(self) -> tuple[chains.Explored, Floats]:
         """Its chain with repair, and the long-run share of each state."""
         require_perfect_switch(self._process.components[0])
         with _named_in_errors(self._process):
-            chain = whole_chain(Space(_groups(self._process, repaired=True), None, {}), limits.SYSTEM_STATES)
+            chain = chains.whole_chain(
+                chains.Space(_groups(self._process, repaired=True), None, {}), limits.SYSTEM_STATES
+            )
         return chain, chain.long_run()
 
     @property
@@ -169,13 +164,15 @@ def note_as_events(tree: FaultTree, notes: Notes) -> None:
         notes.add("standby_event", f"blocks.{tree.standby[0].name}", text)
 
 
-def _groups(process: StandbyProcess, repaired: bool) -> list[Group]:
-    return lumped_in_order((group_of(unit, repaired) for unit in process.components), {}, len(process.components))
+def _groups(process: StandbyProcess, repaired: bool) -> list[chains.Group]:
+    return chains.lumped_in_order(
+        (chains.group_of(unit, repaired) for unit in process.components), {}, len(process.components)
+    )
 
 
 @contextmanager
 def _named_in_errors(process: StandbyProcess) -> Iterator[None]:
     try:
         yield
-    except TooManyStatesError as error:
+    except chains.TooManyStatesError as error:
         raise LimitError(f"the standby block '{process.name}' is too large: {error}") from None

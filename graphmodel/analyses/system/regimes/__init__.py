@@ -35,11 +35,11 @@ class Regime:
     The notes on keys without effect follow from that.
     """
 
-    USES: ClassVar[set[str]]
+    USES: ClassVar[str]  # names, with spaces between
     IGNORES: ClassVar[Mapping[str, Ignored]]
 
     def __init_subclass__(cls) -> None:
-        if wrong := (cls.USES ^ cls.IGNORES.keys()) ^ _FIELDS:
+        if wrong := (set(cls.USES.split()) ^ cls.IGNORES.keys()) ^ _FIELDS:
             raise TypeError(f"{cls.__name__} must either use or ignore each field of a process: {sorted(wrong)}")
 
     def __init__(self, processes: Collection[FailureProcess], notes: Notes) -> None:

@@ -10,15 +10,8 @@ import numpy as np
 
 from graphmodel import limits
 from graphmodel.analyses.measures import LeftOutError, once
-from graphmodel.analyses.system.events import (
-    BasicEvent,
-    FailureProcess,
-    FaultTree,
-    FlightProfile,
-    Process,
-    RatesByPhase,
-    StandbyProcess,
-)
+from graphmodel.analyses.system import events
+from graphmodel.analyses.system.events import BasicEvent, FailureProcess, FaultTree, Process, StandbyProcess
 from graphmodel.analyses.system.regimes import NO_INTERMITTENT_FAULTS, Ignored, Regime
 from graphmodel.engines.chance import NEVER, Chance, Floats
 from graphmodel.engines.flights import Exposure, History, intensities
@@ -39,7 +32,7 @@ _MOST_FLIGHTS_AT_ONCE = 8192  # so that one event's arrays stay in the processor
 class Flights(Regime):
     """A life of `count` flights, each of `duration` hours."""
 
-    USES: ClassVar = {"law", "modes", "check", "state", "replacement_interval", "runs_for", "external", "common_cause"}
+    USES = "law modes check state replacement_interval runs_for external common_cause"
     IGNORES: ClassVar = {
         **dict.fromkeys(("mttr", "spares"), Ignored()),  # repairs are made on the ground, and cost no flight hours
         "intermittent_rate": NO_INTERMITTENT_FAULTS,
@@ -52,7 +45,7 @@ class Flights(Regime):
         ),
     }
 
-    def __init__(self, flight: FlightProfile, processes: Collection[FailureProcess], notes: Notes) -> None:
+    def __init__(self, flight: events.FlightProfile, processes: Collection[FailureProcess], notes: Notes) -> None:
         super().__init__(processes, notes)
         assert flight.life
         self.duration, self._phases = flight.duration, flight.phases
@@ -75,7 +68,7 @@ class Flights(Regime):
         process = followed(process)
         running = self.duration if process.runs_for is None else process.runs_for
         replaced = self.in_flights(process.replacement_interval) if process.replacement_interval else self.count
-        law = self._mean_rate(process.law) if isinstance(process.law, RatesByPhase) else process.life
+        law = self._mean_rate(process.law) if isinstance(process.law, events.RatesByPhase) else process.life
         if not (check := process.check):
             return Exposure(law, running, NEVER, replaced, None, NEVER)
         every = self._intervals.get(checked_as(process)) or (
@@ -83,7 +76,7 @@ class Flights(Regime):
         )
         return Exposure(law, running, check.latent_fraction, replaced, every, check.missed)
 
-    def _mean_rate(self, law: RatesByPhase) -> Exponential:
+    def _mean_rate(self, law: events.RatesByPhase) -> Exponential:
         return Exponential(math.fsum(rate * self._phases[phase] for phase, rate in law.rates.items()) / self.duration)
 
 

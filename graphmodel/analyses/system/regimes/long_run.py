@@ -12,9 +12,10 @@ from graphmodel.analyses.system.dependent.standby import RepairedStandby
 from graphmodel.analyses.system.events import Check, FailureProcess, Process, StandbyProcess
 from graphmodel.analyses.system.regimes import ONLY_IN_CONDITIONS, Ignored, Regime
 from graphmodel.analyses.system.regimes.mission import Mission
-from graphmodel.engines import removal_cycle, spares
+from graphmodel.engines import removal_cycle
 from graphmodel.engines.chance import ALWAYS, NEVER, Chance, both, either, shares
 from graphmodel.engines.removal_cycle import Checks, Cycle
+from graphmodel.engines.spares import shortage
 
 WITH_REPAIR = "with repair"
 METHODS = {
@@ -107,7 +108,7 @@ class Renewal:
         if self.is_never_repaired:
             return NEVER
         between = self.mtbur if self.process.check else self.process.life.mean
-        return spares.shortage(stock.lead_time / between, stock.stock, stock.reorder_at)
+        return shortage(stock.lead_time / between, stock.stock, stock.reorder_at)
 
     def uninterrupted(self) -> Chance:
         if self.process.intermittent_rate is None:
@@ -222,17 +223,7 @@ MEASURES: list[Measure[Renewal]] = [
 class LongRun(Regime):
     """Each process has a crew of its own here. A block whose components must share `crews` needs a chain instead."""
 
-    USES: ClassVar = {
-        "law",
-        "modes",
-        "check",
-        "state",
-        "mttr",
-        "spares",
-        "intermittent_rate",
-        "standby",
-        "common_cause",
-    }
+    USES = "law modes check state mttr spares intermittent_rate standby common_cause"
     IGNORES: ClassVar = {
         **dict.fromkeys(("monitors", "external"), Ignored()),
         "replacement_interval": ONLY_IN_CONDITIONS,
@@ -252,8 +243,10 @@ class LongRun(Regime):
 
     def without_mttr(self, process: Process) -> list[str]:
         """The components whose repair time is needed, and not given."""
-        lacking = (each for each in process.components if each.mttr is None and each.is_time_dependent)
-        return [each.name for each in lacking if each is not process or not self.renewal(each).is_never_repaired]
+        if isinstance(process, StandbyProcess):
+            return [unit.name for unit in process.components if unit.mttr is None and not unit.state]
+        is_needed = process.mttr is None and process.is_time_dependent and not self.renewal(process).is_never_repaired
+        return [process.name] if is_needed else []
 
     def down(self, process: Process) -> Chance:
         return self._of(process).down

@@ -5,10 +5,10 @@ from typing import ClassVar
 
 from graphmodel.analyses.measures import NotApplicableError, Remembered
 from graphmodel.analyses.system.dependent.standby import StandbyLaw, life_of
-from graphmodel.analyses.system.events import BasicEvent, FailureProcess, Process, StandbyProcess
+from graphmodel.analyses.system.events import BasicEvent, FailureProcess, Process, RatesByPhase, StandbyProcess
 from graphmodel.analyses.system.regimes import NO_INTERMITTENT_FAULTS, ONLY_IN_CONDITIONS, Ignored, Regime
 from graphmodel.engines.chance import Chance, Values
-from graphmodel.engines.laws import GLM, Law, PeriodicTest
+from graphmodel.engines.laws import Law
 from graphmodel.notes import Notes
 
 FROM_NEW = "from new, with no repair"
@@ -21,7 +21,7 @@ METHODS = {
 
 
 class Mission(Regime):
-    USES: ClassVar = {"law", "modes", "state", "standby", "common_cause"}
+    USES = "law modes state standby common_cause"
     IGNORES: ClassVar = {
         **dict.fromkeys(("check", "mttr", "spares", "monitors", "external"), Ignored()),
         "replacement_interval": ONLY_IN_CONDITIONS,
@@ -45,19 +45,15 @@ class Mission(Regime):
         return self.standby_life(process) if isinstance(process, StandbyProcess) else process.life
 
     def failed_at(self, process: Process, time: Values) -> Chance:
-        if isinstance(process, FailureProcess):
-            if isinstance(process.law, Chance):
-                return process.law
-            if isinstance(process.law, Law | GLM | PeriodicTest):
-                return process.law.failed(time)
-        return self.life(process).failed(time)
+        if isinstance(process, StandbyProcess) or isinstance(law := process.law, RatesByPhase):
+            return self.life(process).failed(time)
+        return law if isinstance(law, Chance) else law.failed(time)
 
     def failed(self, process: Process) -> Chance:
         """At the end of the mission. A fixed probability needs no mission time."""
-        if isinstance(process, FailureProcess) and isinstance(process.law, Chance):
-            return process.law
         if process not in self._failed:
-            self._failed[process] = Chance(*map(float, self.failed_at(process, self.time)))
+            yes, no = self.failed_at(process, self.time if process.is_time_dependent else 0.0)
+            self._failed[process] = Chance(float(yes), float(no))
         return self._failed[process]
 
     def probability(self, event: BasicEvent) -> float:

@@ -188,9 +188,9 @@ class Explored:
         return chain.rate_matrix(self.size, self.arcs.source, self.arcs.target, self.arcs.rate)
 
     def long_run(self) -> Floats:
-        from graphmodel.engines.chains import long_run
+        from graphmodel.engines.chains.long_run import stationary
 
-        return long_run.stationary(self.rates, 0)
+        return stationary(self.rates, 0)
 
     def mean_time_to_end(self) -> float:
         from graphmodel.engines.chains import passage
