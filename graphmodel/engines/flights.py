@@ -40,11 +40,8 @@ class History:
         fails, lasts = (np.broadcast_to(each, count) for each in (-np.expm1(-hazard), np.exp(-hazard)))
         failed, good = np.zeros((2, count)), np.ones((2, count))
         if exposure.latent_fraction.yes:
-            intervals = (
-                self._flown % exposure.replacement_interval,
-                exposure.replacement_interval,
-                exposure.check or exposure.replacement_interval + 1,
-            )
+            life = exposure.replacement_interval
+            intervals = self._flown % life, life, exposure.check or life + 1
             shares = *exposure.latent_fraction, *exposure.missed
             _carry(fails.copy(), lasts.copy(), *intervals, *shares, self._hidden, failed[0], good[0], steps=8 * count)
         failed[1], good[1] = failed[0] + good[0] * fails, good[0] * lasts

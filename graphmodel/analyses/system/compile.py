@@ -1,7 +1,7 @@
 """Turns the description of a system into processes and fault trees. No solver reads the description after this."""
 
 import math
-from collections.abc import Collection, Hashable
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import replace
 from functools import cache, partial
 from itertools import combinations
@@ -30,6 +30,10 @@ METHODS = {
     "Negation": "A block with not or xor can recover. Its cut sets are the smallest sets of failures that fail it "
     "while all else works.",
 }
+_LAWS: dict[str, Callable[..., laws.Law | laws.GLM | laws.PeriodicTest]] = {  # each takes the keys of its schema
+    "weibull": laws.Weibull, "gamma": laws.Gamma, "dn": lambda mean, cv: laws.InverseGaussian(mean, cv),
+    "lognormal": laws.Lognormal, "glm": laws.GLM, "periodic_test": laws.PeriodicTest,
+}  # fmt: skip
 _EVIDENT = (Mode("", 1.0, ALWAYS, None),)
 
 # A component or a block, and the one mode in which its components count as failed; or None for any mode.
@@ -115,18 +119,8 @@ def _law(given: Component) -> Chance | laws.Law | laws.GLM | laws.PeriodicTest |
         return laws.Exponential(given.constant_rate, given.mtbf)
     if isinstance(given.failure_rate, dict):
         return events.RatesByPhase(given.failure_rate)
-    if given.weibull:
-        return laws.Weibull(given.weibull.shape, given.weibull.scale)
-    if given.gamma:
-        return laws.Gamma(given.gamma.shape, given.gamma.rate)
-    if given.dn:
-        return laws.InverseGaussian(given.dn.mean, given.dn.cv)
-    if given.lognormal:
-        return laws.Lognormal(given.lognormal.median, given.lognormal.sigma)
-    if given.glm:
-        return laws.GLM(**dict(given.glm))
-    assert given.periodic_test
-    return laws.PeriodicTest(**dict(given.periodic_test))
+    key = next(key for key in _LAWS if getattr(given, key))
+    return _LAWS[key](**dict(getattr(given, key)))
 
 
 def _modes(given: Component) -> tuple[Mode, ...]:
@@ -261,7 +255,7 @@ class _LogicBuilder:
 
     def _component(self, process: FailureProcess) -> dict[_Key, int]:
         """The literals of a component and of its modes."""
-        name, modes = process.name, process.modes if process.modes[0].name else ()
+        name, modes = process.name, process.modes if self._system.components[process.name].modes else ()
         if name in self._split:
             each = {mode.name: self._event(BasicEvent(process, mode)) for mode in modes}
             self.exclusive.append(list(each.values()))

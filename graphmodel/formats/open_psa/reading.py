@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element
 from graphmodel import limits
 from graphmodel.errors import listing, suggest
 from graphmodel.formats.open_psa import expressions
-from graphmodel.formats.open_psa.expressions import Evaluator, Term, Value, component_entry
+from graphmodel.formats.open_psa.expressions import ONE, Evaluator, Term, Value, apply, over, times
 from graphmodel.formats.open_psa.source import (
     MISSION_TIME,
     REFERENCES,
@@ -24,8 +24,9 @@ from graphmodel.formats.open_psa.source import (
     truth,
     whole,
 )
-from graphmodel.model import expressions, ordering, units
+from graphmodel.model import ordering, units
 from graphmodel.model.document import Document, Path
+from graphmodel.model.expressions import NAME
 from graphmodel.notes import Note, Notes
 
 
@@ -145,16 +146,12 @@ def state(value: bool) -> dict[str, Any]:
 def _shares_by_size(model: str, factors: Sequence[Term], size: int) -> dict[int, Term]:
     """The share that each subset of so many members has. A share that can only be 0 is left out."""
     if model == "beta":
-        shares = {1: expressions.apply("sub", expressions.ONE, factors[0]), size: factors[0]}
+        shares = {1: apply("sub", ONE, factors[0]), size: factors[0]}
     elif model == "phi":
         shares = dict(enumerate(factors, 1))
     else:
         levels = _greek(factors) if model == "mgl" else _alpha(factors)
-        shares = {
-            k: expressions.over(s, Term(float(math.comb(size - 1, k - 1))))
-            for k, s in enumerate(levels, 1)
-            if s.written
-        }
+        shares = {k: over(s, Term(float(math.comb(size - 1, k - 1)))) for k, s in enumerate(levels, 1) if s.written}
     return {k: share for k, share in shares.items() if share.written}
 
 
@@ -168,18 +165,18 @@ def subsets(shares: dict[int, Term], members: Sequence[str]) -> Iterator[tuple[t
 
 def _greek(factors: Sequence[Term]) -> Iterator[Term]:
     for k, following in enumerate([*factors, Term(0.0)]):
-        yield expressions.times(
-            reduce(expressions.times, factors[:k], expressions.ONE),
-            expressions.apply("sub", expressions.ONE, following),
+        yield times(
+            reduce(times, factors[:k], ONE),
+            apply("sub", ONE, following),
         )
         if not following.written:
             return
 
 
 def _alpha(factors: Sequence[Term]) -> list[Term]:
-    weights = [expressions.times(Term(float(k)), factor) for k, factor in enumerate(factors, 1)]
-    total = expressions.apply("add", *weights)
-    return [expressions.over(weight, total) if weight.written else weight for weight in weights]
+    weights = [times(Term(float(k)), factor) for k, factor in enumerate(factors, 1)]
+    total = apply("add", *weights)
+    return [over(weight, total) if weight.written else weight for weight in weights]
 
 
 MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
@@ -199,7 +196,7 @@ def _common_cause(evaluator: Evaluator, draft: Draft, name: str, group: Element,
     law, factors = evaluator.value(distribution, scope), _factors(evaluator, group, scope, model, len(members))
     if isinstance(law, Term) and model != "phi":
         for member, origin in members.items():
-            draft.add("components", member, component_entry(law, origin), origin)
+            draft.add("components", member, expressions.component_entry(law, origin), origin)
         numbers = [factor.written for factor in factors]
         entry = {"members": list(members), model: numbers[0] if model == "beta" else numbers}
         is_taken = evaluator.names.is_event(name)  # MEF keeps the two apart
@@ -225,7 +222,7 @@ def _write_out(evaluator: Evaluator, draft: Draft, name: str, events: dict[tuple
     causes: dict[str, list[str]] = {member: [] for member in members}
     for subset, law in events.items():
         origin = members[subset[0]]
-        entry = component_entry(law, origin) | {"about": f"Fails {', '.join(subset)}"}
+        entry = expressions.component_entry(law, origin) | {"about": f"Fails {', '.join(subset)}"}
         event = draft.add("components", evaluator.names.invent(name), entry, origin)
         for member in subset:
             causes[member].append(event)
@@ -238,21 +235,19 @@ def _part(law: Value, share: Term, group: Element) -> Value:
     if isinstance(law, Term):
         if not 0 <= law.value <= 1:
             raise RefusedError(group, f"the probability {law.value} is not allowed. It must be between 0 and 1.")
-        return expressions.times(share, law)
+        return times(share, law)
     if not isinstance(law, expressions.Law) or law.key not in ("failure_rate", "glm"):
         message = "a common-cause group with this distribution is not supported."
         raise RefusedError(group, f"{message} Use a constant, <exponential> or <GLM>, or write its events out.")
     # A GLM scales with its failure rate as long as the sum of its two rates stays the same.
     rate, zero = law.arguments["failure_rate"], Term(0.0)
-    rest = expressions.apply(
+    rest = apply(
         "add",
         law.arguments.get("repair_rate", zero),
-        expressions.times(expressions.apply("sub", expressions.ONE, share), rate),
+        times(apply("sub", ONE, share), rate),
     )
-    on_demand = expressions.times(share, law.arguments.get("on_demand", zero))
-    return expressions.Law(
-        "glm", {"failure_rate": expressions.times(share, rate), "repair_rate": rest, "on_demand": on_demand}
-    )
+    on_demand = times(share, law.arguments.get("on_demand", zero))
+    return expressions.Law("glm", {"failure_rate": times(share, rate), "repair_rate": rest, "on_demand": on_demand})
 
 
 def _factors(evaluator: Evaluator, group: Element, scope: str, model: str, size: int) -> list[Term]:
@@ -414,7 +409,7 @@ def _basic_event(evaluator: Evaluator, draft: Draft, name: str, element: Element
         raise RefusedError(
             element, f"the basic event '{name}' has no probability. Add one, as <float value=\"0.01\"/>."
         )
-    draft.add("components", name, component_entry(evaluator.value(inside[0], scope), inside[0]), element)
+    draft.add("components", name, expressions.component_entry(evaluator.value(inside[0], scope), inside[0]), element)
 
 
 def _house_event(evaluator: Evaluator, draft: Draft, name: str, element: Element, scope: str) -> None:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, cast
 
 from graphmodel.errors import ModelError, suggest
 from graphmodel.model.model import Kind
-from graphmodel.views.pictures.framing import Framing
+from graphmodel.views.pictures.outline import Framing
 from graphmodel.views.pictures.rendering import check_extension, render, write
 
 if TYPE_CHECKING:

@@ -12,8 +12,7 @@ from graphmodel.views.pictures import captions, figure, symbols, text
 from graphmodel.views.pictures.arrangement import Arc, arranged
 from graphmodel.views.pictures.captions import Captions
 from graphmodel.views.pictures.figure import Figure
-from graphmodel.views.pictures.framing import Framing
-from graphmodel.views.pictures.outline import Item, Outline
+from graphmodel.views.pictures.outline import Framing, Item, Outline
 from graphmodel.views.pictures.page import FRAME_MARGIN
 
 _LEAD, _BETWEEN = 16, 12

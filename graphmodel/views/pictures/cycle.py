@@ -12,7 +12,7 @@ from graphmodel.errors import LimitError, ModelError, listing, suggest
 from graphmodel.views import numbers
 from graphmodel.views.pictures import figure, page, symbols, text
 from graphmodel.views.pictures.figure import Figure, arrow
-from graphmodel.views.pictures.framing import Framing
+from graphmodel.views.pictures.outline import Framing
 from graphmodel.views.pictures.symbols import Point, Symbol
 from graphmodel.views.pictures.text import written
 from graphmodel.views.system.maintenance import STATES

@@ -11,7 +11,7 @@ from graphmodel.engines.chance import Chance
 from graphmodel.errors import LimitError, ModelError, listing, suggest
 from graphmodel.views.pictures import figure, page, symbols, text
 from graphmodel.views.pictures.figure import Figure, arrow
-from graphmodel.views.pictures.framing import Framing
+from graphmodel.views.pictures.outline import Framing
 from graphmodel.views.pictures.symbols import Point, Symbol
 from graphmodel.views.pictures.text import probability, written
 from graphmodel.views.system.monitoring import means, phase_title

@@ -9,7 +9,7 @@ from graphmodel.engines.chains.chain import Rates, sources
 from graphmodel.engines.chance import Floats
 from graphmodel.errors import ModelError, suggest
 from graphmodel.views.pictures import page
-from graphmodel.views.pictures.framing import Framing
+from graphmodel.views.pictures.outline import Framing
 from graphmodel.views.pictures.states import Arcs, Chain, draw_chain
 from graphmodel.views.pictures.text import attempt
 

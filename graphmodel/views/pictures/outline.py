@@ -1,12 +1,34 @@
-"""Chooses what of a system is drawn: a tree of limited size, however large the model."""
+"""Which part of a model is drawn, and for a system, a tree of limited size that shows that part."""
 
 from dataclasses import dataclass, field
+from numbers import Integral
 
 from graphmodel.errors import ModelError, listing, suggest
 from graphmodel.model.blocks import Block
 from graphmodel.model.system import System
-from graphmodel.views.pictures.framing import Framing
 from graphmodel.views.pictures.text import counted
+
+
+@dataclass(frozen=True)
+class Framing:
+    of: str | None = None  # the block to start from; default: every block that no other uses
+    depth: int | None = None  # how many levels of blocks are opened; default: as many as stay readable
+
+    def __post_init__(self) -> None:
+        whole = isinstance(self.depth, Integral) and not isinstance(self.depth, bool)
+        if self.depth is not None and not (whole and self.depth >= 1):
+            raise ModelError(f"the depth is {self.depth!r}. Use a whole number, 1 or more.")
+
+    def refuse_depth(self, what: str) -> None:
+        if self.depth is not None:
+            raise ModelError(f"'depth' opens levels of blocks, and {what} has none. Leave it out.")
+
+    def require_whole(self, kind: str) -> None:
+        """Refuse both options, for a kind of model that has no blocks."""
+        for option, value in (("of", self.of), ("depth", self.depth)):
+            if value is not None:
+                raise ModelError(f"'{option}' chooses among blocks, and a {kind} model has none. Leave it out.")
+
 
 WIDEST, KEPT = 20, 10  # a gate with more than WIDEST members shows KEPT of them
 READABLE_DEPTH = 8

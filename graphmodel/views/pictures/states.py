@@ -17,7 +17,7 @@ from graphmodel.views import numbers
 from graphmodel.views.pictures import figure, page, states, symbols, text
 from graphmodel.views.pictures.arrangement import Arc, arranged
 from graphmodel.views.pictures.figure import Figure
-from graphmodel.views.pictures.framing import Framing
+from graphmodel.views.pictures.outline import Framing
 from graphmodel.views.pictures.text import DIGITS, attempt, written
 
 if TYPE_CHECKING:

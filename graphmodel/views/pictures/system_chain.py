@@ -12,8 +12,7 @@ from graphmodel.analyses.system.dependent.chains import Explored
 from graphmodel.errors import LimitError, ModelError, listing
 from graphmodel.views import numbers
 from graphmodel.views.pictures import page
-from graphmodel.views.pictures.framing import Framing
-from graphmodel.views.pictures.outline import block_named
+from graphmodel.views.pictures.outline import Framing, block_named
 from graphmodel.views.pictures.states import Arcs, Chain, draw_chain
 from graphmodel.views.pictures.text import attempt, probability
 from graphmodel.views.system.chains import StateNames, contents

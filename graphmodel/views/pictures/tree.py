@@ -7,8 +7,7 @@ from graphmodel.model.blocks import Block
 from graphmodel.views.pictures import captions, figure, symbols, text
 from graphmodel.views.pictures.captions import Captions
 from graphmodel.views.pictures.figure import Figure, Port
-from graphmodel.views.pictures.framing import Framing
-from graphmodel.views.pictures.outline import Item, Outline
+from graphmodel.views.pictures.outline import Framing, Item, Outline
 from graphmodel.views.pictures.symbols import Symbol
 from graphmodel.views.pictures.text import Line
 
