@@ -77,6 +77,9 @@ class Notes:
     def warnings(self) -> list[WarningRecord]:
         return [{"code": note.code, "path": note.path, "text": note.text} for note in self if note.is_warning]
 
+    def warning_lines(self) -> list[str]:
+        return [str(note) for note in self if note.is_warning]
+
     def issue_warnings(self) -> None:
         """For a function whose result has no place for them. They are placed at the caller's own line."""
         frame, level = inspect.currentframe(), 1

@@ -19,7 +19,7 @@ from starlette.requests import ClientDisconnect
 from graphmodel import files, limits
 from graphmodel.errors import Mistake, ModelError
 from graphmodel.formats import schema
-from graphmodel.server import app, bodies
+from graphmodel.server import bodies
 from graphmodel.server.answers import JSON, SVG, Answer, RefusedError, refusal
 from graphmodel.server.folder import Folder, shelf
 from graphmodel.server.guard import Guard
@@ -159,7 +159,7 @@ def _response(answer: Answer) -> Response:
 
 def run(settings: Settings, announce: Callable[[str], None]) -> None:
     config = uvicorn.Config(
-        app.create(settings),
+        create(settings),
         loop="asyncio",
         ws="none",
         lifespan="on",

@@ -14,7 +14,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text as RichText
 
-from graphmodel.notes import Note
+from graphmodel.notes import Note, Notes
 
 MOST_ROWS = 40
 _UNLIMITED = 100_000  # columns: a pipe gets whole lines
@@ -70,19 +70,19 @@ def notes(made: Iterable[Note]) -> Text:
     return Text([str(note) for note in made if not note.is_warning], "note")
 
 
-def warnings(made: Iterable[Note]) -> Text:
+def warnings(made: Notes) -> Text:
     """These go beside the headline or the verdict."""
-    return Text([str(note) for note in made if note.is_warning], "warning")
+    return Text(made.warning_lines(), "warning")
 
 
-def with_notes(body: Page, made: Iterable[Note]) -> Page:
+def with_notes(body: Page, made: Notes) -> Page:
     """The warnings follow the figure that a reader sees first: an opening headline or verdict, or else the title."""
-    parts, every = list(_parts(body)), list(made)
+    parts = list(_parts(body))
     opening = takewhile(
         lambda part: part.topic == "conditions" or getattr(part, "role", "") in ("title", "headline"), parts
     )
     place = sum(1 for _ in opening)
-    return [*parts[:place], warnings(every), *parts[place:], notes(every)]
+    return [*parts[:place], warnings(made), *parts[place:], notes(made)]
 
 
 def more(total: int, shown: int, what: str, advice: str = "--json and --csv give all") -> str:

@@ -4,7 +4,9 @@ import html
 import json
 import math
 import pickle
+import re
 import warnings
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -121,6 +123,11 @@ def test_the_report_has_it_among_its_findings(file, tmp_path):
     assert "Findings" in findings and f'<p class="warning">Warning: {html.escape(TEXT)}</p>' in findings
 
 
+@pytest.mark.parametrize("view", ["blocks", "tree", "cycle", "monitoring"])
+def test_a_diagram_carries_it(file, view):
+    assert "may have lost its unit" in gm.to_pydot(file, view).to_string()
+
+
 def test_a_warning_at_one_point_of_a_sweep_is_not_crowded_out_by_notes(tmp_path):
     (path := tmp_path / "model.yaml").write_text(
         "kind: system\nmission_time: 1\nflight: {duration: 1}\ncomponents: {a: {failure_rate: 0.1, runs_for: 1}}\n"
@@ -133,3 +140,11 @@ def test_a_warning_at_one_point_of_a_sweep_is_not_crowded_out_by_notes(tmp_path)
 @pytest.mark.parametrize("name", library.models())
 def test_a_library_model_gets_none(name):
     assert gm.solve(name).warnings == []
+
+
+def test_the_manual_lists_the_code_of_every_warning():
+    package = Path(gm.__file__).parent
+    source = "".join(file.read_text(encoding="utf-8") for file in package.rglob("*.py"))
+    made = {*re.findall(r'notes\.warn\(\s*"(\w+)"', source), "large_rate", "shares_scaled", "unit_lost"}
+    page = (package.parent / "docs" / "warnings.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"(?m)^\| `(\w+)` \|", page)) == made

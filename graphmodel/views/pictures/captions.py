@@ -96,7 +96,12 @@ class Captions:
             notes.append(f"U of a block is with {crews}; that of a component is with a crew of its own.")
         if self.system.blocks and (unused := [name for name in self.system.components if not self._uses[name]]):
             notes.append(f"In no block, and not drawn: {listing(unused, 3)}.")
-        return page.page(figure.column(bodies, 24), page.title_of(self._analysis.model), view, notes)
+        return page.page(
+            figure.column(bodies, 24),
+            page.title_of(self._analysis.model),
+            view,
+            [*self._analysis.notes.warning_lines(), *notes],
+        )
 
 
 def switch_risk(block: Block) -> list[Line]:

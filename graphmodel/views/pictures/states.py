@@ -14,7 +14,7 @@ from graphmodel.analyses.process import ProcessAnalysis
 from graphmodel.engines.chains import chain
 from graphmodel.engines.chance import Chance, Floats, Indices
 from graphmodel.views import numbers
-from graphmodel.views.pictures import figure, page, states, symbols, text
+from graphmodel.views.pictures import figure, page, symbols, text
 from graphmodel.views.pictures.arrangement import Arc, arranged
 from graphmodel.views.pictures.figure import Figure
 from graphmodel.views.pictures.outline import Framing
@@ -134,7 +134,7 @@ def fold_notes(folding: Folding) -> list[str]:
 class Chain:
     """A chain from any source. States are given by their places in `names`."""
 
-    names: states.Names
+    names: Names
     arcs: Arcs  # with rates per hour
     start: int = 0
     down: Sequence[int] | Indices = ()
@@ -147,7 +147,7 @@ def of_markov(analysis: "MarkovAnalysis", framing: Framing) -> pydot.Dot:
     arcs = Arcs(given.source, given.target, given.weight)
     down = [names.index(name) for name in analysis.markov.down]
     chain = Chain(names, arcs, analysis.start, down, attempt(lambda: analysis.stationary))
-    return draw_chain(chain, page.title_of(analysis.model))
+    return draw_chain(chain, page.title_of(analysis.model), notes=analysis.notes.warning_lines())
 
 
 def draw_chain(chain: Chain, title: str, subtitle: str = "", notes: Sequence[str] = ()) -> pydot.Dot:
@@ -157,13 +157,13 @@ def draw_chain(chain: Chain, title: str, subtitle: str = "", notes: Sequence[str
     arcs = chain.arcs.where((chain.arcs.weight > 0) & (chain.arcs.source != chain.arcs.target))
     folding = fold(len(chain.names), arcs, chain.start, _notable(chain, np.flatnonzero(is_down)))
     boxes = [_box(chain, folding, group, is_down) for group in folding.groups]
-    body = states.state_graph(folding, boxes, chain.start, numbers.number)
+    body = state_graph(folding, boxes, chain.start, numbers.number)
     summary, key = "Markov chain", "Arcs: rates per hour."
     if chain.shares is not None:
         key += " P: share of time in the long run."
         if is_down.any():
             summary += f"  ·  unavailability {_share(chain.shares, np.flatnonzero(is_down))}"
-    return page.page(body, title, subtitle or summary, [key, *notes, *states.fold_notes(folding)])
+    return page.page(body, title, subtitle or summary, [key, *notes, *fold_notes(folding)])
 
 
 def _notable(chain: Chain, down: Indices) -> list[int]:
@@ -177,7 +177,7 @@ def _box(chain: Chain, folding: Folding, group: Indices, is_down: Indices) -> Fi
     results = [] if chain.shares is None else [f"P = {_share(chain.shares, group)}"]
     down = int(is_down[group].sum())
     if len(group) > 1:
-        return states.fold_box(folding, chain.names, group, [f"{down:,} down"] if down else [], results)
+        return fold_box(folding, chain.names, group, [f"{down:,} down"] if down else [], results)
     mark = symbols.DOWN if down else symbols.UP if len(chain.down) else symbols.STATE
     return figure.box([*text.heading(chain.names[int(group[0])]), *map(text.Line, results)], mark)
 
@@ -199,7 +199,7 @@ def of_process(analysis: ProcessAnalysis, framing: Framing) -> pydot.Dot:
         _state(analysis, int(group[0]), visits, reach) if len(group) == 1 else _fold(analysis, folding, group)
         for group in folding.groups
     ]
-    body = states.state_graph(folding, boxes, analysis.start, numbers.probability)
+    body = state_graph(folding, boxes, analysis.start, numbers.probability)
     subtitle, key = "Process", "Arcs: probabilities."
     if (mean_time := attempt(lambda: analysis.times @ analysis.visits)) is not None:
         subtitle += f"  ·  mean time to an end {numbers.duration(float(mean_time), DIGITS)}"
@@ -207,7 +207,9 @@ def of_process(analysis: ProcessAnalysis, framing: Framing) -> pydot.Dot:
         key += " Reach: chance of ever entering."
     if visits is not None:
         key += " Visits: their mean number. Outcome: chance of ending there."
-    return page.page(body, page.title_of(analysis.model), subtitle, [key, *states.fold_notes(folding)])
+    return page.page(
+        body, page.title_of(analysis.model), subtitle, [*analysis.notes.warning_lines(), key, *fold_notes(folding)]
+    )
 
 
 def _state(analysis: ProcessAnalysis, index: int, visits: Floats | None, reach: Floats | None) -> Figure:
@@ -230,4 +232,4 @@ def _state(analysis: ProcessAnalysis, index: int, visits: Floats | None, reach: 
 
 def _fold(analysis: ProcessAnalysis, folding: Folding, group: Indices) -> Figure:
     ends = int(analysis.is_end[group].sum())
-    return states.fold_box(folding, analysis.states, group, [text.counted(ends, "end")] if ends else [], [])
+    return fold_box(folding, analysis.states, group, [text.counted(ends, "end")] if ends else [], [])

@@ -72,7 +72,7 @@ def _cautions(model: Model, notes: Notes) -> Iterator[str]:
             if names := [name for name, each in model._defined_as(System).components.items() if each.state == state]:
                 yield f"Taken as {state} for certain: {', '.join(names)}."
     yield from (note.text for note in model._notes if note.code == RELAXED_LIMIT)
-    yield from (str(note) for note in notes if note.is_warning)
+    yield from notes.warning_lines()
 
 
 def _on_notes(notes: Notes) -> str:
