@@ -106,7 +106,7 @@ def test_dotted_titles_nest_and_modes_keep_their_case(text):
 def test_other_columns_are_named_and_a_likeness_is_pointed_out(text):
     unused, likeness = text("name,mtbf,Supplier,Target MTTR\na,1,x,2").notes
     assert "'Supplier', 'Target MTTR'" in unused.text
-    assert "Did you mean 'mttr'" in likeness
+    assert "Did you mean 'mttr'" in likeness.text
 
 
 def test_a_row_of_totals_is_pointed_out(text):

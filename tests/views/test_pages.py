@@ -5,7 +5,8 @@ import pytest
 import graphmodel as gm
 from graphmodel.analyses.kinds import analyse
 from graphmodel.views import page
-from graphmodel.views.summary import explanation, views_of
+from graphmodel.views.explain import explanation
+from graphmodel.views.summary import views_of
 from tests.support import model
 
 

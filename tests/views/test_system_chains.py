@@ -6,7 +6,6 @@ import graphmodel as gm
 from graphmodel.analyses.kinds import analyse
 from graphmodel.views.explain import explanation
 from graphmodel.views.page import as_html
-from graphmodel.views.summary import as_text
 from tests.support import model
 from tests.views.test_pictures import boxes, words
 
@@ -100,7 +99,7 @@ def test_no_explanation_calls_dependent_members_independent():
 
 
 def test_the_summary_has_the_mean_time_with_repair():
-    assert "650 h" in as_text(gm.solve(crewed()))
+    assert "650 h" in repr(gm.solve(crewed()))
 
 
 def test_no_long_run_is_drawn_for_a_block_that_has_none():
