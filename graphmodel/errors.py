@@ -103,6 +103,38 @@ def nearest(word: object, known: Iterable[str]) -> str | None:
     return folded[near[0]] if near else None
 
 
+def slips(word: object, known: Iterable[str]) -> list[str]:
+    """The nearest of `known` that differ from `word` by no more than a slip of the fingers.
+
+    That is one letter added, dropped, changed or swapped with the next; or two in a long word. Case, spaces and
+    hyphens do not count. Unlike `nearest`, this never offers a word that merely looks alike.
+
+    >>> slips("mtfb", ["mtbf", "mttr"]), slips("dependability", ["reliability"])
+    (['mtbf'], [])
+    """
+    wanted = _letters(word)
+    most = 0 if len(wanted) < 3 else 1 if len(wanted) < 8 else 2
+    near = ((name, _letters(name)) for name in known)
+    found = {name: _distance(wanted, own) for name, own in near if abs(len(own) - len(wanted)) <= most}
+    return [name for name, distance in found.items() if distance == min(most, *found.values())]
+
+
+def _letters(word: object) -> str:
+    return "".join(letter for letter in str(word).casefold() if letter not in " _-")
+
+
+def _distance(a: str, b: str) -> int:
+    """Damerau and Levenshtein's, with no part of a word edited twice."""
+    before, last = [0], list(range(len(b) + 1))
+    for i, x in enumerate(a, 1):
+        row = [i]
+        for j, y in enumerate(b, 1):
+            swap = [before[j - 2] + 1] if i > 1 and j > 1 and (x, a[i - 2]) == (b[j - 2], y) else []
+            row.append(min(last[j] + 1, row[-1] + 1, last[j - 1] + (x != y), *swap))
+        before, last = last, row
+    return last[-1]
+
+
 def _candidates(word: str, names: list[str]) -> list[str]:
     """Of many names, those that begin or end most like `word`: difflib is too slow to look at them all."""
     if len(names) <= _MOST_COMPARED:

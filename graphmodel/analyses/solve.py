@@ -133,6 +133,8 @@ def _left_out(reason: str, failures: list[tuple[Request, Exception]]) -> Note:
     paths = ", ".join(dict.fromkeys(".".join(selection.split(request.measure)[0]) for request, _ in failures))
     names = list(dict.fromkeys(request.name for request, _ in failures if request.name))
     causes = dict.fromkeys(name for _, error in failures if isinstance(error, LeftOutError) for name in error.names)
+    if len({error.args for _, error in failures}) > 1 and len(names) > 1:
+        reason += " (each is in one or more of them)"
     text = f"Left out{' for ' + listing(names) if names else ''}: {paths}, because {naming(reason, causes)}."
     return Note(LEFT_OUT, failures[0][0].path, text)
 

@@ -28,10 +28,22 @@ class Vote(Schema):
 
 class Network(Schema):
     source: str = key("The node where every path starts.", ...)
-    target: str = key("The node that a path must reach.", ...)
+    target: str | list[str] = key("The node that a path must reach; or a list, all of which must be reached.", ...)
     edges: list[list[str]] = key("Each `[a, b]`, or `[a, b, MEMBER]` if it fails with that member.", ...)
     junctions: list[str] = key("Nodes that never fail, besides the source and the target.", [])
     directed: bool = key("Whether an edge leads from `a` to `b` only.", False)
+
+    @field_validator("target", mode="plain")
+    @classmethod
+    def _is_one_node_or_several(cls, written: object) -> str | list[str]:
+        nodes = written if isinstance(written, list) else [written]
+        if not nodes or not all(isinstance(node, str | int | float) for node in nodes):
+            raise ValueError("must be a node, or a list of one or more nodes.")
+        return list(map(str, nodes)) if isinstance(written, list) else str(written)
+
+    @property
+    def targets(self) -> list[str]:
+        return [self.target] if isinstance(self.target, str) else list(dict.fromkeys(self.target))
 
 
 class BlockEntry(Described):
@@ -158,7 +170,7 @@ def _refuse_nodes(reader: Reader, unknown: dict[str, Path], choices: list[Collec
 
 
 def _network_members(reader: Reader, path: Path, network: Network, known: Collection[str]) -> tuple[str, ...]:
-    perfect = {network.source, network.target, *network.junctions}
+    perfect = {network.source, *network.targets, *network.junctions}
     nodes: dict[str, None] = {}
     uses: list[str] = []
     unknown: dict[str, Path] = {}
@@ -177,7 +189,7 @@ def _network_members(reader: Reader, path: Path, network: Network, known: Collec
             if member not in known:
                 reader.refuse_unknown(place, member, "a component or a block", known)
     _refuse_nodes(reader, unknown, [known, sorted(perfect)])
-    for end, node in (("source", network.source), ("target", network.target)):
+    for end, node in (("source", network.source), *(("target", each) for each in network.targets)):
         if node not in nodes:
             reader.refuse_unknown((*path, end), node, "on any edge", nodes)
         elif node not in known and len(node.rpartition("/")[2]) > 3 and (near := _unused_namesake(node, known, nodes)):
@@ -187,6 +199,6 @@ def _network_members(reader: Reader, path: Path, network: Network, known: Collec
         if node in known:
             message = f"'{node}' is a component or a block, so it can fail. Remove it from the junctions."
             reader.refuse((*path, "junctions"), message)
-    if network.source == network.target:
+    if network.targets == [network.source]:
         reader.refuse((*path, "target"), "is the same node as the source. Name two different nodes.")
     return tuple(dict.fromkeys(uses))

@@ -74,7 +74,7 @@ def read_common_causes(reader: Reader, components: dict[str, Component]) -> dict
 def _check_alike(reader: Reader, path: Path, members: dict[str, Component]) -> None:
     first = next(iter(members), "")
     for name, member in members.items():
-        if member.failure_probability is None and member.constant_rate is None:
+        if member.fixed_chance is None and member.constant_rate is None:
             reader.refuse(path, f"'{name}' needs a fixed probability or a constant rate to be in a group.")
         elif member.modes:
             reader.refuse(path, f"'{name}' has modes, which a member of a group cannot have. Remove them.")
@@ -90,5 +90,5 @@ def _plain(component: Component, key: str) -> object:
 
 
 def _same_law(a: Component, b: Component) -> bool:
-    pairs = ((a.failure_probability, b.failure_probability), (a.constant_rate, b.constant_rate))
+    pairs = (((a.fixed_chance or [None])[0], (b.fixed_chance or [None])[0]), (a.constant_rate, b.constant_rate))
     return all(x == y or (x and y and math.isclose(x, y, rel_tol=1e-12)) for x, y in pairs)

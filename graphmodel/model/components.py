@@ -12,6 +12,7 @@ from graphmodel.model.common import keys_given
 from graphmodel.model.fields import (
     RATE,
     STATES,
+    AnyCase,
     Count,
     Described,
     Level,
@@ -26,6 +27,7 @@ from graphmodel.model.fields import (
     key,
 )
 from graphmodel.model.reader import Reader
+from graphmodel.model.units import complement
 
 
 class GLM(Schema):
@@ -73,7 +75,7 @@ class Spares(Schema):
 
 
 class Monitor(Schema):
-    by: Literal["built-in", "on-board", "ground-onboard", "ground"] | None = key(
+    by: Annotated[Literal["built-in", "on-board", "ground-onboard", "ground"] | None, AnyCase] = key(
         "The means: `built-in`, `on-board`, `ground-onboard` or `ground`. It is shown, and changes no figure."
     )
     false_alarm: Probability = key("The chance that it rejects a good unit.", 0.0)
@@ -86,7 +88,11 @@ class Monitoring(Schema):
     pre_flight: Monitor | None = key("The check before the next.")
 
 
-LAWS = ("failure_probability", "failure_rate", "mtbf", "weibull", "gamma", "dn", "lognormal", "glm", "periodic_test")
+LAWS = (
+    "failure_probability", "reliability", "failure_rate", "mtbf", "mttf", "weibull", "gamma", "dn", "lognormal", "glm",
+    "periodic_test", "no_law", "not_read",
+)  # fmt: skip
+_REPAIR = ("mttr", "repair_rate")
 
 
 class Weibull(Schema):
@@ -111,18 +117,24 @@ class Lognormal(Schema):
 
 class Component(Described):
     failure_probability: Probability | None = key("A law: a fixed chance of being failed, at any time.")
+    reliability: Probability | None = key("A law: a fixed chance of working, at any time.")
     failure_rate: float | dict[str, float] | None = key(
         "A law: a constant rate; or for conditions only, flight phase to rate."
     )
     mtbf: PositiveTime | None = key("A law: a constant rate, given as the mean time that the unit is up.")
+    mttf: PositiveTime | None = key("A law: the same as `mtbf`.")
     weibull: Weibull | None = key("A law: the Weibull life.")
     gamma: Gamma | None = key("A law: the gamma life.")
     dn: DN | None = key("A law: the DN (inverse Gaussian) life.")
     lognormal: Lognormal | None = key("A law: the lognormal life.")
     glm: GLM | None = key("A law from Open-PSA, with repair built in: only its unreliability is defined.")
     periodic_test: PeriodicTest | None = key("A law from Open-PSA, with tests built in: likewise.")
+    no_law: str | None = key("In place of a law: why it has none. It stands in cut sets, and gives no probability.")
+    not_read: str | None = key("In place of a law: why the logic that it stands for is unknown. It gives no result.")
+    quantity: Count = key("So many such units in series, as one component. For a constant rate or a fixed chance.", 1)
     like: str | None = key("Start from the keys of another component. The two still fail independently.")
     mttr: Time | None = key("Mean time to restore.")
+    repair_rate: PositiveRate | None = key("In place of `mttr`: one over it.")
     dormant_rate: Rate = key("The failure rate while it waits in a `standby` block.", 0.0)
     human: bool = key("An operator: computed like a unit, drawn differently.", False)
     link: tuple[str, str] | None = key("The two components or blocks that this one connects, for drawing.")
@@ -148,9 +160,9 @@ class Component(Described):
     def _is_never_or_a_check(cls, written: Any, info: ValidationInfo) -> Any:
         if isinstance(written, dict):
             return Check.model_validate(written, context=info.context)
-        if written not in ("never", None):
+        if written is not None and str(written).casefold() != "never":
             raise ValueError(f"'{written}' is not a check. Write 'never', or a mapping such as {{every: 500 h}}.")
-        return written
+        return written and "never"
 
     @field_validator("modes", mode="before")
     @classmethod
@@ -174,14 +186,51 @@ class Component(Described):
         if len(laws) > 1:
             raise ValueError(f"has more than one law: {' and '.join(laws)}. Keep one.")
         if not laws and not self.state:
-            raise ValueError(f"has no law. Give one of: {', '.join(LAWS)}.")
+            raise ValueError(f"has no law. Give one of: {', '.join(LAWS[:-2])}.")
+        if len(keys_given(self, _REPAIR)) > 1:
+            raise ValueError("has both 'mttr' and 'repair_rate'. Keep one.")
+        if self.quantity > 1 and laws and self.constant_rate is None and self.fixed_chance is None:
+            remedy = "Make each unit a component, with 'like', and put them in a 'series' block."
+            raise ValueError(
+                f"'quantity' needs one constant rate or a fixed probability, not this '{laws[0]}'. {remedy}"
+            )
+        if self.quantity > 1 and math.isinf(self.constant_rate or 0):
+            raise ValueError("its rate times its 'quantity' is too large. Stay below 1e300.")
         return self
 
     @property
+    def mean_life(self) -> float | None:
+        """Of all its units in series, where that was given in place of a rate."""
+        return given / self.quantity if (given := self.mtbf or self.mttf) else None
+
+    @property
     def constant_rate(self) -> float | None:
-        if self.mtbf is not None:
-            return 1 / self.mtbf
-        return None if isinstance(self.failure_rate, dict) else self.failure_rate
+        """Of all its units in series."""
+        if given := self.mtbf or self.mttf:
+            return self.quantity / given
+        return (
+            None
+            if self.failure_rate is None or isinstance(self.failure_rate, dict)
+            else self.quantity * self.failure_rate
+        )
+
+    @property
+    def fixed_chance(self) -> tuple[float, float] | None:
+        """That any of its units is failed, and that none is. Each keeps the digits that were typed."""
+        if self.failure_probability is not None:
+            failed, works = self.failure_probability, complement(self.failure_probability)
+        elif self.reliability is not None:
+            failed, works = complement(self.reliability), self.reliability
+        else:
+            return None
+        if self.quantity == 1 or not (failed and works):
+            return failed, works
+        logarithm = self.quantity * (math.log1p(-failed) if failed < 0.5 else math.log(works))
+        return -math.expm1(logarithm), math.exp(logarithm)
+
+    @property
+    def repair_time(self) -> float | None:
+        return 1 / self.repair_rate if self.repair_rate else self.mttr
 
 
 @cache
@@ -217,6 +266,8 @@ def _with_its_state(reader: Reader, name: str, component: Component) -> Componen
     state, modes = component.state, component.modes or {}
     if state is None or state in STATES:
         return component
+    if state not in modes and state.casefold() in STATES:
+        return component.model_copy(update={"state": state.casefold()})
     if state not in modes:
         what = "'failed', 'working' or one of its modes" if modes else "'failed' or 'working'"
         reader.refuse_unknown(("components", name, "state"), state, what, [*STATES, *modes])
@@ -230,5 +281,5 @@ def _original(entry: Any) -> str:
 
 
 def _inherit(original: dict[str, Any], entry: dict[str, Any]) -> dict[str, Any]:
-    dropped = ("state", *LAWS) if any(law in entry for law in LAWS) else ("state",)
+    dropped = {"state", *(key for keys in (LAWS, _REPAIR) if not entry.keys().isdisjoint(keys) for key in keys)}
     return {key: value for key, value in original.items() if key not in dropped} | entry

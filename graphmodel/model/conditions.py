@@ -6,7 +6,17 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
-from graphmodel.model.fields import Amount, Described, PositiveRate, PositiveTime, Probability, Schema, Time, key
+from graphmodel.model.fields import (
+    Amount,
+    AnyCase,
+    Described,
+    PositiveRate,
+    PositiveTime,
+    Probability,
+    Schema,
+    Time,
+    key,
+)
 from graphmodel.model.reader import Reader
 from graphmodel.model.units import Dimension
 
@@ -40,12 +50,14 @@ _Factor = Annotated[float, Amount(Dimension.RATIO, "1 or more", least=1)]
 
 class Condition(Described):
     when: str = key("The component, block or `NAME.MODE` whose failure is the condition.", ...)
-    severity: Literal["minor", "major", "hazardous", "catastrophic"] | None = key(
+    severity: Annotated[Literal["minor", "major", "hazardous", "catastrophic"] | None, AnyCase] = key(
         "`minor`, `major`, `hazardous` or `catastrophic`."
     )
     limit: PositiveRate | None = key("Its limit per flight hour. Default: that of its severity.")
     demand: Probability = key("The chance that the function is needed in a flight. It multiplies the figures.", 1.0)
-    method: Literal["average", "intensity"] = key("The figure that is judged: `average` or `intensity`.", "average")
+    method: Annotated[Literal["average", "intensity"], AnyCase] = key(
+        "The figure that is judged: `average` or `intensity`.", "average"
+    )
 
     @model_validator(mode="after")
     def _has_a_limit(self) -> Self:

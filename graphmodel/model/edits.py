@@ -115,7 +115,8 @@ def _lost_unit(data: Any, path: Path, value: Any) -> str | None:
     old = units.NUMBER.match(data) if isinstance(data, str) else None
     spelling = data[old.end() :].strip() if old else ""
     unit = units.unit(spelling)
-    return spelling if unit and unit[0] != 1 and units.NUMBER.fullmatch(str(value)) and spelling != "%" else None
+    is_bare = units.NUMBER.fullmatch(str(value)) and str(value).strip("0.")  # nothing is nothing in any unit
+    return spelling if unit and unit[0] != 1 and is_bare and spelling != "%" else None
 
 
 def with_value(data: Any, path: Path, value: Any) -> Any:

@@ -69,6 +69,9 @@ Share = Annotated[float, Amount(Dimension.RATIO, "0 or more", least=0)]
 Count = Annotated[int, Amount(Dimension.RATIO, "a whole number, 1 or more", least=1, whole=True)]
 Level = Annotated[int, Amount(Dimension.RATIO, "a whole number, 0 or more", least=0, whole=True)]
 
+# A fixed word may come in any letter case.
+AnyCase = BeforeValidator(lambda written: written.casefold() if isinstance(written, str) else written)
+
 _Item = TypeVar("_Item")
 # A key with nothing after it reads as empty text; where a mapping is expected, it is an empty one.
 Table = Annotated[dict[str, _Item], BeforeValidator(lambda written: {} if written == "" else written)]

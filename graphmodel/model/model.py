@@ -20,7 +20,7 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 
 
 def kind_named(word: object) -> Kind | None:
-    return next((kind for kind in KINDS if isinstance(word, str) and kind == word), None)
+    return next((kind for kind in KINDS if isinstance(word, str) and kind == word.casefold()), None)
 
 
 def form_of(kind: Kind) -> Form:

@@ -62,7 +62,7 @@ def parse(written: Any, names: Collection[str]) -> Quantity | Expression:
         rest = text[match.end() :].strip()
         if not rest:
             return Quantity(units.number(text))
-        if units.unit(rest) or _WORDS.fullmatch(rest):
+        if (units.unit(rest) and not _is_arithmetic(rest, names)) or _WORDS.fullmatch(rest):
             _refuse_ambiguous_division(text, rest, names)
             return units.with_unit(units.number(match[0]), rest)
     return expressions.parse(text)
@@ -83,6 +83,14 @@ def value_of(name: str, expression: Expression, parameters: Parameters) -> float
     if known is None:
         raise AlreadyReportedError
     return known.value
+
+
+def _is_arithmetic(rest: str, names: Collection[str]) -> bool:
+    """In `2/months` or `3 * 1e-6/h`, a parameter of that name is meant if there is one."""
+    divided = re.fullmatch(r"(\*[^a-df-z]*)?/\s*\(?\s*(\w+)\s*\)?", rest, re.IGNORECASE)
+    if not divided or divided[2] not in names:
+        return False
+    return bool(divided[1]) or "(" in rest or divided[2].casefold() in ("month", "months")
 
 
 def _refuse_ambiguous_division(text: str, rest: str, names: Collection[str]) -> None:

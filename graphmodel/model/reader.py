@@ -8,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from graphmodel.errors import Mistakes, listing, suggest
+from graphmodel.model import advice
 from graphmodel.model.document import Document, Path
 from graphmodel.model.fields import Amount
 from graphmodel.model.quantities import AlreadyReportedError
@@ -100,7 +101,7 @@ def _describe(error: ErrorDetails, schema: type[BaseModel]) -> str:
     if kind == "extra_forbidden":
         if error["input"] == "" and (" " in str(last) or ":" in str(last)):
             return "is not a key. Put a space after a colon, and quotes around text that holds a comma."
-        return f"is not a key here. {suggest(last, _keys_at(schema, error['loc'][:-1]))}"
+        return f"is not a key here. {advice.on_key(last, _keys_at(schema, error['loc'][:-1]))}"
     if kind == "missing" and isinstance(last, str):
         return f"is missing. The keys here are {listing(_keys_at(schema, error['loc'][:-1]), 12)}."
     if kind == "missing":

@@ -1,16 +1,20 @@
 """What in a valid system looks like a slip, or can have no effect in any regime. None is passed over in silence."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from graphmodel.errors import listing
+from graphmodel.model import units
+from graphmodel.model.common import names_in
 from graphmodel.model.components import Check, Component
 from graphmodel.model.conditions import Limits
+from graphmodel.model.reader import Reader
 from graphmodel.model.system import System
 from graphmodel.notes import RELAXED_LIMIT, Notes
 
 _ROUNDED = 0.011  # what three shares lose when each is given in whole per cent
-_NEED_A_LIFE = ("mttr", "check", "spares", "replace_every", "runs_for")
+_NEED_A_LIFE = ("mttr", "repair_rate", "check", "spares", "replace_every", "runs_for")
 
 
 def remark(system: System, notes: Notes) -> None:
@@ -33,7 +37,10 @@ _Remarks = Iterator[tuple[str, str, str]]  # each with its code, the key that it
 
 
 def _slips(component: Component) -> _Remarks:
-    if isinstance(component.failure_rate, float) and component.failure_rate >= 1:
+    check, given = component.check, (component.glm or component.periodic_test or component).failure_rate
+    if isinstance(check, Check) and check.missed == 1 and check.hidden_share and not check.drift:
+        yield "blind_check", "check", "With 'missed: 1' a check never finds a failure, so one stays for good"
+    if max(given.values() if isinstance(given, dict) else [given or 0]) >= 1:
         yield (
             "large_rate",
             "failure_rate",
@@ -46,11 +53,9 @@ def _slips(component: Component) -> _Remarks:
 
 def _on_keys(system: System, name: str, component: Component) -> _Remarks:
     check = component.check
-    if component.failure_probability is not None and (
-        idle := [k for k in _NEED_A_LIFE if getattr(component, k) is not None]
-    ):
+    if component.fixed_chance and (idle := [k for k in _NEED_A_LIFE if getattr(component, k) is not None]):
         yield "no_effect", idle[0], f"A fixed probability counts as itself, and takes no account of {listing(idle)}"
-    if check == "never" and (component.mttr is not None or component.spares):
+    if check == "never" and (component.repair_time is not None or component.spares):
         yield (
             "no_effect",
             "check",
@@ -115,3 +120,49 @@ def _on_limits(system: System, notes: Notes) -> None:
         if getattr(own, rule) > getattr(usual, rule):
             text = f"The {rule} limit is {getattr(own, rule):g}, looser than the usual {getattr(usual, rule):g}."
             notes.add(RELAXED_LIMIT, f"limits.{rule}", text)
+
+
+def warn_of_days(system: System, reader: Reader) -> None:
+    """A day is 24 flight hours here. Whoever writes a check "every 10 d" most likely means the calendar."""
+    if not (system.conditions and system.flight and system.flight.life):
+        return
+    entries = reader.section("components")
+    spans = [("flight.life", "the life", "", reader.section("flight").get("life"), system.flight.life)]
+    for name, component in system.components.items():
+        if isinstance(component.check, Check):
+            written = _inherited(entries, name, "check")["every"]
+            spans.append(
+                (f"components.{name}.check.every", "the check of {names}", name, written, component.check.every)
+            )
+        if component.replace_every:
+            written = _inherited(entries, name, "replace_every")
+            path = f"components.{name}.replace_every"
+            spans.append((path, "the replacement of {names}", name, written, component.replace_every))
+    for path, what, name, written, hours in spans:
+        if _is_in_days(written, reader.section("parameters")):
+            text = (
+                f"For {what}, '{written}' is taken as {hours:.10g} flight hours, 24 to the day. "
+                "If it is calendar time, write the hours that are flown in it."
+            )
+            reader.notes.warn("days_as_flight_hours", path, text, *filter(None, [name]))
+
+
+def _inherited(entries: Mapping[str, Any], name: str, key: str) -> Any:
+    """What was written for a key of a valid component, in it or in the one that it is `like`."""
+    while key not in entries[name]:
+        name = str(entries[name]["like"])
+    return entries[name][key]
+
+
+def _is_in_days(written: object, parameters: Mapping[str, object]) -> bool:
+    """Whether a time, or a parameter that it names, is in days or a longer unit."""
+    waiting, seen = [written], set[str]()
+    while waiting:
+        entry = waiting.pop()
+        text = units.plain(str(entry.get("value") if isinstance(entry, dict) else entry))
+        if (number := units.NUMBER.match(text)) and units.is_calendar(text[number.end() :]):
+            return True
+        names = set(names_in(entry, parameters)) & parameters.keys() - seen
+        seen |= names
+        waiting += [parameters[name] for name in names]
+    return False

@@ -106,7 +106,7 @@ class System(Definition):
     @cached_property
     def is_repaired(self) -> bool:
         """Without any `mttr`, the long-run figures would only repeat the fixed probabilities."""
-        return any(component.mttr is not None for component in self.components.values())
+        return any(component.repair_time is not None for component in self.components.values())
 
     @cached_property
     def has_built_in_repair(self) -> bool:

@@ -12,7 +12,7 @@ from graphmodel.model.components import PHASES, Check, Component, read_component
 from graphmodel.model.conditions import Flight, read_conditions
 from graphmodel.model.document import Path
 from graphmodel.model.reader import Reader
-from graphmodel.model.remarks import remark
+from graphmodel.model.remarks import remark, warn_of_days
 from graphmodel.model.system import Members, System
 
 
@@ -53,6 +53,7 @@ def read(reader: Reader) -> System:
     _check_flights(reader, draft)
     system = reader.top(System, **sections)
     remark(system, reader.notes)
+    warn_of_days(system, reader)
     return system
 
 
@@ -140,9 +141,12 @@ def _check_exposure(reader: Reader, path: Path, component: Component, condition:
     inside, check = f"inside the condition '{condition}'", component.check
     if isinstance(check, Check) and check.drift:
         reader.refuse((*path, "check", "drift"), f"cannot be used {inside}. Give 'missed' in its place.")
-    if check and component.failure_probability is not None:
+    if check and component.fixed_chance:
         remedy = "Give a failure rate, or remove the check."
-        reader.refuse((*path, "check"), f"a 'check' on a fixed 'failure_probability' has no meaning {inside}. {remedy}")
+        reader.refuse(
+            (*path, "check"),
+            f"a 'check' on a fixed probability, such as 'failure_probability', has no meaning {inside}. {remedy}",
+        )
     monitors = [monitor for phase in PHASES if (monitor := getattr(component.monitoring, phase, None))]
     if monitors and not check and math.prod(monitor.missed for monitor in monitors):
         remedy = "Add a 'check' that says for how long, such as {every: 500 h, hidden_share: 0.02}."

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from graphmodel.errors import suggest
+from graphmodel.model import advice
 
 
 class Dimension(Enum):
@@ -33,6 +33,7 @@ _HOURS = {
     "h hr hrs hour hours fh flighthour flighthours": Fraction(1),
     "d day days": Fraction(24),
     "wk week weeks": Fraction(168),
+    "month months": Fraction(730),
     "y yr yrs year years": Fraction(8760),
 }
 _TIMES = {name: hours for names, hours in _HOURS.items() for name in names.split()}
@@ -43,14 +44,19 @@ _UNITS = {
     "fit": (Fraction(1, 10**9), Dimension.RATE),
     "fits": (Fraction(1, 10**9), Dimension.RATE),
     "fpmh": (Fraction(1, 10**6), Dimension.RATE),
-    "/millionhours": (Fraction(1, 10**6), Dimension.RATE),
     "%": (Fraction(1, 100), Dimension.RATIO),
     "percent": (Fraction(1, 100), Dimension.RATIO),
     "km": (Fraction(1), Dimension.LENGTH),
     "km/h": (Fraction(1), Dimension.SPEED),
 }
-_USUAL = "h min s FH d y /h /FH FIT fpmh % /s /min /d /y km km/h hours minutes days years"
+_USUAL = "h min s FH d weeks months y /h /FH FIT fpmh % /s /min /d /y km km/h hours minutes days years"
 
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_LARGE = {"hundred": 10**2, "thousand": 10**3, "million": 10**6, "billion": 10**9}
+_POWER = r"(?:(?:1(?:\.0)?)?e|10\^)\(?([-+]?[0-9]{1,2})\)?"
+_SCALED = re.compile(rf"(?:[*x]?{_POWER}|[*x]1(0+)|({'|'.join(_LARGE)})s?(?:of)?)\*?(.+)")
+_PER = re.compile(r"(%|percent|1|f|failures?|faults?|)(/|\|)(.+)")
+_LEAST_DIVISOR = 100  # after a stroke: `1/2 d` may as well be half a day
 NUMBER = re.compile(
     r"[-+]?(?:[0-9]{1,3}(?: [0-9]{3})+(?![0-9])|[0-9]+|(?=[.][0-9]))(?:[.,][0-9]+)*[.]?(?:[eE][-+]?[0-9]+)?"
 )
@@ -84,9 +90,55 @@ def number(text: str) -> float:
 
 @lru_cache(maxsize=256)
 def unit(text: str) -> tuple[Fraction, Dimension] | None:
-    """The size and dimension of the unit that `text` spells, if it spells one."""
-    spelling = re.sub(r"\bper\b", "/", text.casefold()).replace("⁻¹", "^-1")
-    return _UNITS.get(re.sub(r"(?<=flight)[-_]|\s", "", spelling))
+    """The size and dimension of the unit that `text` spells, if it spells one. It may hold a scale.
+
+    >>> [float(unit(each)[0]) for each in ("per 10^6 FH", "%/1000 h", "1e-6/h", "thousand hours")]
+    [1e-06, 1e-05, 1e-06, 1000.0]
+    """
+    spelling = re.sub(
+        "[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda raised: "^" + raised[0].translate(_RAISED) + " ", plain(text).casefold()
+    )
+    spelling = re.sub(r"\bper\b", "|", spelling).replace("**", "^")
+    spelling = re.sub(r"(?<=[\s*])1\s*/", "/", spelling).replace("*/", "/")  # as in `1e-6 1/h`
+    if re.search(r"[0-9]\s+(?!000)[0-9]", spelling):  # two numbers, which must not run together
+        return None
+    spelling = re.sub(r"(?<=flight)[-_]|\s", "", spelling).removesuffix(".")
+    if found := _plain_unit(spelling) or _rate(spelling):
+        return found
+    scale, rest = _scale(spelling)
+    found = _plain_unit(rest) or _rate(rest)
+    return (scale * found[0], found[1]) if found else None
+
+
+def is_calendar(text: str) -> bool:
+    """Whether `text` spells days, weeks, months or years."""
+    return _TIMES.get(text.strip().casefold().removesuffix("."), 0) >= 24
+
+
+def _plain_unit(spelling: str) -> tuple[Fraction, Dimension] | None:
+    return _UNITS.get(spelling.replace("|", "/"))
+
+
+def _scale(spelling: str) -> tuple[Fraction, str]:
+    """A leading power of ten, and what follows it."""
+    if not (match := _SCALED.fullmatch(spelling)):
+        return Fraction(1), spelling
+    exponent, zeros, word, rest = match.groups()
+    return Fraction(_LARGE[word]) if word else Fraction(10) ** (len(zeros) if zeros else int(exponent)), rest
+
+
+def _rate(spelling: str) -> tuple[Fraction, Dimension] | None:
+    """Failures or per cent in some span of time, as in `%/y` and `per 1000 h`. The word `per` is a bar here."""
+    if not (match := _PER.fullmatch(spelling)):
+        return None
+    counted, sign, span = match.groups()
+    count, time = _scale(span[1:-1] if span[0] == "(" and span[-1] == ")" else span)
+    if whole := re.fullmatch(r"(1(?:,000)+|[1-9][0-9]{0,11})([a-z]+)", time):
+        factor, time = _scale(whole[2])
+        count *= factor * int(whole[1].replace(",", ""))
+    if time not in _TIMES or (sign == "/" and whole and count < _LEAST_DIVISOR):
+        return None
+    return Fraction(1, 100 if counted in ("%", "percent") else 1) / (count * _TIMES[time]), Dimension.RATE
 
 
 @lru_cache(maxsize=1024)  # a study reads the same values at every point
@@ -94,8 +146,7 @@ def with_unit(value: float, spelling: str) -> Quantity:
     """`value` in the unit spelt so, rounded only once."""
     found = unit(spelling)
     if found is None:
-        advice = suggest(spelling, _USUAL.split()) if len(spelling) > 2 else f"The units are: {_USUAL}."
-        raise ValueError(f"'{spelling}' is not a unit. {advice}")
+        raise ValueError(f"'{spelling}' is not a unit. {advice.on_unit(spelling, _USUAL.split())}")
     size, dimension = found
     try:
         return Quantity(value + 0.0 if size == 1 else float(Fraction(repr(value)) * size), dimension)

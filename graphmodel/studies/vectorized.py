@@ -22,7 +22,8 @@ from graphmodel.studies.points import Job, Outcome, Point
 
 _FEWEST = 16  # points, below which this is not worth setting up
 _VALUES_AT_ONCE = 4_000_000
-_RANGES = {"failure_probability": (0, 0.5), "failure_rate": (0, 1e300), "mtbf": (1e-300, 1e300)}
+# A rate of 1 or more gets a warning, so such a point is solved by itself.
+_RANGES = {"failure_probability": (0, 0.5), "failure_rate": (0, 0.999), "mtbf": (1e-300, 1e300)}
 _TEXT = ("about", "source", "name", "derived", "requirements", "like", "series", "parallel", "and", "or")
 
 
@@ -35,7 +36,7 @@ def outcomes(job: Job, points: Sequence[Point]) -> Iterator[tuple[int, Outcome]]
         return
     first = job.at(points[0])
     yield 0, first
-    if first.reason or not all(map(_is_served, first.values)):
+    if first.reason or any(note.code == "large_rate" for note in first.notes) or not all(map(_is_served, first.values)):
         return
     try:
         analysis = job.analysis(points[0])
@@ -71,6 +72,9 @@ class _Columns:
         self._follow_parameters()
         self._refuse_other_uses()
         self._time = self._read(("mission_time",), self._data.get("mission_time"), 0, 1e300)
+        maintained = (each.replacement_interval or each.check for each in analysis.processes.values())
+        if self._time is not None and any(maintained):  # a warning then depends on the time
+            raise _NotServedError
         self._laws = {name: law for name in analysis.processes if (law := self._law(name))}
 
     def _follow_parameters(self) -> None:
@@ -128,7 +132,9 @@ class _Columns:
         column = (
             self._read(("components", giver, key), self._data["components"][giver][key], *_RANGES[key]) if key else None
         )
-        if column is not None and (name in system.cause_of or name in system.standby_places):
+        if column is not None and (
+            name in system.cause_of or name in system.standby_places or system.components[name].quantity > 1
+        ):
             raise _NotServedError
         return None if key is None or column is None else (key, column)
 

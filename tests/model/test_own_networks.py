@@ -39,7 +39,7 @@ def test_the_ends_may_fail_or_be_one_node_or_have_no_edge(target, expected):
     assert gm.two_terminal(graph, 0, target).unreliability == close(expected)
 
 
-@pytest.mark.parametrize("key", ["rate", "lambda", "Reliability", "p_fail", "probability"])
+@pytest.mark.parametrize("key", ["rate", "lambda", "Availability", "p_fail", "probability"])
 def test_a_law_under_another_name_does_not_make_an_edge_perfect(ring, key):
     ring.add_edge(2, 3, **{key: 0.001})
     with pytest.raises(gm.ModelError, match=f"edge 2 - 3: '{key}' is not a law"):

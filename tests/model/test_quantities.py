@@ -44,7 +44,7 @@ def test_a_quantity_has_its_value_in_hours(written, value):
 @pytest.mark.parametrize(
     ("written", "cause"),
     [
-        ("1/5000 h", "ambiguous"),
+        ("1/2 d", "ambiguous"),
         ("5,000", "ambiguous"),
         ("1/d", "ambiguous"),
         ("max(0,5*d, 1)", "ambiguous"),

@@ -21,7 +21,7 @@ from graphmodel.analyses.system.regimes.long_run import LongRun
 from graphmodel.analyses.system.regimes.mission import Mission
 from graphmodel.engines.boolean.diagram import TRUE
 from graphmodel.engines.boolean.sensitivity import Sensitivity
-from graphmodel.engines.chance import SMALLEST_DIVISOR, Chance, Values
+from graphmodel.engines.chance import NEVER, SMALLEST_DIVISOR, Chance, Values
 from graphmodel.engines.quadrature import integral_of_survival
 from graphmodel.errors import LimitError
 
@@ -54,6 +54,7 @@ class ComponentAnalysis(NamedTuple):
 
 # Without being asked: a chain that the engine solves at once, and is found at once to be so.
 SMALL_STATES, SMALL_BLOCK, FEW_BLOCKS = 256, 100, 200
+_NOTICEABLE = 1e-3  # share of the unavailability
 _HOW_TO_ASK = "Ask for it by name, with --only blocks.NAME.mttf_with_repair"
 
 
@@ -181,8 +182,26 @@ class BlockAnalysis:
             is_asked = len(lacking) < sum(not each.state for each in changing(tree))
             raise (LeftOutError if is_asked else NotApplicableError)("there is no 'mttr' for {names}", *lacking)
 
+    @once
+    def _checked_and_redundant(self) -> list[str]:
+        """The checked units whose failure matters more, to a degree that shows, while other checked units are down."""
+        checked = {each for each in self.tree.processes if isinstance(each, FailureProcess) and _hides(each)}
+        if len(checked) < 2:
+            return []
+        down, found = self.long_run.down, self.sensitivities_in_long_run
+        alone = self.tree.sensitivities(lambda process: NEVER if process in checked else down(process))
+        least = _NOTICEABLE * self.tree.chance(down).yes
+        gains = {each.process: found[each].birnbaum - alone[each].birnbaum for each in found if each.process in checked}
+        return [process.name for process, gain in gains.items() if gain * down(process).yes > least / len(checked)]
+
     def _note_repair(self) -> None:
         self._notes.extend(self.long_run.crews.notes)
+        if backed := self._checked_and_redundant:
+            text = (
+                "The long run takes the test dates of {names} as unrelated. They back each other up, so tests on the "
+                "same day give more time down: a third more for a pair, and twice as much for three."
+            )
+            self._notes.warn("unrelated_test_dates", f"components.{backed[0]}.check", text, *backed)
         if self.tree.standby:
             self._notes.add("standby_repair", self._path, standby.WITH_REPAIR)
 
@@ -221,6 +240,12 @@ class BlockAnalysis:
         self.require_a_life()
         self.require_repair()
         require_constant_rates(self.tree)
+
+
+def _hides(process: FailureProcess) -> bool:
+    """Whether a failure waits for a periodic check."""
+    check = process.check
+    return bool(check and check.is_periodic and check.latent_fraction.yes and process.is_time_dependent)
 
 
 Item = ComponentAnalysis | BlockAnalysis

@@ -88,15 +88,17 @@ def _process(system: System, name: str) -> FailureProcess:
     given, place = system.components[name], None
     if name in system.standby_places:
         block, rank = system.standby_places[name]
-        place = events.StandbyPlace(block, rank, given.dormant_rate, _chance(system.blocks[block].switch_failure))
+        place = events.StandbyPlace(
+            block, rank, given.quantity * given.dormant_rate, _chance(system.blocks[block].switch_failure)
+        )
     return FailureProcess(
         name,
         law=_law(given),
         modes=_modes(given),
         state=given.state,
-        mttr=given.mttr,
+        mttr=given.repair_time,
         spares=events.Spares(**dict(given.spares)) if given.spares else None,
-        intermittent_rate=given.intermittent_rate,
+        intermittent_rate=given.intermittent_rate and given.quantity * given.intermittent_rate,
         replacement_interval=given.replace_every,
         runs_for=given.runs_for,
         monitors={
@@ -110,13 +112,15 @@ def _process(system: System, name: str) -> FailureProcess:
     )
 
 
-def _law(given: Component) -> Chance | laws.Law | laws.GLM | laws.PeriodicTest | events.RatesByPhase:
+def _law(given: Component) -> events.ProcessLaw:
     if given.state:
         return ALWAYS if given.state == "failed" else NEVER
-    if given.failure_probability is not None:
-        return _chance(given.failure_probability)
+    if fixed := given.fixed_chance:
+        return Chance(*fixed)
+    if given.no_law is not None or given.not_read is not None:
+        return events.Unknown(given.no_law or given.not_read or "", is_event=given.not_read is None)
     if given.constant_rate is not None:
-        return laws.Exponential(given.constant_rate, given.mtbf)
+        return laws.Exponential(given.constant_rate, given.mean_life)
     if isinstance(given.failure_rate, dict):
         return events.RatesByPhase(given.failure_rate)
     key = next(key for key in _LAWS if getattr(given, key))
@@ -152,7 +156,7 @@ def _subsets(system: System, processes: dict[str, FailureProcess], name: str) ->
     """An independent process for each subset of a common-cause group that can fail together."""
     group, found = system.common_causes[name], {}
     size, typical = len(group.members), system.components[group.members[0]]
-    rate, probability = typical.constant_rate, typical.failure_probability or 0
+    rate, probability = typical.constant_rate, (typical.fixed_chance or [0.0])[0]
     for k, of_order in group.shares().items():
         share = of_order / math.comb(size - 1, k - 1)
         law = _chance(share * probability) if rate is None else laws.Exponential(share * rate)
@@ -276,6 +280,8 @@ class _LogicBuilder:
     def _failure(self, process: FailureProcess) -> int:
         if process.state:
             return TRUE if process.state == "failed" else FALSE
+        if isinstance(process.law, events.Unknown) and not process.law.is_event:
+            raise process.law.error(process.name)
         if not process.common_cause:
             return self._event(BasicEvent(process))
         if process.name not in self._causes:
@@ -316,7 +322,9 @@ class _LogicBuilder:
             if TRUE not in (fails_with, members.get(a), members.get(b)):
                 edges.append(network.Edge(nodes[a], nodes[b], fails_with or None))
         failing = {i: members[node] for node, i in nodes.items() if members.get(node, FALSE) > TRUE}
-        whole = network.Network(edges, failing, nodes[written.source], nodes[written.target], written.directed)
-        return self.logic.table(
-            *self._options.reused(lambda: repr(whole), partial(network.disconnection, whole, self._options.max_nodes))
-        )
+        source, budget, tables = nodes[written.source], self._options.max_nodes, []
+        for target in (nodes[each] for each in written.targets if each != written.source):
+            whole = network.Network(edges, failing, source, target, written.directed)
+            found = self._options.reused(partial(repr, whole), partial(network.disconnection, whole, budget))
+            tables.append(self.logic.table(*found))
+        return self.logic.any_of(tables)

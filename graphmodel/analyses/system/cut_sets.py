@@ -32,7 +32,16 @@ class MinimalCutSets:
                 lambda: key, lambda: engine.minimal_cut_sets(*key, self._options.max_nodes)
             ), tree
 
+    def _warn_of_negation(self) -> None:
+        if self.tree.negates:
+            text = (
+                "With 'not' or 'xor' in {names}, a cut set lists only what must fail. Its probability leaves out what "
+                "must work, and can be far too high. The block's own probability is exact."
+            )
+            self._notes.warn("cut_sets_under_not", f"blocks.{self.tree.name}", text, self.tree.name)
+
     def count(self) -> int:
+        self._warn_of_negation()
         return engine.count_all(self._found[0])
 
     def count_up_to(self, most: int, counts: Callable[[BasicEvent], bool]) -> float:
@@ -55,6 +64,7 @@ class MinimalCutSets:
             probability = probability_of(event) if probability_of else 0.5
             return -math.log(probability) if probability else _COST_OF_THE_IMPOSSIBLE
 
+        self._warn_of_negation()
         return self.cheapest_first(cost_of)
 
     def likeliest_first(self, mission: Mission) -> Iterator[list[BasicEvent]]:

@@ -27,6 +27,20 @@ class RatesByPhase(NamedTuple):
     rates: Mapping[str, float]
 
 
+class Unknown(NamedTuple):
+    """No law is known, for the reason given."""
+
+    reason: str
+    is_event: bool  # false if it stands for logic of its own, so that not even the cut sets are known
+
+    def error(self, name: str) -> LeftOutError:
+        what = "there is no law for {names}" if self.is_event else "the logic of {names} is not known"
+        return LeftOutError(what + f" ({self.reason.rstrip('.')})" * bool(self.reason), name)
+
+
+ProcessLaw = Chance | Law | GLM | PeriodicTest | RatesByPhase | Unknown  # a `Chance` is fixed, or a known state
+
+
 class Check(NamedTuple):
     """How a latent failure is found."""
 
@@ -86,7 +100,7 @@ class FailureProcess:
     """
 
     name: str
-    law: Chance | Law | GLM | PeriodicTest | RatesByPhase  # a `Chance` is a fixed probability, or a known state
+    law: ProcessLaw
     modes: tuple[Mode, ...]  # at least one
     state: str | None  # "failed" or "working", if that is known for certain
     mttr: float | None
@@ -112,6 +126,8 @@ class FailureProcess:
         """The law of its time to failure. Raises if it has none, and so no hazard and no mean."""
         if isinstance(self.law, Chance):
             raise NotApplicableError(f"'{self.name}' has a fixed probability, not a life law")
+        if isinstance(self.law, Unknown):
+            raise self.law.error(self.name)
         if isinstance(self.law, RatesByPhase):
             raise LeftOutError("a failure rate by flight phase serves conditions only")
         if not isinstance(self.law, Law):

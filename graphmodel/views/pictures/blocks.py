@@ -87,7 +87,10 @@ def network(written: Network, parts: list[Figure]) -> Figure:
     for a, b, *member in written.edges:
         tail, head = (index[a], index[b]) if written.directed else sorted((index[a], index[b]))
         arcs += [Arc(tail, via := next(members)), Arc(via, head)] if member else [Arc(tail, head)]
-    target = index[written.target]
+    target = index[written.targets[0]]
+    if len(written.targets) > 1:  # they meet in one more box, which says that all of them are needed
+        target, parts = len(parts), [*parts, figure.box(text.heading("all reached"))]
+        arcs += [Arc(index[each], target) for each in written.targets]
     graph, ports = arranged(parts, arcs, arrows=written.directed, last=[target])
     return _levelled(graph, ports[0][0], ports[target][-1])
 
@@ -98,10 +101,10 @@ def _outwards(written: Network, named: list[str]) -> list[str]:
     for a, b, *_ in written.edges:
         neighbours[a].append(b)
         neighbours[b].append(a)
-    order = [written.source]
+    order, last = [written.source], written.targets[-1:] if written.targets[-1] != written.source else []
     for node in order:
-        order += [near for near in dict.fromkeys(neighbours[node]) if near not in (*order, written.target)]
-    return [*order, *(node for node in named if node not in (*order, written.target)), written.target]
+        order += [near for near in dict.fromkeys(neighbours[node]) if near not in (*order, *last)]
+    return [*order, *(node for node in named if node not in (*order, *last)), *last]
 
 
 def _levelled(graph: Figure, entry: figure.Port, exit: figure.Port) -> Figure:

@@ -127,6 +127,10 @@ def _traits(component: Component) -> tuple[list[Symbol], list[str]]:
     remarks = ["operator"] if component.human else ["external event"] if component.external else []
     if isinstance(component.failure_rate, dict):
         remarks.append("rates by phase")
+    if component.quantity > 1:
+        remarks.append(f"{component.quantity:,} in series")
+    if component.no_law is not None or component.not_read is not None:
+        remarks.append("no law" if component.not_read is None else "not read")
     if component.link:
         remarks.append(" ↔ ".join(component.link))
     if component.state:

@@ -31,7 +31,7 @@ def _draw(item: Item, words: Captions) -> Figure:
     block, kind = words.system.blocks[item.name], words.kind_of(item.name)
     label = [*text.heading(item.name), *(text.remark(kind) if kind else []), *captions.switch_risk(block)]
     if block.network:
-        label += text.remark(f"from {block.network.source} to {block.network.target}")
+        label += text.remark(f"from {block.network.source} to {' and '.join(block.network.targets)}")
     inputs = [_draw(member, words) for member in item.members]
     if item.more:
         inputs.append(_event(captions.rest(item), figure.shape(*symbols.UNDEVELOPED.sample, symbols.UNDEVELOPED)))

@@ -198,7 +198,9 @@ def _details(analysis: SystemAnalysis, name: str, measure: str) -> Page:
 def rule(block: Block) -> str:
     size, needed = len(block.members), block.failures_needed
     if block.network:
-        return f"fails when no path leads from {block.network.source} to {block.network.target}"
+        *others, last = block.network.targets
+        to = f"one or more of {', '.join(others)} and {last}" if others else last
+        return f"fails when no path leads from {block.network.source} to {to}"
     if block.gate == "standby":
         risk = f", or a switch-over fails (chance {number(block.switch_failure)})" if block.switch_failure else ""
         return f"runs one unit at a time, and fails when none of its {size} is left{risk}"
@@ -245,15 +247,18 @@ def _component(analysis: SystemAnalysis, name: str, steps: Steps) -> Page:
 def _law(analysis: SystemAnalysis, name: str, measure: str) -> Page:
     """With the plain formula of `measure`, if it has one."""
     unit = analysis.processes[name]
-    if isinstance(unit.law, Chance):
-        return [Text([f"{name} is failed with the fixed probability {probability(*unit.law)}."])]
     component = analysis.system.components[name]
+    several = [f"It is {component.quantity:,} such units in series, and its figures are for them all."] * (
+        component.quantity > 1
+    )
+    if isinstance(unit.law, Chance):
+        return [Text([f"{name} is failed with the fixed probability {probability(*unit.law)}.", *several])]
     law = keys_given(component, LAWS)[0]
     given = getattr(component, law)
     values = (
         number(given) if isinstance(given, float) else ", ".join(f"{k} {number(v)}" for k, v in given if v is not None)
     )
-    lines = [f"The law of {name} is {law}: {values} (in hours)."]
+    lines = [f"The law of {name} is {law}: {values} (in hours).", *several]
     if not isinstance(unit.law, Law):
         return [Text(lines)]
     lines.append(f"Its mttf is {duration(unit.law.mean)}.")

@@ -135,10 +135,11 @@ class Renewal:
         checks, law, _ = self.checks, self.process.life, self._mttr
         found = removal_cycle.cycle(law, checks, self.mission.time_if_any or 0)
         notes, path = self.mission.notes, f"components.{self.name}.check"
-        if math.isinf(found.hidden):
-            text = "The check of {names} never finds a failure, so one stays for good. Lower its 'missed'."
-            notes.warn("blind_check", path, text, self.name)
-        elif found.false_removal > _MOSTLY:
+        if math.isinf(found.hidden) and checks.drift:
+            notes.warn(
+                "blind_check", path, "The check of {names} never finds a failure. Lower its 'threshold'.", self.name
+            )
+        elif found.false_removal > _MOSTLY and math.isfinite(found.hidden):
             notes.add("no_fault_found", path, self._advice(), self.name)
         return found
 

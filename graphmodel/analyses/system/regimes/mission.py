@@ -1,11 +1,12 @@
 """The mission: every unit starts new, and nothing is checked or repaired."""
 
+import math
 from collections.abc import Collection
 from typing import ClassVar
 
 from graphmodel.analyses.measures import NotApplicableError, Remembered
 from graphmodel.analyses.system.dependent.standby import StandbyLaw, life_of
-from graphmodel.analyses.system.events import BasicEvent, FailureProcess, Process, RatesByPhase, StandbyProcess
+from graphmodel.analyses.system.events import BasicEvent, FailureProcess, Process, RatesByPhase, StandbyProcess, Unknown
 from graphmodel.analyses.system.regimes import NO_INTERMITTENT_FAULTS, ONLY_IN_CONDITIONS, Ignored, Regime
 from graphmodel.engines.chance import Chance, Values
 from graphmodel.engines.laws import Law
@@ -45,16 +46,28 @@ class Mission(Regime):
         return self.standby_life(process) if isinstance(process, StandbyProcess) else process.life
 
     def failed_at(self, process: Process, time: Values) -> Chance:
-        if isinstance(process, StandbyProcess) or isinstance(law := process.law, RatesByPhase):
+        if isinstance(process, StandbyProcess) or isinstance(law := process.law, RatesByPhase | Unknown):
             return self.life(process).failed(time)
         return law if isinstance(law, Chance) else law.failed(time)
 
     def failed(self, process: Process) -> Chance:
         """At the end of the mission. A fixed probability needs no mission time."""
         if process not in self._failed:
+            if isinstance(process, FailureProcess) and isinstance(process.law, Unknown):
+                raise process.law.error(process.name)
+            self._warn_of_maintenance(process)
             yes, no = self.failed_at(process, self.time if process.is_time_dependent else 0.0)
             self._failed[process] = Chance(float(yes), float(no))
         return self._failed[process]
+
+    def _warn_of_maintenance(self, process: Process) -> None:
+        for unit in process.components if process.is_time_dependent else ():
+            if unit.is_time_dependent and self.time > (every := _first_renewal(unit))[0]:
+                text = (
+                    "The mission is longer than the time to a check or a replacement of {names}, yet unreliability "
+                    "counts none: it is from new, with no maintenance. For the risk with them, state a condition."
+                )
+                self.notes.warn("mission_past_maintenance", f"components.{unit.name}.{every[1]}", text, unit.name)
 
     def probability(self, event: BasicEvent) -> float:
         return float(event.given(self.failed(event.process)).yes)
@@ -62,3 +75,9 @@ class Mission(Regime):
     def density(self, process: Process) -> float:
         """Of its life, at the end of the mission."""
         return float(self.life(process).density(self.time)) if process.is_time_dependent else 0.0
+
+
+def _first_renewal(process: FailureProcess) -> tuple[float, str]:
+    """The time to its first check or replacement, and the key that sets it."""
+    checks = [(mode.check.every, "check.every") for mode in process.modes if mode.check]
+    return min([(process.replacement_interval or math.inf, "replace_every"), *checks])

@@ -1,0 +1,55 @@
+"""What to say of a word that is no key or no unit. Following the advice must never lead to another meaning."""
+
+from collections.abc import Collection
+
+from graphmodel.errors import listing, slips
+
+# Terms of the trade. Several are one letter from a key that means something else.
+_TERMS = {
+    "mtbur mtbr mtbm mtbma mtbuma": "It counts removals, also those of good units, and is a result: 'cycle.mtbur'. "
+    "Give the time between true failures as 'mtbf', and false removals under 'check'.",
+    "mtbcf mtbsf mtbfs": "That is a result of a block: 'mean_up_time'. Give each of its units an 'mtbf'.",
+    "mttd mtd": "The time to detect a failure follows from its check. Write, say, 'check: {every: 500 h}'.",
+    "mdt mct mtr mtts mttrs repair_time downtime": "Give the whole mean time to restore it as 'mttr'.",
+    "mtbo tbo life_limit": "For a scheduled replacement, write 'replace_every'. It is no law of failure.",
+    "availability unavailability": "That is a result. Give 'mtbf' and 'mttr'.",
+    "dependability probability prob p q": "Say which chance is meant: 'reliability' is that of working, and "
+    "'failure_probability' that of being failed.",
+    "unreliability": "A fixed chance of being failed is written 'failure_probability'.",
+    "success_probability": "A fixed chance of working is written 'reliability'.",
+    "rate lambda λ fr hazard hazard_rate": "A constant rate of failure is written 'failure_rate', and one of "
+    "repair 'repair_rate'.",
+    "fit fits fpmh": "That is a unit. Write, say, 'failure_rate: 40 FIT' or 'failure_rate: 12 fpmh'.",
+    "mu μ": "A rate of repair is written 'repair_rate'.",
+    "qty pcs count number n": "For so many like units in series, write 'quantity'. For redundant ones, use a block.",
+    "every interval check_interval test_interval": "Write 'check: {every: TIME}'.",
+    "coverage": "Give the share of failures that are not covered, as 'check: {every: TIME, hidden_share: SHARE}'.",
+}
+_OF_UNITS = {
+    "m mo mon mos mth mths mnth": "Write 'min' for minutes, or 'months'.",
+    "flight flights fc cycle cycles landing landings /flight /fc /cycle /landing": "Give it in flight hours, 'FH'.",
+    "ppm": "Write 'fpmh' for failures per million hours, or a plain number for a probability.",
+}
+_BY_TERM, _BY_UNIT = (
+    {word: text for words, text in each.items() for word in words.split()} for each in (_TERMS, _OF_UNITS)
+)
+
+
+def on_key(word: object, keys: Collection[str]) -> str:
+    """A sentence on `word`, which is not among `keys`."""
+    term = str(word).casefold().replace(" ", "_").replace("-", "_")
+    if "failure_probability" in keys and term in _BY_TERM:
+        return _BY_TERM[term]
+    near = [] if "mtbf" in keys and term in _BY_TERM else slips(word, keys)
+    return _offer(near) or f"Choose from {listing(keys, 40)}."
+
+
+def on_unit(spelling: str, usual: Collection[str]) -> str:
+    """A sentence on `spelling`, which is no unit."""
+    term = spelling.casefold().replace("per ", "/").replace(" ", "")
+    near = slips(spelling, [each for each in usual if len(each) > 3])
+    return _BY_UNIT.get(term) or _offer(near) or f"The units are: {' '.join(usual)}."
+
+
+def _offer(near: list[str]) -> str:
+    return f"Did you mean {' or '.join(map(repr, near))}?" if near else ""
