@@ -10,6 +10,7 @@ from graphmodel.errors import ModelWarning, listing
 
 # The codes by which a view chooses notes. Every other code stands only where its note is made.
 LEFT_OUT, RELAXED_LIMIT = "left_out", "relaxed_limit"
+_MOST_WARNED_OF = 40  # names in one warning: each is a thing to mend
 
 
 class Note(NamedTuple):
@@ -32,13 +33,13 @@ class WarningRecord(TypedDict):
     text: str
 
 
-def naming(template: str, names: Iterable[str]) -> str:
+def naming(template: str, names: Iterable[str], most: int = 5) -> str:
     """Put names in the place of `{names}`.
 
     >>> naming("there is no 'mttr' for {names}", ["pump", "valve"])
     "there is no 'mttr' for 'pump', 'valve'"
     """
-    return template.replace("{names}", listing(names))
+    return template.replace("{names}", listing(names, most))
 
 
 class Notes:
@@ -66,7 +67,8 @@ class Notes:
 
     def __iter__(self) -> Iterator[Note]:
         for note, names in self._made.values():
-            yield note._replace(text=naming(note.text, names)) if names else note
+            most = _MOST_WARNED_OF if note.is_warning else 5
+            yield note._replace(text=naming(note.text, names, most)) if names else note
 
     def __len__(self) -> int:
         return len(self._made)

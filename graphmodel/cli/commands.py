@@ -269,7 +269,7 @@ def serve(**options: Any) -> None:
     """
     if not (find_spec("fastapi") and find_spec("uvicorn")):
         raise ModelError("The server needs FastAPI and uvicorn. In graphmodel's folder, run: pip install '.[serve]'")
-    from graphmodel.server.app import run
+    from graphmodel.server.listening import run
     from graphmodel.server.settings import Settings
 
     run(Settings(**options), click.echo)

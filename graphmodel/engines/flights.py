@@ -40,8 +40,8 @@ class History:
         fails, lasts = (np.broadcast_to(each, count) for each in (-np.expm1(-hazard), np.exp(-hazard)))
         failed, good = np.zeros((2, count)), np.ones((2, count))
         if exposure.latent_fraction.yes:
-            life = exposure.replacement_interval
-            intervals = self._flown % life, life, exposure.check or life + 1
+            renewal = exposure.replacement_interval
+            intervals = self._flown % renewal, renewal, exposure.check or renewal + 1
             shares = *exposure.latent_fraction, *exposure.missed
             _carry(fails.copy(), lasts.copy(), *intervals, *shares, self._hidden, failed[0], good[0], steps=8 * count)
         failed[1], good[1] = failed[0] + good[0] * fails, good[0] * lasts
@@ -53,7 +53,7 @@ class History:
 
 @Kernel
 def _carry(
-    fails: Any, lasts: Any, age: int, life: int, check: int, stays: float, shows: float, missed: float, found: float,
+    fails: Any, lasts: Any, age: int, renewal: int, check: int, stays: float, shows: float, missed: float, found: float,
     hidden: Any, failed_before: Any, good_before: Any,
 ) -> None:  # fmt: skip
     failed, good, since_check = hidden[0], hidden[1], age % check
@@ -61,7 +61,7 @@ def _carry(
         failed_before[flight], good_before[flight] = failed, good
         failed, good = failed + good * fails[flight] * stays, good * (lasts[flight] + fails[flight] * shows)
         age, since_check = age + 1, since_check + 1
-        if age == life:
+        if age == renewal:
             failed, good, age, since_check = 0.0, 1.0, 0, 0
         elif since_check == check:
             failed, good, since_check = failed * missed, good + failed * found, 0

@@ -97,10 +97,10 @@ def _on_flights(system: System, notes: Notes) -> None:
     for name, component in system.components.items():
         rates = component.failure_rate
         if isinstance(rates, dict) and (idle := [phase for phase in flight.phases or () if phase not in rates]):
-            text = f"{{names}} has no failure rate for {listing(idle)}, so it cannot fail then."
+            text = f"With no failure rate for {listing(idle)}, {{names}} cannot fail then."
             notes.add("idle_phase", f"components.{name}.failure_rate", text, name)
         if (component.runs_for or 0) > flight.hours:
-            text = f"{{names}} runs for {component.runs_for:g} h a flight, which is longer than the flight."
+            text = f"A 'runs_for' of {component.runs_for:g} h is longer than the flight: {{names}}."
             notes.add("long_running", f"components.{name}.runs_for", text, name)
 
 

@@ -72,7 +72,7 @@ class _Columns:
         self._follow_parameters()
         self._refuse_other_uses()
         self._time = self._read(("mission_time",), self._data.get("mission_time"), 0, 1e300)
-        maintained = (each.replacement_interval or each.check for each in analysis.processes.values())
+        maintained = (each.replacement_interval or each.checks for each in analysis.processes.values())
         if self._time is not None and any(maintained):  # a warning then depends on the time
             raise _NotServedError
         self._laws = {name: law for name in analysis.processes if (law := self._law(name))}

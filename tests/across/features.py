@@ -160,6 +160,33 @@ def _with_like(data, folder):
     return data
 
 
+def _in_other_words(data, folder):
+    for unit in data["components"].values():
+        if "mtbf" in unit:
+            unit["mttf"] = unit.pop("mtbf")
+        if "failure_probability" in unit:
+            unit["reliability"] = 1 - unit.pop("failure_probability")
+        if unit.get("mttr"):
+            unit["repair_rate"] = 1 / unit.pop("mttr")
+    return data
+
+
+def _as_three_units(data, folder):
+    for unit in data["components"].values():
+        if isinstance(unit.get("failure_rate"), float):
+            unit |= {key: unit[key] / 3 for key in ("failure_rate", "dormant_rate", "intermittent_rate") if key in unit}
+        elif "mtbf" in unit:
+            unit |= {"mtbf": 3 * unit["mtbf"]} | {
+                key: unit[key] / 3 for key in ("dormant_rate", "intermittent_rate") if key in unit
+            }
+        elif "failure_probability" in unit:
+            unit["failure_probability"] = 1 - (1 - unit["failure_probability"]) ** (1 / 3)
+        else:
+            continue
+        unit["quantity"] = 3
+    return data
+
+
 def _in_a_table(data, folder):
     rows = [{"name": name, **dict(_cells(keys))} for name, keys in data.pop("components").items()]
     with (folder / "parts.csv").open("w", newline="", encoding="utf-8") as file:
@@ -239,6 +266,8 @@ FEATURES = {
     "demand": _on_condition("demand", 0.25),
     "method": _on_condition("method", "intensity")._replace(key="verdict on intensity"),
     "limit": _on_condition("limit", 0.01),
+    "quantity": _spelt(_as_three_units),
+    "other words": _spelt(_in_other_words),
     "like": Feature(_like),
     "parts": _spelt(_in_a_table),
     "use": _spelt(_in_another_file),

@@ -7,11 +7,12 @@ import pytest
 import graphmodel as gm
 from graphmodel.analyses.kinds import analyse
 from graphmodel.analyses.measures import LeftOutError
+from graphmodel.analyses.system import compile as compiler
 from graphmodel.analyses.system.events import Check
 from graphmodel.analyses.system.regimes import Regime
 from graphmodel.analyses.system.regimes.mission import Mission
 from graphmodel.model.system import Members
-from tests.support import model
+from tests.support import close, model
 
 FLIGHT = {"duration": 2, "life": 1000}
 
@@ -57,3 +58,27 @@ def test_asking_for_a_member_changes_nothing():
     before = repr(vars(members))
     assert "pump.leak" in members and "pump.jam" not in members
     assert repr(vars(members)) == before
+
+
+def test_a_unit_whose_modes_differ_in_their_checks_takes_no_other_result_with_it(monkeypatch):
+    alike = compiler._modes
+    monkeypatch.setattr(
+        compiler,
+        "_modes",
+        lambda given: (alike(given)[0]._replace(check=Check(9.0)), *alike(given)[1:]) if given.modes else alike(given),
+    )
+    watched = {"in_flight": {"missed": 0}}
+    components = {
+        "pump": {"mtbf": 1000, "mttr": 2, "modes": {"leak": 1, "jam": 3}, "monitoring": watched},
+        "fan": {"mtbf": 99, "mttr": 1},
+    }
+    conditions = {name: {"when": name, "severity": "minor"} for name in components}
+    found = gm.solve(
+        model(
+            kind="system", mission_time=5, flight=FLIGHT, repair_crews=1, components=components, conditions=conditions
+        )
+    )
+    assert found["components.fan.unavailability"] == close(0.01)
+    assert "conditions.fan.verdict" in found and "components.pump.unreliability" in found
+    assert "conditions.pump.verdict" not in found and "components.pump.unavailability" not in found
+    assert any("differ in their checks" in note for note in found.notes)

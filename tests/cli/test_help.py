@@ -8,7 +8,7 @@ import pytest
 
 import graphmodel as gm
 from graphmodel.cli import main
-from graphmodel.server import app
+from graphmodel.server import listening
 
 
 def test_the_version_is_that_of_the_package(run):
@@ -18,7 +18,7 @@ def test_the_version_is_that_of_the_package(run):
 @pytest.mark.parametrize("command", ["", *main.commands])
 def test_the_help_has_an_example_that_runs(run, command, monkeypatch):
     # The example's port may be taken on this machine. tests/server starts real servers.
-    monkeypatch.setattr(app, "run", lambda settings, announce: announce(f"Serving {settings.folder}"))
+    monkeypatch.setattr(listening, "run", lambda settings, announce: announce(f"Serving {settings.folder}"))
     text = run(*command.split(), "--help").stdout.replace("\\\n", "")
     examples = re.findall(rf"^ +graphmodel ({command}.*)", text, re.MULTILINE)
     assert examples

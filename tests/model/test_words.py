@@ -89,7 +89,7 @@ def test_a_quantity_of_fixed_chances_is_so_many_in_series(keys):
     with mp.workdps(50):
         works = mp.mpf(str(keys["reliability"])) if "reliability" in keys else 1 - mp.mpf("1e-15")
         expected = float(1 - works**7), float(works**7)
-    assert (gm.unreliability(each := unit(**keys, quantity=7)), gm.reliability(each)) == close(expected)
+    assert [gm.unreliability(each := unit(**keys, quantity=7)), gm.reliability(each)] == close(list(expected))
 
 
 @pytest.mark.parametrize("law", [{"mtbf": 2000}, {"mttf": 2000}, {"failure_rate": 5e-4}])
@@ -160,7 +160,7 @@ def test_a_network_with_several_targets_matches_enumeration(directed):
     network["edges"] = [[*edge, str(i)] for i, edge in enumerate(edges)]
     system = model(kind="system", components=components, blocks={"top": {"network": network}})
     assert gm.unreliability(system) == close(expected)
-    assert "all reached" in gm.to_pydot(system).to_string()
+    assert "Needs a path to each of" in gm.to_pydot(system).to_string()
 
 
 def test_an_event_with_no_law_has_cut_sets_and_unread_logic_has_nothing():

@@ -14,7 +14,7 @@ from graphmodel.analyses.kinds import analyse
 from graphmodel.formats import library
 from graphmodel.model.model import KINDS
 from graphmodel.views.report import page
-from graphmodel.views.report.markup import fingerprint
+from graphmodel.views.report.fingerprint import fingerprint
 from tests.support import model
 
 PAIR = """

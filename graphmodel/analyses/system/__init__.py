@@ -1,1 +1,1 @@
-"""The results of a `system`. `compile.py` reads its description into `events.py`, and all else reads that."""
+"""The results of a `system`. `compile.py` turns its description into `events.py`, which the solvers read."""

@@ -38,7 +38,7 @@ class SystemAnalysis(Analysis):
         system = self.system
         watched = list(by_name(self.monitored, monitoring.MEASURES, None if system.monitored_phases else ()))
         maintained = {
-            name for name, it in self.processes.items() if it.check or it.spares or it.intermittent_rate is not None
+            name for name, it in self.processes.items() if it.checks or it.spares or it.intermittent_rate is not None
         }
         of_blocks = [
             *by_name(self.block, blocks.measures(len(system.reported_blocks))),
@@ -94,7 +94,7 @@ class SystemAnalysis(Analysis):
 
     def _assessment(self, name: str) -> Assessment:
         condition = self.compiled.conditions[name]
-        return Assessment(condition, self.flights, lambda: self.cut_sets(condition.when))
+        return Assessment(condition, self.flights, self.compiled.fault_tree, self.cut_sets)
 
     def _monitored(self, name: str) -> Monitored:
         if not self.system.monitored_phases:
@@ -118,7 +118,7 @@ class SystemAnalysis(Analysis):
             "Common causes": system.common_causes,
             "Modes": any(each.modes[0].name for each in units),
             "Negation": gates & {"not", "xor"},
-            "Removal cycle": any(each.check and each.check.is_periodic and each.mttr is not None for each in units),
+            "Removal cycle": any(it.is_periodic for each in units if each.mttr is not None for it in each.checks),
             "Spares": any(each.spares for each in units),
             "Monitoring": system.monitored_phases,
             "Conditions": conditions,

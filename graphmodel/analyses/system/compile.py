@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Hashable
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cache, partial
 from itertools import combinations
@@ -52,6 +53,7 @@ class CompiledSystem:
         self._system, self._options, self._notes = system, options, notes
         self._subsets, self._gate = cache(partial(_subsets, system, self.processes)), cache(partial(_gate, system))
         self._standby = cache(partial(_standby, system, self.processes))
+        self._has_networks = any(block.network for block in system.blocks.values())
         self._builder = _LogicBuilder(self)
 
     def components_in(self, name: str) -> list[FailureProcess]:
@@ -63,7 +65,9 @@ class CompiledSystem:
 
     def _fault_tree(self, name: str) -> FaultTree:
         with events.within_budget("the decision diagram", name, self._options.max_nodes):
-            return self._builder.tree(name, self._builder.literal(name))
+            with nullcontext() if self._has_networks else collector_paused():  # a network needs an engine
+                root = self._builder.literal(name)
+            return self._builder.tree(name, root)
 
     def by_modes(self, tree: FaultTree) -> FaultTree:
         """The same top event with no draws, for its cut sets: each mode that matters is a basic event.
@@ -223,7 +227,6 @@ class _LogicBuilder:
         draws = {node: self._draws[node] for node in nodes if node in self._draws}
         return FaultTree(name, self.logic, root, compiled, basic, draws, cache(partial(self._compiled._inside, name)))
 
-    @collector_paused()
     def literal(self, member: str) -> int:
         waiting, known, processes = [goal := self._key(member, None)], self._literals, self._compiled.processes
         while waiting:
@@ -244,7 +247,7 @@ class _LogicBuilder:
                 else:
                     known[key] = self._block(block, [known[each] for each in keys])
                     if block.network and known[key] == TRUE and TRUE not in map(known.get, keys):
-                        text = "The network of {names} has no path even when all else works. Check its edges."
+                        text = "There is no path in {names}, even when all else works. Check the edges."
                         self._compiled._notes.warn("no_path", f"blocks.{name}.network", text, name)
         return known[goal]
 

@@ -1,4 +1,4 @@
-"""A system as its solvers see it: failure processes, and fault trees over their states. All of it is immutable.
+"""A system as its solvers see it: failure processes, and fault trees over their states. Nobody changes them.
 
 Times are in hours. A probability is a `Chance`, with the complement of its decimals as they were typed.
 """
@@ -133,6 +133,11 @@ class FailureProcess:
         if not isinstance(self.law, Law):
             raise LeftOutError("a 'glm' or a 'periodic_test' gives only the chance of being down at a moment")
         return self.law
+
+    @property
+    def checks(self) -> list[Check]:
+        """Those of its modes, each once."""
+        return list({mode.check: None for mode in self.modes if mode.check})
 
     @property
     def check(self) -> Check | None:

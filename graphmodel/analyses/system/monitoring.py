@@ -34,7 +34,7 @@ class Monitoring(Regime):
             "Monitoring takes units in 'standby' as running all the time, with no 'dormant_rate' or 'switch_failure'",
             _can_change,
         ),
-        "check": Ignored(
+        "checks": Ignored(
             "Monitoring takes no account of 'check', which serves conditions and the long run", _can_change
         ),
         "external": Ignored("Monitoring counts an 'external' event as a failure", _can_change),

@@ -7,6 +7,7 @@ from itertools import pairwise
 import pydot
 
 from graphmodel.analyses.system.analysis import SystemAnalysis
+from graphmodel.errors import listing
 from graphmodel.model.blocks import Block, Network
 from graphmodel.views.pictures import captions, figure, symbols, text
 from graphmodel.views.pictures.arrangement import Arc, arranged
@@ -15,7 +16,7 @@ from graphmodel.views.pictures.figure import Figure
 from graphmodel.views.pictures.outline import Framing, Item, Outline
 from graphmodel.views.pictures.page import FRAME_MARGIN
 
-_LEAD, _BETWEEN = 16, 12
+_LEAD, _AFTER_NETWORK, _BETWEEN = 16, 14, 12
 
 
 # Each shape of a block diagram has its way in and its way out at the same height.
@@ -70,9 +71,6 @@ def _frame(inside: Figure, heading: text.Label) -> Figure:
     return whole
 
 
-_LEAD = 14
-
-
 def junction(name: str) -> Figure:
     return figure.box(text.remark(name, size=9), symbols.JUNCTION, least_width=24)
 
@@ -87,10 +85,7 @@ def network(written: Network, parts: list[Figure]) -> Figure:
     for a, b, *member in written.edges:
         tail, head = (index[a], index[b]) if written.directed else sorted((index[a], index[b]))
         arcs += [Arc(tail, via := next(members)), Arc(via, head)] if member else [Arc(tail, head)]
-    target = index[written.targets[0]]
-    if len(written.targets) > 1:  # they meet in one more box, which says that all of them are needed
-        target, parts = len(parts), [*parts, figure.box(text.heading("all reached"))]
-        arcs += [Arc(index[each], target) for each in written.targets]
+    target = index[written.targets[-1]]
     graph, ports = arranged(parts, arcs, arrows=written.directed, last=[target])
     return _levelled(graph, ports[0][0], ports[target][-1])
 
@@ -109,7 +104,7 @@ def _outwards(written: Network, named: list[str]) -> list[str]:
 
 def _levelled(graph: Figure, entry: figure.Port, exit: figure.Port) -> Figure:
     """Bring the way out to the height of the way in."""
-    whole = Figure(graph.width + _LEAD, graph.height)
+    whole = Figure(graph.width + _AFTER_NETWORK, graph.height)
     whole.place(graph, 0, 0)
     _, end = whole.place(figure.shape(1, 1, symbols.DOT), whole.width - 1, entry.y - 0.5)
     whole.join(exit, end, (end.x, exit.y))
@@ -146,6 +141,8 @@ def _draw(item: Item, words: Captions, framed: bool = False) -> Figure:
         return inside
     details = "  ·  ".join(filter(None, [kind, *words.results(item.name)]))
     lines = [text.Line(line) for line in text.wrapped(details, 80)] if details else []
+    if block.network and len(targets := block.network.targets) > 1:
+        lines += map(text.Line, text.wrapped(f"Needs a path to each of {listing(targets, 12)}", 80))
     return _frame(inside, [*text.heading(item.name, 11, 48), *lines])
 
 

@@ -11,8 +11,10 @@ from graphmodel.errors import Mistake, ModelError
 from graphmodel.notes import LEFT_OUT, Notes
 from graphmodel.version import __version__
 from graphmodel.views.report import figures, inputs, tables
-from graphmodel.views.report.markup import HASH, NOTES, document, fingerprint, paragraph
-from graphmodel.views.report.tables import findings, methods
+from graphmodel.views.report.findings import findings
+from graphmodel.views.report.fingerprint import fingerprint
+from graphmodel.views.report.markup import HASH, NOTES, document, paragraph
+from graphmodel.views.report.tables import methods
 
 __all__ = ["check_extension", "page"]
 

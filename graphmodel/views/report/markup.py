@@ -1,14 +1,10 @@
 """Text, tables and the frame of the page as HTML. Whatever comes from a model is escaped here."""
 
-import hashlib
 import html
-import json
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from graphmodel.model.model import Model
-from graphmodel.model.transitions import Transitions
 from graphmodel.views.conditions_summary import NO_CERTIFICATE
 from graphmodel.views.page import Page, Table, Text, harmless
 
@@ -148,17 +144,3 @@ def _record(identity: str) -> Html:
         paragraph(f"{NO_CERTIFICATE} The results are only as right as the model and its inputs."),
         table(Table(["Role", "Name", "Date", "Signature"], rows, 4), "sign"),
     ]
-
-
-def fingerprint(model: Model) -> str:
-    """Of the written-out model. Keys are not sorted: their order picks a chain's start, and whom crews serve first."""
-    text = json.dumps(model._document.data, separators=(",", ":"), default=_plain)
-    return hashlib.sha256(text.encode()).hexdigest()
-
-
-def _plain(value: Any) -> Any:
-    if not isinstance(value, Transitions):
-        return str(value)
-    arrays = (value.source.astype("<i8"), value.target.astype("<i8"), value.weight.astype("<f8"))
-    states = len(value.states) if value.states.numbered else list(value.states)
-    return [states, *(hashlib.sha256(each.tobytes()).hexdigest() for each in arrays)]

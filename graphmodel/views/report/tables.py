@@ -1,8 +1,7 @@
 """The findings that a reader must know first, and then the results as tables. One that is cut short says so."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
@@ -10,77 +9,16 @@ from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.results import Results, Row
 from graphmodel.analyses.system.regimes.mission import BUILT_IN
-from graphmodel.analyses.verification import Verification
 from graphmodel.errors import LimitError
-from graphmodel.model.fields import STATES
-from graphmodel.model.model import Model
 from graphmodel.model.system import System
-from graphmodel.notes import LEFT_OUT, RELAXED_LIMIT, Notes
 from graphmodel.views import conditions_explain, conditions_summary
-from graphmodel.views import verification as verdicts
-from graphmodel.views.conditions_summary import NO_CERTIFICATE
 from graphmodel.views.numbers import duration, number, probability, shown
-from graphmodel.views.page import Table, Text, more
-from graphmodel.views.pictures import text
-from graphmodel.views.report.inputs import as_written, at
-from graphmodel.views.report.markup import NOTES, Html, headed, paragraph, rendered, table
+from graphmodel.views.page import Table, more
+from graphmodel.views.report.markup import Html, headed, paragraph, rendered, table
 from graphmodel.views.risk_plot import by_urgency
 from graphmodel.views.rows import derived, most_important
 from graphmodel.views.summary import summary
 from graphmodel.views.system.monitoring import of_subject, subjects
-
-_NOT_JUDGED = "The model states no conditions or requirements, so there is no verdict."
-
-
-def findings(results: Results, verification: Verification | None, notes: Notes) -> Html:
-    headlines = [part for part in summary(results) if isinstance(part, Text) and part.role == "headline"]
-    if results._model.kind == "system" and results._model._defined_as(System).unmonitored:
-        # These mislead without the caution that stands beside them under Monitoring.
-        headlines = [part for part in headlines if part.topic != "monitoring"]
-    figures = rendered([replace(part, role="plain") if verification is not None else part for part in headlines])
-    cautions = [paragraph(each, "warning") for each in _cautions(results._model, notes)]
-    remarks = paragraph(_on_notes(notes), "quiet")
-    if verification is None:
-        return [*figures, *cautions, paragraph(_NOT_JUDGED, "quiet"), remarks]
-    body = [_described(part, results._model) for part in verdicts.findings(verification)]
-    return [
-        paragraph(verdicts.outcome(verification), "passed" if verification.passed else "failed"),
-        paragraph(NO_CERTIFICATE),
-        *cautions,
-        *rendered(body),
-        remarks,
-        *headed("Main figures", figures),
-    ]
-
-
-def _described(part: Table | Text, model: Model) -> Table | Text:
-    """A verdict means little without the severity that set its limit."""
-    if isinstance(part, Text) or part.topic != "conditions" or not part.rows:
-        return part
-    known = model._conditions
-    rows = [[name, known[name].about, known[name].severity or "", *cells] for name, *cells in part.rows]
-    return Table(["Condition", "About", "Severity", *part.columns[1:]], rows, 3, part.footnote)
-
-
-def _cautions(model: Model, notes: Notes) -> Iterator[str]:
-    document = model._document
-    if document.edits:
-        changes = (f"{'.'.join(map(str, path))} = {as_written(at(document.data, path))}" for path in document.edits)
-        yield f"Set for this report, in place of what the model says: {'; '.join(changes)}."
-    if model.kind == "system":
-        for state in STATES:
-            if names := [name for name, each in model._defined_as(System).components.items() if each.state == state]:
-                yield f"Taken as {state} for certain: {', '.join(names)}."
-    yield from (note.text for note in model._notes if note.code == RELAXED_LIMIT)
-    yield from notes.warning_lines()
-
-
-def _on_notes(notes: Notes) -> str:
-    if not notes:
-        return ""
-    left_out = " Some results could not be computed." * any(note.code == LEFT_OUT for note in notes)
-    return f"Read these findings with the {text.counted(len(notes), 'note')} under '{NOTES}'.{left_out}"
-
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_BLOCKS, _MOST_RANKED = 1000, 6, 30, 10
 _MISSION = ("unreliability", "reliability", "failure_rate", "mttf", "uninterrupted")

@@ -86,6 +86,8 @@ class LowOrderCutSets:
         return {name: math.fsum(terms[name].values()) for name in sorted(terms)}
 
 
+_Part = TypeVar("_Part")
+_ByName = Callable[[str], _Part]
 _Figures = TypeVar("_Figures", float, Floats)
 
 METHODS = {
@@ -100,21 +102,25 @@ BY_INTENSITY = (
 
 
 class Assessment:
-    """`cut_sets` is called only when the tree is needed: a condition that cannot be compiled still has its limit."""
+    """The tree is compiled only when it is needed: a condition that cannot be compiled still has its limit."""
 
     def __init__(
-        self,
-        condition: FailureCondition,
-        flights: Flights,
-        cut_sets: Callable[[], MinimalCutSets],
-        low_order: LowOrderCutSets | None = None,
+        self, condition: FailureCondition, flights: Flights, trees: _ByName[FaultTree], sets: _ByName[MinimalCutSets]
     ) -> None:
-        self.condition, self.name, self.flights, self.cut_sets = condition, condition.name, flights, cut_sets
-        self._low_order = low_order
+        self.condition, self.name, self.flights, self._trees, self._sets = (
+            condition,
+            condition.name,
+            flights,
+            trees,
+            sets,
+        )
 
     @property
     def tree(self) -> FaultTree:
-        return self.cut_sets().tree
+        return self._trees(self.condition.when)
+
+    def cut_sets(self) -> MinimalCutSets:
+        return self._sets(self.condition.when)
 
     @once
     def risk(self) -> Risk:
@@ -122,11 +128,13 @@ class Assessment:
 
     @once
     def low_order(self) -> LowOrderCutSets:
-        return self._low_order or LowOrderCutSets(self.cut_sets())
+        return LowOrderCutSets(self.cut_sets())
 
     def with_intervals(self, intervals: Mapping[str, int]) -> "Assessment":
         """The same condition with other check intervals, in flights. Nothing is compiled again."""
-        return Assessment(self.condition, self.flights.with_intervals(intervals), self.cut_sets, self.low_order)
+        other = Assessment(self.condition, self.flights.with_intervals(intervals), self._trees, self._sets)
+        other.low_order = self.low_order
+        return other
 
     def _note(self, code: str, text: str, *names: str) -> None:
         self.flights.notes.add(code, f"conditions.{self.name}", text, *names)

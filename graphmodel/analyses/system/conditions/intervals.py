@@ -36,9 +36,9 @@ def longest_intervals(conditions: Mapping[Assessment, Sequence[FailureProcess]])
     affected, typical = defaultdict[str, dict[str, Assessment]](dict), {}
     for assessment, components in conditions.items():
         for process in components:
-            if process.check and not process.state:
+            if process.checks and not process.state:
                 affected[checked_as(process)][assessment.name] = assessment
-                typical[checked_as(process)] = process, process.check
+                typical[checked_as(process)] = process, process.checks[0]
     verdicts = {assessment.name: _verdict(assessment) for assessment in conditions}
     for unit, own in affected.items():
         process, check = typical[unit]

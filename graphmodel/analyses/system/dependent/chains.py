@@ -300,7 +300,7 @@ def group_of(process: FailureProcess, repaired: bool = True, by_mode: bool = Fal
         raise LeftOutError(f"the standby block '{block}' {_NEEDS_RATES}" if block else NO_CONSTANT_RATE, name)
     if process.common_cause:
         raise LeftOutError("it depends on {names}, and how a common-cause group is repaired is not known", name)
-    if repaired and (process.check or process.spares):
+    if repaired and (process.checks or process.spares):
         raise LeftOutError(NO_MAINTENANCE, name)
     if repaired and process.mttr is None:
         raise LeftOutError("there is no 'mttr' for {names}", name)

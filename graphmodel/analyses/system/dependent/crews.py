@@ -29,7 +29,7 @@ class Crews:
 
     def _keeps_busy(self, name: str) -> int:
         process = self.processes[name]
-        return int(name in self._place and (process.mttr != 0 or bool(process.check)))
+        return int(name in self._place and (process.mttr != 0 or bool(process.checks)))
 
     def _assumptions(self) -> Notes:
         notes = Notes()
@@ -79,6 +79,6 @@ class Crews:
 def _needs_crew(process: FailureProcess) -> bool:
     if process.mttr is None or not process.is_time_dependent:
         return False
-    if process.check:  # a false removal takes a crew too
-        return process.check.is_periodic
+    if process.checks:  # a false removal takes a crew too
+        return any(check.is_periodic for check in process.checks)
     return process.constant_rate != 0 or bool(process.standby and process.standby.dormant_rate > 0)

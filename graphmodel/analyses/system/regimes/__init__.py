@@ -7,9 +7,14 @@ from typing import ClassVar, NamedTuple
 from graphmodel.analyses.system.events import FailureProcess
 from graphmodel.notes import Notes
 
-# What a regime must account for. A `check` is a part of each mode.
-_FIELDS = {field.name for field in fields(FailureProcess)} - {"name"} | {"check"}
-_KEYS = {"replacement_interval": "replace_every", "monitors": "monitoring", "standby": "dormant_rate"}
+# What a regime must account for. The `checks` are parts of the modes.
+_FIELDS = {field.name for field in fields(FailureProcess)} - {"name"} | {"checks"}
+_KEYS = {
+    "replacement_interval": "replace_every",
+    "monitors": "monitoring",
+    "standby": "dormant_rate",
+    "checks": "check",
+}
 
 
 class Ignored(NamedTuple):
@@ -47,6 +52,6 @@ class Regime:
         for field, ignored in self.IGNORES.items():
             for process in processes if ignored.note else ():
                 value = getattr(process, field)
-                if value is not None and value is not False and value != {} and ignored.matters(process):
+                if (value or isinstance(value, float)) and ignored.matters(process):
                     path = f"components.{process.name}.{_KEYS.get(field, field)}"
                     notes.add("no_effect", path, ignored.note + ": {names}.", process.name)

@@ -32,13 +32,13 @@ _MOST_FLIGHTS_AT_ONCE = 8192  # so that one event's arrays stay in the processor
 class Flights(Regime):
     """A life of `count` flights, each of `duration` hours."""
 
-    USES = "law modes check state replacement_interval runs_for external common_cause"
+    USES = "law modes checks state replacement_interval runs_for external common_cause"
     IGNORES: ClassVar = {
         **dict.fromkeys(("mttr", "spares"), Ignored()),  # repairs are made on the ground, and cost no flight hours
         "intermittent_rate": NO_INTERMITTENT_FAULTS,
         "monitors": Ignored(
             "How long a failure stays hidden in a condition follows from 'check' alone, not from 'monitoring'",
-            lambda process: process.check,
+            lambda process: process.checks,
         ),
         "standby": Ignored(
             "A condition on one unit of a standby block takes it as running all the time, with no 'dormant_rate'"

@@ -224,7 +224,7 @@ MEASURES: list[Measure[Renewal]] = [
 class LongRun(Regime):
     """Each process has a crew of its own here. A block whose components must share `crews` needs a chain instead."""
 
-    USES = "law modes check state mttr spares intermittent_rate standby common_cause"
+    USES = "law modes checks state mttr spares intermittent_rate standby common_cause"
     IGNORES: ClassVar = {
         **dict.fromkeys(("monitors", "external"), Ignored()),
         "replacement_interval": ONLY_IN_CONDITIONS,

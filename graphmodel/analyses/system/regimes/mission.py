@@ -24,7 +24,7 @@ METHODS = {
 class Mission(Regime):
     USES = "law modes state standby common_cause"
     IGNORES: ClassVar = {
-        **dict.fromkeys(("check", "mttr", "spares", "monitors", "external"), Ignored()),
+        **dict.fromkeys(("checks", "mttr", "spares", "monitors", "external"), Ignored()),
         "replacement_interval": ONLY_IN_CONDITIONS,
         "runs_for": ONLY_IN_CONDITIONS,
         "intermittent_rate": NO_INTERMITTENT_FAULTS,

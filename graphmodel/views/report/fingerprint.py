@@ -1,0 +1,22 @@
+"""A hash that changes whenever an input does."""
+
+import hashlib
+import json
+from typing import Any
+
+from graphmodel.model.model import Model
+from graphmodel.model.transitions import Transitions
+
+
+def fingerprint(model: Model) -> str:
+    """Of the written-out model. Keys are not sorted: their order picks a chain's start, and whom crews serve first."""
+    text = json.dumps(model._document.data, separators=(",", ":"), default=_plain)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _plain(value: Any) -> Any:
+    if not isinstance(value, Transitions):
+        return str(value)
+    arrays = (value.source.astype("<i8"), value.target.astype("<i8"), value.weight.astype("<f8"))
+    states = len(value.states) if value.states.numbered else list(value.states)
+    return [states, *(hashlib.sha256(each.tobytes()).hexdigest() for each in arrays)]
