@@ -66,7 +66,7 @@ def position(document: Document, path: Path) -> str:
 
 
 _NAMES = ("like", "link", "members", "of", "edges", "target", "junctions", *GATES)
-_TEXT = ("about", "source", "level", "state", "by", "human", "external", "directed")
+_TEXT = ("about", "source", "level", "state", "by", "human", "external", "directed", "no_law", "not_read")
 
 
 class Renaming:

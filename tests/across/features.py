@@ -12,6 +12,7 @@ from typing import NamedTuple
 import yaml
 
 LAWS = ("failure_probability", "failure_rate", "mtbf", "weibull", "gamma", "dn", "lognormal", "glm", "periodic_test")
+LAWS += ("no_law",)
 MISSION, LONG_RUN, MONITORING, CONDITIONS = FAMILIES = ("mission", "long run", "monitoring", "conditions")
 INNER = "abc"
 _WATCHED = {
@@ -227,6 +228,7 @@ FEATURES = {
     "lognormal": _law("lognormal", {"median": 95, "sigma": 0.6}),
     "glm": _law("glm", {"failure_rate": 0.01, "repair_rate": 0.1, "on_demand": 0.02}),
     "periodic_test": _law("periodic_test", {"failure_rate": 0.01, "every": 6, "first": 3}),
+    "no_law": _on_units("no_law", "no data", slot="law"),
     "rates by phase": Feature(_rates_by_phase),
     "phases": Feature(_phases),
     "mttr": _on_units("mttr", 11, LONG_RUN),

@@ -18,7 +18,7 @@ from tests.brute_chains import BruteChain
 from tests.server.api_server import serving
 from tests.support import close, model, solved, structures
 
-SPELLINGS = ("like", "parts", "use")
+SPELLINGS = ("quantity", "other words", "like", "parts", "use")
 
 
 def flat(tree, under=""):

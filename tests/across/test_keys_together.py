@@ -1,5 +1,6 @@
 """Any keys of a system together are computed right, or left out or refused with a reason. None is passed over."""
 
+import copy
 import functools
 import itertools
 import re
@@ -18,7 +19,7 @@ from tests.across.comparing import by_brute_force, differences, fits_a_condition
 from tests.across.features import CONDITIONS, FEATURES, INNER, LONG_RUN, MISSION, MONITORING
 
 CAUSES = {"beta", "mgl", "alpha"}
-NO_CONSTANT_RATE = {"weibull", "gamma", "dn", "lognormal", "glm", "periodic_test", "rates by phase"}
+NO_CONSTANT_RATE = {"weibull", "gamma", "dn", "lognormal", "glm", "periodic_test", "rates by phase", "no_law"}
 
 # One key of each set, and the words that say why.
 REFUSED = [
@@ -133,7 +134,9 @@ def test_every_key_of_a_system_takes_part():
         for schema in (System, Component, BlockEntry, Condition)
         for name, f in schema.model_fields.items()
     }
-    tried = str([features.combined({name: INNER}).data() for name in FEATURES])
+    tried = [features.combined({name: INNER}).data() for name in FEATURES]
+    tried = str([*tried, *(features._in_other_words(data, None) for data in copy.deepcopy(tried))])
+    keys.remove("not_read")  # it leaves no result to compare, which tests/model/test_words.py shows
     of_any_model = {"format", "name", "about", "source", "parameters", "derived", "requirements"}
     with_use = {
         "set",

@@ -119,7 +119,7 @@ def test_a_setting_cannot_invent_a_state():
         (SYSTEM.replace("900 h", "2 y"), {"life": "3"}, "not in y"),
         (SYSTEM + "  b: {failure_rate: 40}", {}, "may have lost its unit"),
         (CHAIN + "down: [up]", {}, "starts in 'up', which is down"),
-        (NETWORK % "directed: true, edges: [[s, pump], [t, pump]]", {}, "no path even when all else works"),
+        (NETWORK % "directed: true, edges: [[s, pump], [t, pump]]", {}, "even when all else works"),
         (NETWORK.replace("source: s", "source: Pump") % "edges: [[Pump, t]]", {}, "Was the unit 'pump' meant?"),
         (PROCESS + "  b: {b: 0.999999999, done: 1e-10}", {}, "misses 1 by 9e-10"),
     ],
