@@ -123,6 +123,11 @@ def departure(
     -------
     Results
 
+    References
+    ----------
+    Nikolaev, "Aircraft timely departure probability technique calculation", Civil Aviation High Technologies
+    22(5), 2019.
+
     Examples
     --------
     >>> import graphmodel as gm

@@ -24,7 +24,7 @@ from graphmodel.server.settings import Settings
 from graphmodel.version import __version__
 
 JOBS = {
-    "solve": ("The results, as from `solve --json`", [JSON]),
+    "solve": ("The results with their `notes` and `warnings`, as from `solve --json`", [JSON]),
     "verify": ("The verdicts, as from `verify --json`. Read `passed`: the status is 200 either way", [JSON]),
     "draw": ("A diagram", [SVG, "image/png", "application/pdf", "text/vnd.graphviz"]),
     "sweep": ("The results at every point of a grid, as from `sweep --json`", [JSON]),

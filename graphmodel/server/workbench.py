@@ -49,7 +49,7 @@ def view(analysis: Analysis, body: Json) -> Json:
         "title": model.name,
         "kind": model.kind,
         "verdict": _verdict(analysis, results),
-        "results": _parts([part for part in summary(results) if part.topic != "conditions"]),
+        "results": _parts([part for part in summary(results) if not (model._has_rules and _is_in_verdict(part))]),
         "diagram": diagram,
         "units": _units(analysis, results, diagram.get("svg", "")),
         "gone": [name for name in body.get("failed", ()) if name not in getattr(model._definition, "components", ())],
@@ -92,6 +92,10 @@ def _table(table: Table) -> Json:
         "text_columns": sum(i < table.text_columns for i in filled),
         "footnote": table.footnote,
     }
+
+
+def _is_in_verdict(part: Table | Text) -> bool:
+    return part.topic == "conditions" or (isinstance(part, Text) and part.role == "warning")
 
 
 def _verdict(analysis: Analysis, results: Results) -> Json | None:

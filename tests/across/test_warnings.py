@@ -15,6 +15,7 @@ from click.testing import CliRunner
 import graphmodel as gm
 from graphmodel.cli import main
 from graphmodel.formats import library
+from graphmodel.server import jobs
 from tests.support import close
 
 LOST_UNIT = """
@@ -126,6 +127,15 @@ def test_the_report_has_it_among_its_findings(file, tmp_path):
 @pytest.mark.parametrize("view", ["blocks", "tree", "cycle", "monitoring"])
 def test_a_diagram_carries_it(file, view):
     assert "may have lost its unit" in gm.to_pydot(file, view).to_string()
+
+
+@pytest.mark.parametrize("text", [LOST_UNIT, LOST_UNIT.partition("requirements")[0]])
+def test_a_request_gets_it_as_data_and_the_workbench_shows_it_once(text):
+    body = json.dumps({"model": text}).encode()
+    assert json.loads(jobs.answer("solve", body).content)["warnings"] == [RECORD]
+    shown = json.loads(jobs.answer("view", body).content)
+    parts = [*(shown["verdict"] or {"parts": []})["parts"], *shown["results"]]
+    assert [part["lines"] for part in parts if part.get("role") == "warning"] == [[f"Warning: {TEXT}"]]
 
 
 def test_a_warning_at_one_point_of_a_sweep_is_not_crowded_out_by_notes(tmp_path):
