@@ -1,12 +1,38 @@
 """The process of the `graphmodel` command, and of `python -m graphmodel`."""
 
 import os
+import signal
 import sys
 
-from graphmodel.cli import main, streams
+_INTERRUPTED = 130
 
 
 def start() -> None:
+    """After Ctrl-C the status is 130, even where a library has swallowed it or made another error of it."""
+    presses: list[int] = []
+
+    def interrupt(number: int, _: object) -> None:
+        presses.append(number)
+        raise KeyboardInterrupt
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # a job in the background ignores it
+        signal.signal(signal.SIGINT, interrupt)
+    try:
+        try:
+            _run()
+        finally:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)  # it could only garble the way out
+    except BaseException as error:
+        if not presses:
+            raise
+        if not (isinstance(error, SystemExit) and error.code == _INTERRUPTED):
+            print("Interrupted.", file=sys.stderr)
+        sys.exit(_INTERRUPTED)
+
+
+def _run() -> None:
+    from graphmodel.cli import main, streams  # only now, since Ctrl-C may come while they load
+
     _restart_if_ascii()
     streams.guard()
     try:

@@ -108,6 +108,19 @@ def decoded(content: bytes, path: Path) -> str:
         raise ModelError(Mistake("this is not UTF-8 text. Save the file as UTF-8.", str(path), line)) from None
 
 
+@contextmanager
+def using_temporary_files() -> Iterator[None]:
+    """For work that Graphviz or openpyxl does by way of the temporary folder, whose disk may be full."""
+    try:
+        yield
+    except OSError as error:
+        import tempfile
+
+        remedy = "Make room there, or name another folder in the environment variable TMPDIR."
+        message = f"a temporary file cannot be written: {error.strerror or error}. {remedy}"
+        raise ModelError(Mistake(message, tempfile.tempdir or "")) from None
+
+
 def write(path: Path, content: bytes, *, overwrite: bool) -> None:
     """Write a file whole or not at all."""
     require_reach(path)

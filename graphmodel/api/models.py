@@ -235,4 +235,6 @@ def report(model: ModelLike, file: str | os.PathLike[str], *, max_nodes: int = O
     from graphmodel.views.report import check_extension, page
 
     check_extension(Path(file))
-    files.write(Path(file), page(analyse(as_model(model), Options(max_nodes))), overwrite=True)
+    analysis = analyse(as_model(model), Options(max_nodes))
+    with files.using_temporary_files():
+        files.write(Path(file), page(analysis), overwrite=True)

@@ -1,14 +1,18 @@
 """Many solves of one model."""
 
 from collections.abc import Iterable, Mapping
+from typing import TypeVar
 
 from graphmodel.analyses.measures import Options
 from graphmodel.api.arguments import ModelLike, as_model, as_paths
 from graphmodel.errors import ModelError
+from graphmodel.notes import Notes
 from graphmodel.studies import optimize as optimizing
 from graphmodel.studies import sweep as sweeping
 from graphmodel.studies import uncertainty as sampler
-from graphmodel.studies.runner import Machines
+from graphmodel.studies.runner import WORKER_LOST, Machines
+
+_Study = TypeVar("_Study", sweeping.Sweep, optimizing.Optimum, sampler.Uncertainty)
 
 
 def sweep(
@@ -43,7 +47,8 @@ def sweep(
     >>> gm.sweep("navigation", {"irs_mtbf": [5000, "1 y"]}, "components.irs_1.mttf").rows[1]
     {'irs_mtbf': 8760.0, 'components.irs_1.mttf': 8760.0}
     """
-    return sweeping.sweep(as_model(model), _checked(vary), as_paths(only), Options(), Machines(workers, scheduler))
+    machines = Machines(workers, scheduler)
+    return _telling_of_loss(sweeping.sweep(as_model(model), _checked(vary), as_paths(only), Options(), machines))
 
 
 def optimize(
@@ -79,8 +84,8 @@ def optimize(
     goal = maximize or minimize
     if not isinstance(goal, str) or (maximize and minimize):
         raise ModelError("give one of maximize= and minimize=, with a name or the path of a result.")
-    machines = Machines(workers, scheduler)
-    return optimizing.optimize(as_model(model), _checked(vary), goal, -1 if maximize else 1, Options(), machines)
+    sign, machines = -1 if maximize else 1, Machines(workers, scheduler)
+    return _telling_of_loss(optimizing.optimize(as_model(model), _checked(vary), goal, sign, Options(), machines))
 
 
 def uncertainty(
@@ -110,7 +115,14 @@ def uncertainty(
     >>> round(gm.uncertainty(model, "components.irs_1.mttf", samples=256)["components.irs_1.mttf.mean"])
     9000
     """
-    return sampler.uncertainty(as_model(model), as_paths(only), samples, seed, Options(), Machines(workers, scheduler))
+    machines = Machines(workers, scheduler)
+    return _telling_of_loss(sampler.uncertainty(as_model(model), as_paths(only), samples, seed, Options(), machines))
+
+
+def _telling_of_loss(found: _Study) -> _Study:
+    """A script that never looks at `complete` must not take a part of a study for the whole."""
+    Notes(note for note in found._notes if note.code == WORKER_LOST).issue_warnings()
+    return found
 
 
 def _checked(vary: object) -> Mapping[str, object]:

@@ -11,7 +11,7 @@ from graphmodel.version import __version__
 
 
 class _Commands(click.Group):
-    """Turns the errors that users can cause into a message and an exit status."""
+    """Turns the errors that users and their machines can cause into a message and an exit status."""
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -24,6 +24,12 @@ class _Commands(click.Group):
         except MemoryError:
             click.echo("The model needs more memory than there is. Split it, or ask for less with --only.", err=True)
             ctx.exit(3)
+        except OSError as error:
+            click.echo(f"The system refused: {error}", err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:  # click would exit with 1, which is a verdict
+            click.echo("Interrupted.", err=True)
+            ctx.exit(studies.INTERRUPTED)
 
 
 @click.group(

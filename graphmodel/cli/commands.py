@@ -49,7 +49,8 @@ def solve(
         from graphmodel import files
         from graphmodel.views.workbook import as_xlsx
 
-        files.write(xlsx, as_xlsx(results), overwrite=force)
+        with files.using_temporary_files():
+            files.write(xlsx, as_xlsx(results), overwrite=force)
         click.echo(f"Wrote {xlsx}", err=True)
     if as_json or as_csv:
         from graphmodel.views import export, page
@@ -180,7 +181,8 @@ def report(analysis: "Analysis", output: Path) -> None:
     from graphmodel.views.report import check_extension, page
 
     check_extension(output)
-    files.write(output, page(analysis), overwrite=True)
+    with files.using_temporary_files():
+        files.write(output, page(analysis), overwrite=True)
     click.echo(f"Wrote {output}", err=True)
 
 

@@ -41,6 +41,8 @@ class _Outlet(io.RawIOBase):
 def guard() -> None:
     """Replaces this process's standard output and error."""
     sys.stdout, sys.stderr = _guarded(sys.stdout, holds_results=True), _guarded(sys.stderr, holds_results=False)
+    if not sys.flags.dev_mode:  # what a full disk or Ctrl-C left half done fails again, at length, when it is collected
+        sys.unraisablehook = lambda _: None
 
 
 def _guarded(stream: Any, holds_results: bool) -> TextIO:

@@ -42,7 +42,7 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
             bar.stop()
 
 
-_INTERRUPTED = 130
+INTERRUPTED = 130
 _only = click.option("--only", multiple=True, required=True, metavar="PATH", help="A result. * stands for one name.")
 _plot = click.option("--plot", type=FILE, metavar="FILE", help="Plot to .svg, .png or .pdf.")
 
@@ -54,13 +54,9 @@ def _takes_machines(command: Callable[..., None]) -> Callable[..., None]:
     @click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster there, as tcp://HOST:PORT.")
     @functools.wraps(command)
     def with_machines(workers: int, scheduler: str | None, **rest: Any) -> None:
-        try:
-            from graphmodel.studies.runner import Machines
+        from graphmodel.studies.runner import Machines
 
-            command(machines=Machines(workers, scheduler, progress_bar), **rest)
-        except KeyboardInterrupt:  # outside the solving; click would exit with 1, which means infeasible
-            click.echo("Interrupted.", err=True)
-            click.get_current_context().exit(_INTERRUPTED)
+        command(machines=Machines(workers, scheduler, progress_bar), **rest)
 
     return with_machines
 
@@ -120,7 +116,8 @@ def optimize(
     analysis, sign = source.analysis(), -1 if maximize else 1
     found = study.optimize(analysis.model, varied, maximize or minimize, sign, analysis.options, machines)
     _print(found, as_json)
-    click.get_current_context().exit(int(found.best is None) if found.complete else _INTERRUPTED)
+    _stop_unless_complete(found)
+    click.get_current_context().exit(int(found.best is None))
 
 
 @click.command()
@@ -180,10 +177,16 @@ def _print(found: Any, as_json: bool, as_csv: bool = False) -> None:
         click.echo(page.harmless(str(note)), err=True)
 
 
+def _stop_unless_complete(found: Any) -> None:
+    if found._lost:
+        raise found._lost
+    if not found.complete:
+        click.get_current_context().exit(INTERRUPTED)
+
+
 def _finish(found: Any, plot: Path | None, as_json: bool, as_csv: bool = False) -> None:
     _print(found, as_json, as_csv)  # first, so that a plot that cannot be written loses no work
-    if not found.complete:
-        click.get_current_context().exit(_INTERRUPTED)
+    _stop_unless_complete(found)
     if plot:
         found.plot(plot)
         click.echo(f"Wrote {plot}", err=True)

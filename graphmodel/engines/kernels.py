@@ -49,12 +49,11 @@ class Kernel:
     def _compile(self) -> Callable[..., Any]:
         import numba
 
+        from graphmodel.engines import kernel_cache
+
         with _lock:
             while _helpers:
                 numba.extending.register_jitable(forceinline=True)(_helpers.pop())
             if self._compiled is None:
-                try:
-                    self._compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(self._function)
-                except RuntimeError:  # no folder can be written to
-                    self._compiled = numba.njit(nogil=True, error_model="numpy")(self._function)
+                self._compiled = kernel_cache.compiled(self._function)
             return self._compiled

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from graphmodel.errors import LimitError, ModelError
-from graphmodel.studies.points import Job, Outcome, Point, Solver, solve_all
+from graphmodel.studies.points import Job, LostError, Outcome, Point, Solver, solve_all
 from graphmodel.version import __version__
 
 _PATIENCE = 5  # seconds to wait for a scheduler, and for its first worker
@@ -26,24 +26,41 @@ def solver(job: Job, address: str) -> Iterator[Solver]:
     except (OSError, ValueError, TypeError):
         raise ModelError(f"no Dask scheduler answers at '{address}'. Check the address, as tcp://HOST:PORT.") from None
     with client:
-        _wait_for_a_worker(client, address, _PATIENCE)
+        if not _has_a_worker(client, _PATIENCE):
+            raise _no_workers(address)
         # A task of its own, so that the model is sent once, and again by the scheduler if its worker is lost.
         sent = client.submit(bytes, pickle.dumps(job), pure=False)
-        try:
-            yield lambda chunks: _solve(client, address, sent, chunks)
-        except distributed.KilledWorker:
-            raise LimitError("a point killed every worker that tried it. It may need more memory.") from None
-        except (CancelledError, OSError):
-            raise ModelError(f"the scheduler at '{address}' was lost before the work was done.") from None
-        except ModuleNotFoundError as error:
-            raise ModelError(f"the cluster lacks '{error.name}'. Install graphmodel on all its machines.") from None
+
+        def solve(chunks: Sequence[Sequence[Point]]) -> Iterator[tuple[int, list[Outcome]]]:
+            try:
+                yield from _solve(client, address, sent, chunks)
+            except distributed.KilledWorker:
+                message = "a point killed every worker that tried it. It may need more memory."
+                raise LostError(LimitError(message)) from None
+            except (CancelledError, OSError):
+                message = f"the scheduler at '{address}' was lost before the work was done."
+                raise LostError(ModelError(message)) from None
+            except ModuleNotFoundError as error:
+                raise ModelError(f"the cluster lacks '{error.name}'. Install graphmodel on all its machines.") from None
+
+        yield solve
 
 
-def _wait_for_a_worker(client: Any, address: str, seconds: float) -> None:
+def _has_a_worker(client: Any, seconds: float) -> bool:
     try:
         client.wait_for_workers(1, timeout=seconds)
     except TimeoutError:
-        raise ModelError(f"the scheduler at '{address}' has no workers. Start some with `dask worker`.") from None
+        return False
+    return True
+
+
+def _no_workers(address: str) -> ModelError:
+    return ModelError(f"the scheduler at '{address}' has no workers. Start some with `dask worker`.")
+
+
+def _wait_for_a_worker(client: Any, address: str) -> None:
+    if not _has_a_worker(client, _PATIENCE_MID_RUN):
+        raise LostError(_no_workers(address))
 
 
 def _solve(
@@ -60,12 +77,12 @@ def _solve(
         except queue.Empty:
             if client.status != "running":
                 raise CancelledError from None
-            _wait_for_a_worker(client, address, _PATIENCE_MID_RUN)
+            _wait_for_a_worker(client, address)
             continue
         try:
             outcomes = waiting[i].result(timeout=_PATIENCE)
         except TimeoutError:  # its worker was lost with the answer, which is being worked out again
-            _wait_for_a_worker(client, address, _PATIENCE_MID_RUN)
+            _wait_for_a_worker(client, address)
             ready.put(i)
             continue
         waiting.pop(i).release()  # or the cluster would do it again whenever its worker is lost

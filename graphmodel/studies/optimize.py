@@ -16,7 +16,7 @@ from graphmodel.model.model import Model
 from graphmodel.notes import Note, Notes, WarningRecord
 from graphmodel.studies import variables
 from graphmodel.studies.points import Job, Outcome, Point
-from graphmodel.studies.runner import Machines, Runner, running
+from graphmodel.studies.runner import Machines, Runner, running, unfinished
 from graphmodel.studies.sweep import first_valid
 from graphmodel.studies.variables import Variable
 
@@ -37,7 +37,7 @@ class Optimum:
     notes : list of str
         They say if nothing is feasible, if a value lies on a bound, and if the search was interrupted.
     complete : bool
-        False if it was interrupted. `best` is then the best so far.
+        False if it was interrupted or lost a worker. `best` is then the best so far.
     """
 
     best: dict[str, float] | None
@@ -49,6 +49,7 @@ class Optimum:
     _goal: str = field(repr=False)
     _units: dict[str, str] = field(repr=False, default_factory=dict)  # of the variables and the goal
     _rounded: tuple[dict[str, float], float] | None = field(repr=False, default=None)  # `best` and `objective`
+    _lost: ModelError | None = field(repr=False, compare=False, default=None)
 
     @property
     def warnings(self) -> list[WarningRecord]:
@@ -166,10 +167,10 @@ def optimize(
             )
     notes, complete = Notes(), not runner.was_interrupted
     if not complete:
-        notes.add("interrupted", "", f"Interrupted after {len(search.tried):,} points.")
+        notes.extend([unfinished(f"{len(search.tried):,} points", runner.lost)])
     if best is None or rounded is None:
         notes = notes or Notes([Note("infeasible", "", _why_not(search))])
-        return Optimum(None, None, notes.texts(), complete, notes, model, goal)
+        return Optimum(None, None, notes.texts(), complete, notes, model, goal, _lost=runner.lost)
 
     def named(place: _Place) -> tuple[dict[str, float], float]:
         values = {v.name: round(x) if axis.is_whole else x for v, axis, x in zip(varied, axes, place, strict=True)}
@@ -184,7 +185,7 @@ def optimize(
     notes.extend(outcome.notes)
     units = {path: measure.unit for path, measure in outcome.measures.items() if measure.unit != PROBABILITY}
     units |= {variable.name: variables.unit_of(job, variable, search.point(best)) for variable in varied}
-    return Optimum(*named(best), notes.texts(), complete, notes, model, goal, units, named(rounded))
+    return Optimum(*named(best), notes.texts(), complete, notes, model, goal, units, named(rounded), runner.lost)
 
 
 def _axes(job: Job, search: _Search, varied: list[Variable]) -> list[Axis]:

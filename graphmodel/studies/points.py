@@ -93,6 +93,13 @@ _one_at_a_time = threading.Lock()  # a Dask worker has several threads, and what
 Solver = Callable[[Sequence[Sequence[Point]]], Iterator[tuple[int, list[Outcome]]]]
 
 
+class LostError(Exception):
+    """A `Solver` has lost a worker or its cluster. The study ends, and keeps what was done."""
+
+    def __init__(self, error: ModelError) -> None:
+        self.error = error  # to raise if nothing was
+
+
 def solve_all(pickled_job: bytes, points: Sequence[Point]) -> list[Outcome]:
     with _one_at_a_time:
         job = pickle.loads(pickled_job)

@@ -19,7 +19,7 @@ from multiprocessing.process import BaseProcess
 from typing import Any
 
 from graphmodel.errors import LimitError
-from graphmodel.studies.points import Job, Outcome, Point, Solver, solve_all
+from graphmodel.studies.points import Job, LostError, Outcome, Point, Solver, solve_all
 
 
 @contextmanager
@@ -36,13 +36,14 @@ class _Workers:
         self._job, self._count = pickled_job, count
         self._processes: dict[Any, BaseProcess] = {}  # by the pipe to each
         self._idle: list[Any] = []  # one whose answer was never taken does not come back here
+        self._has_answered = False
 
     def solve(self, chunks: Sequence[Sequence[Point]]) -> Iterator[tuple[int, list[Outcome]]]:
         waiting, busy = deque(enumerate(chunks)), dict[Any, int]()
         while len(self._idle) < min(self._count, len(chunks)):
             self._start()
         while waiting or busy:
-            with _noticing_a_death():
+            with self._noticing_a_death():
                 while waiting and self._idle:
                     pipe = self._idle.pop()
                     busy[pipe], chunk = waiting.popleft()
@@ -52,7 +53,17 @@ class _Workers:
             self._idle.append(ready)
             if isinstance(answer, Exception):
                 raise answer
+            self._has_answered = True
             yield busy.pop(ready), answer
+
+    @contextmanager
+    def _noticing_a_death(self) -> Iterator[None]:
+        try:
+            yield
+        except (EOFError, OSError):
+            guard = "; a script that uses workers needs `if __name__ == '__main__':` around its work"
+            message = f"a worker process died. It may have run out of memory{'' if self._has_answered else guard}."
+            raise LostError(LimitError(message)) from None
 
     def _start(self) -> None:
         context = multiprocessing.get_context("spawn")  # a fork of a process that has threads can hang
@@ -69,17 +80,6 @@ class _Workers:
         for pipe, process in self._processes.items():
             process.join()
             pipe.close()
-
-
-@contextmanager
-def _noticing_a_death() -> Iterator[None]:
-    try:
-        yield
-    except (EOFError, OSError):
-        raise LimitError(
-            "a worker process died. It may have run out of memory; "
-            "a script that uses workers needs `if __name__ == '__main__':` around its work."
-        ) from None
 
 
 @contextmanager

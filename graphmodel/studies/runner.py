@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from graphmodel import limits
 from graphmodel.errors import ModelError
+from graphmodel.notes import Note
 from graphmodel.studies import cluster, points, processes, vectorized
-from graphmodel.studies.points import Job, Outcome, Point, Solver
+from graphmodel.studies.points import Job, LostError, Outcome, Point, Solver
 
 _CHUNKS, _LONGEST_CHUNK = 64, 64
 Report = Callable[[int, int], None]  # told the points done and wanted
@@ -26,13 +27,25 @@ class Machines:
             raise ModelError("give workers or a scheduler, not both. A cluster brings its own workers.")
 
 
+WORKER_LOST = "worker_lost"
+
+
+def unfinished(done: str, lost: ModelError | None) -> Note:
+    """Why a study ended after what is `done`. Whoever pressed Ctrl-C needs no warning."""
+    if lost is None:
+        return Note("interrupted", "", f"Interrupted after {done}.")
+    return Note(WORKER_LOST, "", f"The study is incomplete, and holds only {done}: {lost}", is_warning=True)
+
+
 class Runner:
     def __init__(self, job: Job, report: Report, solver: Solver | None) -> None:
         self.job, self._report, self._solver = job, report, solver
-        self.was_interrupted = False
+        self.was_interrupted = False  # by Ctrl-C or by a loss
+        self.lost: ModelError | None = None  # what became of a worker or the cluster
+        self._has_outcomes = False
 
     def run(self, wanted: Sequence[Point]) -> list[Outcome | None]:
-        """The outcome at each point; None for those that Ctrl-C cut off."""
+        """The outcome at each point; None for those that Ctrl-C or the loss of a worker cut off."""
         found: list[Outcome | None] = [None] * len(wanted)
         try:
             for i, outcome in vectorized.outcomes(self.job, wanted):
@@ -43,6 +56,11 @@ class Runner:
                 self._report(done, len(wanted))
         except KeyboardInterrupt:
             self.was_interrupted = True
+        except LostError as loss:
+            if not (self._has_outcomes or any(found)):
+                raise loss.error from None
+            self.was_interrupted, self.lost = True, loss.error
+        self._has_outcomes |= any(found)
         return found
 
     def _one_by_one(self, wanted: Sequence[Point], left: list[int]) -> Iterator[tuple[int, Outcome]]:

@@ -14,7 +14,7 @@ from graphmodel.model.model import Model
 from graphmodel.notes import LEFT_OUT, Noted, Notes
 from graphmodel.studies import variables
 from graphmodel.studies.points import Job, Outcome, Point
-from graphmodel.studies.runner import Machines, running
+from graphmodel.studies.runner import Machines, running, unfinished
 from graphmodel.studies.variables import Variable
 
 if TYPE_CHECKING:
@@ -35,10 +35,12 @@ class Sweep(Noted):
     warnings : list of dict
         As in `Results`.
     complete : bool
-        False if it was interrupted. The rows are then those that were done.
+        False if it was interrupted or lost a worker. The rows are then those that were done.
     """
 
-    def __init__(self, job: Job, varied: list[Variable], outcomes: list[Outcome | None], valid: Point) -> None:
+    def __init__(
+        self, job: Job, varied: list[Variable], outcomes: list[Outcome | None], valid: Point, lost: ModelError | None
+    ) -> None:
         done = [outcome for outcome in outcomes if outcome]
         self._model, self._variables = job.model({}), varied
         self._units = {variable.name: variables.unit_of(job, variable, valid) for variable in varied}
@@ -49,11 +51,11 @@ class Sweep(Noted):
         grid = itertools.product(*(variable.values for variable in varied))
         self.rows = [self._row(values, outcome) for values, outcome in zip(grid, outcomes, strict=True) if outcome]
         self.complete, self._notes = len(done) == len(outcomes), common_notes(done)
-        self._past_limit = first_past_limit(done)
+        self._past_limit, self._lost = first_past_limit(done), lost
         if failed := sum(REASON in row for row in self.rows):
             self._notes.add(LEFT_OUT, "", f"{failed:,} of {len(done):,} points lack a result; each says why.")
         if not self.complete:
-            self._notes.add("interrupted", "", f"Interrupted after {len(done):,} of {len(outcomes):,} points.")
+            self._notes.extend([unfinished(f"{len(done):,} of {len(outcomes):,} points", lost)])
 
     def _row(self, values: Sequence[Any], outcome: Outcome) -> dict[str, Any]:
         row = dict(zip(self._units, values, strict=True))
@@ -91,7 +93,7 @@ def sweep(model: Model, vary: Mapping[str, Any], only: Sequence[str], options: O
     job = Job.of(model, only, options)
     valid = first_valid(job, points)
     with running(job, machines) as runner:
-        found = Sweep(job, varied, runner.run(points), valid)
+        found = Sweep(job, varied, runner.run(points), valid, runner.lost)
     found._notes = Notes([*notes, *found._notes])
     return found
 

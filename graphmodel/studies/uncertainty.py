@@ -22,7 +22,7 @@ from graphmodel.model.model import Model
 from graphmodel.notes import LEFT_OUT
 from graphmodel.studies import variables
 from graphmodel.studies.points import Job, Outcome
-from graphmodel.studies.runner import Machines, running
+from graphmodel.studies.runner import Machines, running, unfinished
 from graphmodel.studies.sweep import common_notes, first_past_limit
 
 
@@ -95,11 +95,13 @@ class Uncertainty(Results):
     ``drawn`` and ``invalid``.
     """
 
-    def __init__(self, model: Model, draws: dict[str, Floats], outcomes: list[Outcome | None]) -> None:
+    def __init__(
+        self, model: Model, draws: dict[str, Floats], outcomes: list[Outcome | None], lost: ModelError | None
+    ) -> None:
         super().__init__(analyse(model))
         done = [outcome for outcome in outcomes if outcome]
         self._selected, self._complete, self._notes = True, len(done) == len(outcomes), common_notes(done)
-        self._past_limit = first_past_limit(done)
+        self._past_limit, self._lost = first_past_limit(done), lost
         self._samples: dict[str, Floats] = {}  # by path; only the valid ones
         self._measure_of = {path: measure for outcome in done for path, measure in outcome.measures.items()}
         for path, measure in self._measure_of.items():
@@ -149,11 +151,11 @@ class Uncertainty(Results):
                 f"so are biased; where the model was invalid, nothing counts as holding. For example: {reason}",
             )
         if not self._complete:
-            self._notes.add("interrupted", "", f"Interrupted after {len(done):,} of {wanted:,} samples.")
+            self._notes.extend([unfinished(f"{len(done):,} of {wanted:,} samples", self._lost)])
 
     @property
     def complete(self) -> bool:
-        """False if it was interrupted. The figures are then those of the samples that were done."""
+        """False if it was interrupted or lost a worker. The figures are then those of the samples that were done."""
         return self._complete
 
     def plot(self, file: files.FilePath) -> None:
@@ -183,4 +185,4 @@ def uncertainty(
     names = [f"parameters.{name}" for name in draws]
     points = [dict(zip(names, each, strict=True)) for each in np.column_stack(list(draws.values())).tolist()]
     with running(job, machines) as runner:
-        return Uncertainty(model, draws, runner.run(points))
+        return Uncertainty(model, draws, runner.run(points), runner.lost)

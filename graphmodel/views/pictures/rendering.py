@@ -80,7 +80,8 @@ def check_extension(path: Path) -> str:
 
 
 def write(dot: "pydot.Dot", path: Path) -> None:
-    files.write(path, render(dot, check_extension(path)), overwrite=True)
+    with files.using_temporary_files():
+        files.write(path, render(dot, check_extension(path)), overwrite=True)
 
 
 def render(dot: "pydot.Dot", format: str) -> bytes:
