@@ -1,14 +1,18 @@
 """Results, nested by path."""
 
 import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import reduce
+from itertools import islice
+from operator import getitem
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from graphmodel.analyses import selection
 from graphmodel.analyses.measures import PROBABILITY, Described
 from graphmodel.engines.chance import Chance, Floats
-from graphmodel.errors import LimitError, suggest
+from graphmodel.errors import LimitError, ModelError, suggest
 from graphmodel.model.transitions import States
 from graphmodel.notes import Noted, Notes
 
@@ -98,9 +102,24 @@ class Results(Noted, Mapping[str, Any]):
     def __getitem__(self, path: str) -> Any:
         found = _find(self._tree, str(path).split("."))
         if found is None:
-            near = suggest(path, [name for name, _ in zip(self, range(2000), strict=False)])
-            raise _NoResultError(f"there is no result '{path}'. {near} The notes say what was left out.")
+            raise self._no_result(str(path))
         return _copied(found)
+
+    def _no_result(self, path: str, known: Iterable[str] | None = None) -> KeyError:
+        words = path.removeprefix("blocks.").split(".")
+        names = (".".join(words[:count]) for count in range(len(words), 0, -1))
+        system = self._model._definition
+        block = next((name for name in names if name in getattr(system, "blocks", ())), None)
+        if path in self._missing:
+            advice = f"It is left out: {self._missing[path]}"
+        elif block and block not in getattr(system, "reported_blocks", ()) and f"blocks.{block}" not in self:
+            wanted = ".".join(["blocks", *words])
+            advice = f"'{block}' is an inner block, which is solved only when it is named. Use only={wanted!r}."
+        else:
+            near = suggest(path, islice(self, 2000) if known is None else known)
+            asked = "Nothing was computed but what only= names. " * self._selected
+            advice = f"{near} {asked}The notes say what was left out."
+        return _NoResultError(f"there is no result '{path}'. {advice}")
 
     def __contains__(self, path: object) -> bool:
         return _find(self._tree, str(path).split(".")) is not None
@@ -115,19 +134,48 @@ class Results(Noted, Mapping[str, Any]):
         """The results as nested dicts, like ``"results"`` in the output of ``graphmodel solve --json``."""
         return _copied(self._tree)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self, of: str | None = None) -> "pd.DataFrame":
         """A pandas table with a row for each path, and the columns `value`, `unit`, `label` and `other`.
 
         `value` holds floats only: in a mixed column pandas would show 1e-9 as 0.0. A word, a list, a truth value or
         an exact count stands in `other`.
+
+        Parameters
+        ----------
+        of : str, optional
+            ``"components"``, ``"blocks"``, ``"conditions"`` or a longer path, such as ``"blocks.top.importance"``.
+            The table then has a row for each name under that path and a column for each measure, with NaN where
+            there is no result. Lists are left out, and so are results that make a table of their own, as
+            `importance` does.
         """
         try:
             import pandas as pd
         except ImportError:
             raise ImportError("to_frame needs pandas: pip install pandas") from None
+        if of is not None:
+            names, columns = self._by_measure(str(of))
+            # Each column has a type of its own, so that a verdict does not turn the figures beside it into objects.
+            series = {title: pd.Series(cells, names, _type_of(cells, names)) for title, cells in columns.items()}
+            return pd.DataFrame(series, pd.Index(names, name="name"))
         rows = [(row.path, _as_float(row), row.unit, row.measure.label, _if_no_float(row)) for row in self._rows()]
         frame = pd.DataFrame(rows, columns=["path", "value", "unit", "label", "other"], dtype=object)
         return frame.astype({"value": float}).set_index("path")
+
+    def _by_measure(self, path: str) -> tuple[list[str], dict[str, dict[str, object]]]:
+        """The names under a path, and for each measure its values by name."""
+        if (steps := _steps_to(self._tree, path.split("."))) is None:
+            sections = [name for name, each in self._tree.items() if isinstance(each, _Branch)]
+            raise self._no_result(path, None if "." in path else sections)
+        if not isinstance(self._at(*steps), _Branch):
+            raise ModelError(f"'{path}' is one result. A table is of many, such as 'components' or 'blocks'.")
+        cells = [(*self._name_and_measure(row.steps, len(steps)), row) for row in self._rows(*steps)]
+        columns: dict[str, dict[str, object]] = {}
+        for name, below, row in [cell for cell in cells if _is_a_cell(*cell[1:])] or cells:
+            columns.setdefault(".".join(below) or steps[-1], {})[name] = _copied(row.value)
+        return list(dict.fromkeys(name for name, *_ in cells)), columns
+
+    def _name_and_measure(self, steps: Steps, at: int) -> tuple[str, Steps]:
+        return steps[at], steps[at + 1 :]
 
     def _shown(self, as_html: bool) -> str:
         from graphmodel.views.summary import displayed
@@ -172,6 +220,20 @@ class _NoResultError(KeyError):
         return str(self.args[0])  # KeyError would print it in quotes
 
 
+def _is_a_cell(below: Steps, row: Row) -> bool:
+    """Not a list, nor one of the values that a block has for each of its components. Phases are few, and stay."""
+    head, tail = selection.split(row.measure)
+    is_by_name = tail is not None and below[: len(head)] == head and ".PHASE." not in row.measure.path
+    return not (is_by_name or isinstance(row.value, list))
+
+
+def _type_of(cells: Mapping[str, object], names: list[str]) -> type:
+    """Counts stay exact, and a truth value that is missing does not turn true."""
+    kinds = {object if isinstance(each, int) and each >= 2**63 else type(each) for each in cells.values()}
+    suitable = (float, int, bool) if len(cells) == len(names) else (float,)
+    return next((kind for kind in suitable if kinds == {kind}), object)
+
+
 def _as_float(row: Row) -> float | None:
     is_number = type(row.value) is float or (type(row.value) is int and row.value < 1e308)
     return float(row.value) if is_number else None
@@ -188,11 +250,17 @@ def _copied(value: Any) -> Any:
 
 
 def _find(tree: Any, words: list[str]) -> Any:
-    """What a path names, or None. Where a name holds a dot, the whole name is tried first."""
+    """What a path names, or None."""
+    steps = _steps_to(tree, words)
+    return None if steps is None else reduce(getitem, steps, tree)
+
+
+def _steps_to(tree: Any, words: list[str]) -> Steps | None:
+    """Where a name holds a dot, the whole name is tried first."""
     if not words:
-        return tree
+        return ()
     for count in range(len(words) if isinstance(tree, _Branch) else 0, 0, -1):
         name = ".".join(words[:count])
-        if name in tree and (found := _find(tree[name], words[count:])) is not None:
-            return found
+        if name in tree and (rest := _steps_to(tree[name], words[count:])) is not None:
+            return (name, *rest)
     return None

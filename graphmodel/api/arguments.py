@@ -1,6 +1,7 @@
 """The arguments that the public functions have in common."""
 
 import os
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -10,29 +11,66 @@ import numpy as np
 from graphmodel import formats
 from graphmodel.engines.chance import Values
 from graphmodel.errors import ModelError, suggest
+from graphmodel.model.document import Document, Path, plain
 from graphmodel.model.fields import TIME
 from graphmodel.model.model import Model
 
 if TYPE_CHECKING:
     import networkx as nx
 
-ModelLike: TypeAlias = "Model | nx.Graph | str | os.PathLike[str]"
+ModelLike: TypeAlias = "Model | nx.Graph | Mapping[str, object] | str | os.PathLike[str]"
 Quantity: TypeAlias = float | str | timedelta  # a number is in hours or per hour; text may have a unit
+_TABLE = "A DataFrame of components goes under 'parts', as in {'kind': 'system', 'parts': table}."
 
 
 def as_model(given: ModelLike, kind: str | None = None, **keys: Any) -> Model:
     """The model that an argument stands for. `keys` stand in for graph attributes that a graph lacks."""
     if isinstance(given, str | os.PathLike):
         model = formats.load([given], {})
-    elif not isinstance(given, Model):
-        from graphmodel.formats.graphs import from_graph  # networkx is slow to import
-
-        model = formats.from_document(from_graph(given, kind, keys), {})
-    else:
+    elif isinstance(given, Model):
         model = given._current()
+    else:
+        model = formats.from_document(as_document(given, kind, keys), {})
     if kind and model.kind != kind:
         raise ModelError(f"this function takes a {kind}, but the model is a {model.kind}.")
     return model
+
+
+def as_document(given: object, kind: str | None = None, defaults: Mapping[str, object] | None = None) -> Document:
+    """What a graph, or a mapping with the keys of a file, stands for. A table under `parts` stays as it is."""
+    if isinstance(given, Mapping):
+        document = Document(plain(given))
+        _check_entries(given, document)
+        return document
+    if not is_graph(given):
+        message = f"expected a model, a file, a dict or a networkx graph, not {type(given).__name__}."
+        raise ModelError(f"{message} {_TABLE}" if _is_table(given) else message)
+    from graphmodel.formats.graphs import from_graph  # networkx is slow to import
+
+    return from_graph(given, kind, defaults)
+
+
+def _check_entries(given: Mapping[object, object], document: Document) -> None:
+    """Refuses what no file can hold: two keys that are one as text, and pandas objects outside `parts`."""
+    waiting: list[tuple[Path, object]] = [((), given)]
+    while waiting:
+        path, value = waiting.pop()
+        if isinstance(value, Mapping):
+            if twice := [name for name, count in Counter(map(str, value)).items() if count > 1]:
+                raise document.error((*path, twice[0]), "is given twice, since names are taken as text. Rename one.")
+            waiting += [((*path, str(key)), each) for key, each in value.items()]
+        elif isinstance(value, list | tuple):
+            waiting += [(path, each) for each in value]
+        elif _is_table(value) and path[0] != "parts":
+            raise document.error(path, f"cannot be a {type(value).__name__}. Give a dict or a list. {_TABLE}")
+
+
+def is_graph(given: object) -> bool:
+    return hasattr(type(given), "adj")  # told without importing networkx
+
+
+def _is_table(value: object) -> bool:
+    return hasattr(type(value), "iloc")  # and this without pandas
 
 
 class Names:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast, overload
 
 from graphmodel import files, formats
 from graphmodel.analyses import verification
@@ -11,24 +11,24 @@ from graphmodel.analyses.kinds import analyse
 from graphmodel.analyses.measures import Options
 from graphmodel.analyses.results import Results
 from graphmodel.analyses.solve import solve_strictly
-from graphmodel.api.arguments import ModelLike, as_model, as_paths
+from graphmodel.api.arguments import ModelLike, as_document, as_model, as_paths, is_graph
 from graphmodel.errors import ModelError
+from graphmodel.model.edits import edited
 from graphmodel.model.model import Model
 
 if TYPE_CHECKING:
-    import networkx as nx
     import pydot
 
+    from graphmodel.views.inline import Picture
 
-def load(
-    source: "str | os.PathLike[str] | nx.Graph", *more: str | os.PathLike[str], set: Mapping[str, object] | None = None
-) -> Model:
+
+def load(source: ModelLike, *more: str | os.PathLike[str], set: Mapping[str, object] | None = None) -> Model:
     """Read and validate a model.
 
     Parameters
     ----------
-    source : str, path or networkx graph
-        A model file, the name of a library model, or a graph.
+    source : str, path, dict, networkx graph or Model
+        A model file, the name of a library model, a dict with the keys of a file, a graph, or a model to copy.
     *more : str or path
         Further files of the same model, in a format that allows them.
     set : mapping, optional
@@ -48,14 +48,19 @@ def load(
     >>> import graphmodel as gm
     >>> gm.load("navigation", set={"swap": "2 h"}).graph.nodes["adc_1"]["mttr"]
     2.0
+    >>> pump = gm.load({"kind": "system", "components": {"pump": {"mtbf": 999, "mttr": 1}}})
+    >>> gm.unavailability(gm.load(pump, set={"components.pump.mtbf": 99}))
+    0.01
     """
     if not isinstance(set, Mapping | None):
         raise ModelError(f"set is {set!r}. Give a mapping, such as {{'swap': '2 h'}}.")
-    if hasattr(source, "adj") and not more:  # a graph, told without importing networkx
-        from graphmodel.formats.graphs import from_graph
-
-        return formats.from_document(from_graph(source), set or {})
-    return formats.load([source, *more], set or {})
+    if more or isinstance(source, str | os.PathLike):
+        return formats.load([cast(files.FilePath, source), *more], set or {})
+    if not isinstance(source, Model):
+        return formats.from_document(as_document(source), set or {})
+    if any(str(target).partition(".")[0] == "parts" for target in set or ()):  # the old rows would win over the new
+        raise ModelError("cannot set 'parts': a loaded model has its components. Load its file or dict with this set.")
+    return Model(edited(source._current()._document, set or {}))
 
 
 def solve(
@@ -69,7 +74,7 @@ def solve(
 
     Parameters
     ----------
-    model : Model, networkx graph, file or library name
+    model : Model, networkx graph, dict, file or library name
     only : str or list of str, optional
         Compute nothing but these paths. ``*`` stands for one name, and a path selects all under it.
     max_nodes : int, optional
@@ -114,31 +119,42 @@ def to_pydot(
     """
     from graphmodel.views import pictures
 
-    if isinstance(model, Model | str | os.PathLike):
-        checked = as_model(model)
-    else:
-        from graphmodel.formats.graphs import drawing_defaults
-
-        checked = as_model(model, **drawing_defaults(model))
+    checked = _drawable(model)
     names = {node: name for name, node in checked._document.nodes.items()}
-    framing = pictures.Framing(of=None if of is None else names.get(of, str(of)), depth=depth)
+    framing = pictures.Framing(None if of is None else names.get(of, str(of)), depth, in_python=True)
     return pictures.to_pydot(analyse(checked), view, framing)
 
 
+def _drawable(model: ModelLike) -> Model:
+    if not is_graph(model):
+        return as_model(model)
+    from graphmodel.formats.graphs import drawing_defaults
+
+    return as_model(model, **drawing_defaults(model))
+
+
+@overload
+def draw(
+    model: ModelLike, file: None = None, view: str | None = None, *, of: Hashable = None, depth: int | None = None
+) -> "Picture": ...
+@overload
+def draw(
+    model: ModelLike, file: files.FilePath, view: str | None = None, *, of: Hashable = None, depth: int | None = None
+) -> None: ...
 def draw(
     model: ModelLike,
-    file: str | os.PathLike[str],
+    file: files.FilePath | None = None,
     view: str | None = None,
     *,
     of: Hashable | None = None,
     depth: int | None = None,
-) -> None:
-    """Write the diagram of a model, with its results on it.
+) -> "Picture | None":
+    """Draw the diagram of a model, with its results on it, to a file or in a notebook.
 
     Parameters
     ----------
-    model : Model, networkx graph, file or library name
-    file : str or path
+    model : Model, networkx graph, dict, file or library name
+    file : str or path, optional
         Ends in ``.svg``, ``.png``, ``.pdf`` or ``.dot``. It is replaced if it exists.
     view : str, optional
         For a system, ``"blocks"`` (the default), ``"tree"``, ``"chain"``, ``"cycle"`` or ``"monitoring"``.
@@ -147,6 +163,11 @@ def draw(
     depth : int, optional
         How many levels of blocks to open.
 
+    Returns
+    -------
+    picture or None
+        With no `file`, a picture that Jupyter shows.
+
     Examples
     --------
     >>> import graphmodel as gm
@@ -154,8 +175,16 @@ def draw(
     """
     from graphmodel.views import pictures
 
-    pictures.check_extension(Path(file))
-    pictures.write(to_pydot(model, view, of=of, depth=depth), Path(file))
+    if file is not None:
+        pictures.check_extension(Path(file))
+        pictures.write(to_pydot(model, view, of=of, depth=depth), Path(file))
+        return None
+    from graphmodel.views.inline import Picture
+    from graphmodel.views.pictures.page import title_of
+
+    dot = to_pydot(checked := _drawable(model), view, of=of, depth=depth)
+    with files.using_temporary_files():
+        return Picture(pictures.render(dot, "svg"), title_of(checked))
 
 
 def save(model: ModelLike, file: str | os.PathLike[str], *, overwrite: bool = False) -> list[str]:
@@ -165,7 +194,7 @@ def save(model: ModelLike, file: str | os.PathLike[str], *, overwrite: bool = Fa
 
     Parameters
     ----------
-    model : Model, networkx graph, file or library name
+    model : Model, networkx graph, dict, file or library name
     file : str or path
     overwrite : bool
         Whether to replace a file that exists. Otherwise that is a `ModelError`.
@@ -188,7 +217,7 @@ def verify(model: ModelLike, *, max_nodes: int = Options.max_nodes) -> verificat
 
     Parameters
     ----------
-    model : Model, networkx graph, file or library name
+    model : Model, networkx graph, dict, file or library name
     max_nodes : int, optional
         The budget of one decision diagram.
 
@@ -221,7 +250,7 @@ def report(model: ModelLike, file: str | os.PathLike[str], *, max_nodes: int = O
 
     Parameters
     ----------
-    model : Model, networkx graph, file or library name
+    model : Model, networkx graph, dict, file or library name
     file : str or path
         Ends in ``.html``. It is replaced if it exists.
     max_nodes : int, optional

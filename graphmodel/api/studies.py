@@ -27,7 +27,7 @@ def sweep(
 
     Parameters
     ----------
-    model : Model, networkx graph, file or library name
+    model : Model, networkx graph, dict, file or library name
     vary : mapping
         From a parameter or an input path to its values: a list, or text such as ``"1 h..100 h:20:log"``.
     only : str or list of str

@@ -1,5 +1,6 @@
 """Single results of a system. These functions return bare numbers, so their warnings go through `warnings.warn`."""
 
+import copy
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,9 +14,10 @@ from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.analyses.system.importance import MEASURES as IMPORTANCE
 from graphmodel.api.arguments import ModelLike, Names, Quantity, as_model, as_times
 from graphmodel.engines.chance import Chance, Floats
-from graphmodel.errors import ModelError, listing
+from graphmodel.errors import ModelError, listing, suggest
 from graphmodel.model.document import Document, plain
 from graphmodel.model.model import Model
+from graphmodel.model.system import Members, System
 
 
 @overload
@@ -27,9 +29,9 @@ def unreliability(system: ModelLike, block: Hashable | None = None, time: object
 
     Parameters
     ----------
-    system : networkx graph, Model, file or library name
+    system : networkx graph, Model, dict, file or library name
     block : node, optional
-        Default: the one top block.
+        A block, a component, or ``"NAME.MODE"`` for its failure in one mode. Default: the one top block.
     time : quantity or array of them, optional
         Default: the system's `mission_time`.
 
@@ -125,7 +127,7 @@ def cut_sets(
 
     Parameters
     ----------
-    system : networkx graph, Model, file or library name
+    system : networkx graph, Model, dict, file or library name
     block : node, optional
         Default: the one top block.
     time : quantity, optional
@@ -198,7 +200,7 @@ def removal_cycle(
 
     Parameters
     ----------
-    system : networkx graph, Model, file or library name, optional
+    system : networkx graph, Model, dict, file or library name, optional
     component : node, optional
         Default: the one component with a `check`.
     **keys
@@ -235,7 +237,7 @@ def monitoring(system: "ModelLike | None" = None, block: Hashable | None = None,
 
     Parameters
     ----------
-    system : networkx graph, Model, file or library name, optional
+    system : networkx graph, Model, dict, file or library name, optional
     block : node, optional
         A block or a component. Default: the one top block that holds a component with `monitoring`.
     **keys
@@ -305,7 +307,7 @@ def block_of(
         if np.ndim(hours := as_times(time)):
             raise ModelError("time: this function takes one time, not an array.")
         model = Model(replace(model._document, data=model._document.data | {"mission_time": hours}))
-    analysis = _analysis(model)
+    analysis = _analysis(_with_mode(model, block) if isinstance(block, str) else model)
     if block is not None:
         name = Names(model).name(block, analysis.system.names(), "a component or a block")
     elif len(tops := analysis.system.tops() or list(analysis.processes)) == 1:
@@ -314,6 +316,23 @@ def block_of(
         raise ModelError(f"say which block is meant: {listing(tops)}.")
     with _answering(analysis, name, warn):
         yield analysis, name
+
+
+def _with_mode(model: Model, member: str) -> Model:
+    """If `member` is `NAME.MODE`, a copy of the model that knows it as it would if a block named it."""
+    system = model._defined_as(System)
+    if "." not in member or member in system.names():
+        return model
+    modes = (mode for component in system.components.values() for mode in component.modes or ())
+    name, mode = Members([*system.components, *system.blocks], modes).mode_of(member) or member.rsplit(".", 1)
+    for unit in system.components_in(name):
+        if mode not in (known := system.components[unit].modes or ()):
+            raise ModelError(f"'{member}' needs the mode '{mode}', which '{unit}' lacks. {suggest(mode, known)}")
+    if name in system.components or name in system.blocks:
+        model = copy.copy(model)
+        model._definition = system.model_copy()
+        vars(model._definition)["modes_named"] = system.modes_named | {member: (name, mode)}
+    return model
 
 
 def _analysis(model: Model) -> SystemAnalysis:

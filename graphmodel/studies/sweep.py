@@ -4,7 +4,6 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from graphmodel import files
@@ -19,6 +18,8 @@ from graphmodel.studies.variables import Variable
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from graphmodel.views.study_plots import Picture
 
 REASON = "reason"
 
@@ -70,11 +71,11 @@ class Sweep(Noted):
 
         return pd.DataFrame(self.rows)
 
-    def plot(self, file: files.FilePath) -> None:
-        """Write curves for one variable, or a heat map with contours for two, as .svg, .png or .pdf."""
-        from graphmodel.views.study_plots import plot_sweep
+    def plot(self, file: files.FilePath | None = None) -> "Picture | None":
+        """Curves for one variable, or a heat map for two: to .svg, .png or .pdf, or with no file for a notebook."""
+        from graphmodel.views.study_plots import plot
 
-        plot_sweep(self, Path(file))
+        return plot(self, file)
 
     def _shown(self, as_html: bool) -> str:
         from graphmodel.views.studies import displayed

@@ -5,14 +5,14 @@ import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from graphmodel import files
 from graphmodel.analyses.kinds import analyse
 from graphmodel.analyses.measures import NUMBER, PROBABILITY, Described, Measure, Options
-from graphmodel.analyses.results import Results
+from graphmodel.analyses.results import Results, Steps
 from graphmodel.engines import variance_shares
 from graphmodel.engines.chance import Floats
 from graphmodel.errors import ModelError
@@ -24,6 +24,9 @@ from graphmodel.studies import variables
 from graphmodel.studies.points import Job, Outcome
 from graphmodel.studies.runner import Machines, running, unfinished
 from graphmodel.studies.sweep import common_notes, first_past_limit
+
+if TYPE_CHECKING:
+    from graphmodel.views.study_plots import Picture
 
 
 def centred(model: Model) -> Model:
@@ -104,6 +107,8 @@ class Uncertainty(Results):
         self._past_limit, self._lost = first_past_limit(done), lost
         self._samples: dict[str, Floats] = {}  # by path; only the valid ones
         self._measure_of = {path: measure for outcome in done for path, measure in outcome.measures.items()}
+        is_done = np.array([outcome is not None for outcome in outcomes])
+        self._columns = {name: column[is_done] for name, column in draws.items()}  # these include the invalid ones
         for path, measure in self._measure_of.items():
             given = [i for i, outcome in enumerate(outcomes) if outcome and path in outcome.values]
             values = [outcome.values[path] for outcome in done if path in outcome.values]
@@ -113,6 +118,8 @@ class Uncertainty(Results):
                 )
             else:
                 self._samples[path] = np.array(values, dtype=float)
+                column = np.array([outcome.values.get(path, math.nan) for outcome in done], dtype=float)
+                self._columns[f"{path} (result)" if path in draws else path] = column
                 self._describe(path, measure, {name: column[given] for name, column in draws.items()})
         for key in dict.fromkeys(key for outcome in done for key in outcome.holds):
             chance = sum(outcome.holds.get(key, False) for outcome in done) / len(done)
@@ -154,15 +161,30 @@ class Uncertainty(Results):
             self._notes.extend([unfinished(f"{len(done):,} of {wanted:,} samples", self._lost)])
 
     @property
+    def samples(self) -> dict[str, Floats]:
+        """An array for each uncertain parameter and for each result that is a number, with an entry for each sample.
+
+        A result is NaN where the sample gave none. ``pandas.DataFrame(found.samples)`` has a row for each sample.
+        """
+        return {name: column.copy() for name, column in self._columns.items()}
+
+    @property
     def complete(self) -> bool:
         """False if it was interrupted or lost a worker. The figures are then those of the samples that were done."""
         return self._complete
 
-    def plot(self, file: files.FilePath) -> None:
-        """Write a histogram of each result and its parameters' ranked shares, as .svg, .png or .pdf."""
-        from graphmodel.views.study_plots import plot_uncertainty
+    def plot(self, file: files.FilePath | None = None) -> "Picture | None":
+        """Each result's histogram and ranked shares: to .svg, .png or .pdf, or with no file for a notebook."""
+        from graphmodel.views.study_plots import plot
 
-        plot_uncertainty(self, Path(file))
+        return plot(self, file)
+
+    def _name_and_measure(self, steps: Steps, at: int) -> tuple[str, Steps]:
+        """The paths of a study are split at every dot, even within a name."""
+        known = getattr(self._model._definition, steps[0], None) if at == 1 else None
+        ends = range(len(steps) - 1, at, -1) if isinstance(known, dict) else ()
+        end = next((end for end in ends if ".".join(steps[at:end]) in (known or ())), at + 1)
+        return ".".join(steps[at:end]), steps[end:]
 
     def _shown(self, as_html: bool) -> str:
         from graphmodel.views.studies import displayed

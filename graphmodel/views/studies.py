@@ -24,17 +24,19 @@ _NOISE = 2e-15  # results closer than this differ by the rounding of their arith
 _FIGURES = {"mean": "Mean", "p05": "5%", "p50": "Median", "p95": "95%"}
 
 
-def study_page(found: Study) -> Page:
+def study_page(found: Study, in_python: bool = False) -> Page:
     if isinstance(found, Sweep):
-        body = _sweep(found)
+        body = _sweep(found, "to_frame() gives all" if in_python else "--json and --csv give all")
+    elif isinstance(found, Optimum):
+        body = _optimum(found)
     else:
-        body = _optimum(found) if isinstance(found, Optimum) else _uncertainty(found)
+        body = _uncertainty(found, "to_frame() gives all" if in_python else "--json gives all")
     name = found._model.name
     return page.with_notes([Text([name] if name else [], "title"), *body], found._notes)
 
 
 def displayed(found: Study, as_html: bool) -> str:
-    return (page.as_html if as_html else page.as_text)(study_page(found))
+    return (page.as_html if as_html else page.as_text)(study_page(found, in_python=True))
 
 
 def _cells(values: list[Any], marks: Iterable[float] = (), least: int = 4) -> list[str]:
@@ -67,7 +69,7 @@ def _headed(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def _sweep(found: Sweep) -> Page:
+def _sweep(found: Sweep, advice: str) -> Page:
     rows = found.rows[:_MOST_POINTS]
     headings = [_headed(name, unit) for name, unit in found._units.items()]
     columns = [_cells([row[name] for row in rows], least=6) for name in found._units]
@@ -76,7 +78,7 @@ def _sweep(found: Sweep) -> Page:
         headings.append(_headed(column, _unit(measure)))
         columns.append(_cells([row[column] for row in rows], _marks(found._model, path, measure)))
     cells = list(zip(*columns, strict=True))
-    footnote = page.more(len(found.rows), len(rows), "points")
+    footnote = page.more(len(found.rows), len(rows), "points", advice)
     # Reasons are sentences, so they get a table of their own in which they can wrap.
     inputs = len(found._units)
     failed = [[*line[:inputs], row[REASON]] for line, row in zip(cells, rows, strict=True) if REASON in row]
@@ -105,27 +107,27 @@ def _in_full(value: float) -> str:
     return next((text for digits in range(4, 17) if float(text := figure(value, digits)) == value), repr(value))
 
 
-def _uncertainty(found: Uncertainty) -> Page:
+def _uncertainty(found: Uncertainty, advice: str) -> Page:
     figures, shares = [], list[Table]()
     for path in found._samples:
         steps, measure = path.split("."), found._measure_of[path]
         values = [found._at(*steps, name) for name in _FIGURES]
         figures.append([_headed(path, _unit(measure)), *_cells(values, _marks(found._model, path, measure))])
-        shares.append(_shares(path, found._at(*steps, "sensitivity") or {}))
+        shares.append(_shares(path, found._at(*steps, "sensitivity") or {}, advice))
     holds = [[row.steps[2], *_cells([row.value], [1.0], 3)] for row in found._rows("holds")]
     counts = f"{found['samples.drawn']:,} samples, of which {found['samples.invalid']:,} gave no result."
     return [
         Table(["Result", *_FIGURES.values()], figures),
         *shares[: page.MOST_ROWS],
-        Text([page.more(len(shares), page.MOST_ROWS, "tables", "--json gives all")] * (len(shares) > page.MOST_ROWS)),
+        Text([page.more(len(shares), page.MOST_ROWS, "tables", advice)] * (len(shares) > page.MOST_ROWS)),
         Table(["Condition or requirement", "Chance that it holds"], holds),
         Text([counts], "quiet"),
     ]
 
 
-def _shares(path: str, shares: dict[str, float]) -> Table:
+def _shares(path: str, shares: dict[str, float], advice: str) -> Table:
     ranked = sorted(shares.items(), key=lambda each: -each[1])[:_MOST_SHARES]
-    footnote = page.more(len(shares), len(ranked), "parameters", "--json gives all")
+    footnote = page.more(len(shares), len(ranked), "parameters", advice)
     rows = [[name, f"{share:.1%}"] for name, share in ranked]
     return Table(["Parameter", f"Share of the variance of {path}"], rows, 1, footnote)
 

@@ -17,6 +17,7 @@ import numpy as np
 from graphmodel.analyses.measures import HOURS, PER_HOUR, PROBABILITY
 from graphmodel.engines.chance import Floats
 from graphmodel.errors import ModelError
+from graphmodel.files import FilePath
 from graphmodel.model.edits import edited
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
@@ -24,6 +25,7 @@ from graphmodel.studies.points import Point
 from graphmodel.studies.sweep import Sweep
 from graphmodel.studies.uncertainty import Uncertainty
 from graphmodel.studies.variables import Variable
+from graphmodel.views.inline import Picture
 from graphmodel.views.numbers import number, quantity
 from graphmodel.views.page import harmless
 from graphmodel.views.plot_file import BLUE, ORANGE, RED, figure_for
@@ -199,14 +201,24 @@ _FIGURES = {
 }
 
 
-def plot_uncertainty(found: Uncertainty, path: Path) -> None:
+def plot(found: Sweep | Uncertainty, file: FilePath | None) -> Picture | None:
+    """To the file, or else for a notebook."""
+    content = io.BytesIO()
+    if isinstance(found, Sweep):
+        plot_sweep(found, content if file is None else Path(file))
+    else:
+        plot_uncertainty(found, content if file is None else Path(file))
+    return Picture(content.getvalue(), found._model.name or type(found).__name__) if file is None else None
+
+
+def plot_uncertainty(found: Uncertainty, target: Path | io.BytesIO) -> None:
     if not (paths := list(found._samples)[:_MOST_RESULTS]):
         raise ModelError("no sample gave a number, so there is nothing to plot. Ask for a result that is a number.")
     title = found._model.name or "Uncertainty"
     title += f" (the first {len(paths)} of {len(found._samples):,} results)" * (len(paths) < len(found._samples))
     title += " (interrupted)" * (not found._complete)
     limits = steady(found._model, paths, _sample_probes(found))
-    with figure_for(path, title, 10, 0.5 + 3.4 * len(paths)) as figure:
+    with figure_for(target, title, 10, 0.5 + 3.4 * len(paths)) as figure:
         rows = figure.subplots(len(paths), 2, squeeze=False, width_ratios=(5, 2))
         for result, (left, right) in zip(paths, rows, strict=True):
             _histogram(left, found, result, limits[result])

@@ -1,7 +1,9 @@
 """Real processes, real signals and a real Dask cluster on loopback."""
 
 import contextlib
+import functools
 import json
+import multiprocessing
 import os
 import pty
 import select
@@ -136,16 +138,16 @@ def test_a_cluster_that_has_no_model_file_outlasts_one_worker_but_not_both(tmp_p
         assert workers[0].wait(10) == -signal.SIGKILL
         monkeypatch.setattr(cluster, "_PATIENCE_MID_RUN", 0.5)
         vary = {"rate": "1e-3..1e-2:4000"}
-        with pytest.raises(gm.ModelError, match="has no workers"):
-            killing(workers[1])
+        found = killing(workers[1])
+        assert not found.complete and len(found.rows) >= 40 and "has no workers" in found.warnings[-1]["text"]
 
 
-def test_a_lost_scheduler_is_an_error_and_not_a_wait(tmp_path):
+def test_a_lost_scheduler_ends_the_study_with_what_is_done(tmp_path):
     with dask_cluster(tmp_path / "elsewhere") as (address, scheduler, _):
         bar = contextlib.nullcontext(lambda done, total: scheduler.kill())
         machines = runner.Machines(1, address, lambda: bar)
-        with pytest.raises(gm.ModelError, match="was lost"):
-            sweep.sweep(model(PAIR), {"rate": "1e-3..1e-2:4000"}, [DOWN], Options(), machines)
+        found = sweep.sweep(model(PAIR), {"rate": "1e-3..1e-2:4000"}, [DOWN], Options(), machines)
+        assert found.rows and not found.complete and "was lost" in found.warnings[-1]["text"]
 
 
 @contextlib.contextmanager
@@ -193,3 +195,49 @@ def test_workers_end_when_the_command_is_killed(tmp_path):
         process.kill()
         assert len(children) >= 2
         until(lambda: all(map(has_ended, children)))
+
+
+def test_a_worker_that_dies_leaves_the_rows_that_are_done_and_a_status_of_3(tmp_path):
+    with long_sweep(tmp_path, 2) as (process, read):
+        children = psutil.Process(process.pid).children()
+        next(child for child in children if "spawn_main" in " ".join(child.cmdline())).kill()
+        until(lambda: read() and process.poll() is not None)
+        until(lambda: all(map(has_ended, children)))
+        assert process.returncode == 3 and b"a worker process died" in read()
+    found = json.loads((tmp_path / "out.json").read_text())
+    assert not found["complete"] and [each["code"] for each in found["warnings"]] == ["worker_lost"]
+    assert 0 < len(found["rows"]) < 100000
+    assert [row[DOWN] for row in found["rows"]] == close([(1 + 0.5 / row["rate"]) ** -2 for row in found["rows"]])
+
+
+@pytest.fixture
+def killing_workers(monkeypatch):
+    """Kills them once five points are done."""
+
+    def report(done, total):
+        for worker in multiprocessing.active_children() if done == 5 else ():
+            worker.kill()
+
+    machines = functools.partial(runner.Machines, progress=lambda: contextlib.nullcontext(report))
+    monkeypatch.setattr("graphmodel.api.studies.Machines", machines)
+
+
+def test_python_gets_the_samples_that_are_done_and_a_warning(killing_workers):
+    with pytest.warns(gm.ModelWarning, match="incomplete"):
+        found = gm.uncertainty(model(PAIR), "components.a.mttf", samples=64, workers=2)
+    valid = found.samples["rate"] > 0
+    assert not found.complete and 5 <= found["samples.drawn"] == len(valid) < 64
+    assert list(found.samples["components.a.mttf"][valid]) == close(list(1 / found.samples["rate"][valid]))
+
+
+def test_python_gets_the_best_so_far_and_a_warning(killing_workers):
+    with pytest.warns(gm.ModelWarning, match="incomplete"):
+        found = gm.optimize(model(PAIR), {"rate": (1e-4, 1e-2)}, maximize="rate", workers=2)
+    assert not found.complete and (1 + 0.5 / found.best["rate"]) ** -2 <= 5e-6
+
+
+def test_a_script_with_no_guard_is_still_an_error_since_nothing_is_done(tmp_path):
+    call = "gm.sweep('one_technician', {'technicians': [1, 2]}, 'served', workers=2)"
+    (script := tmp_path / "script.py").write_text(f"import graphmodel as gm\n{call}")
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True)
+    assert done.returncode and "LimitError: a worker process died" in done.stderr

@@ -13,11 +13,18 @@ from graphmodel.views.pictures.text import counted
 class Framing:
     of: str | None = None  # the block to start from; default: every block that no other uses
     depth: int | None = None  # how many levels of blocks are opened; default: as many as stay readable
+    in_python: bool = False  # whether advice names arguments, in place of command-line flags
 
     def __post_init__(self) -> None:
         whole = isinstance(self.depth, Integral) and not isinstance(self.depth, bool)
         if self.depth is not None and not (whole and self.depth >= 1):
             raise ModelError(f"the depth is {self.depth!r}. Use a whole number, 1 or more.")
+
+    def option(self, name: str, value: str = "") -> str:
+        """`of` or `depth`, as the reader would write it."""
+        if self.in_python:
+            return f"{name}={value!r}" if value else name
+        return f"--{name} {value}".rstrip()
 
     def refuse_depth(self, what: str) -> None:
         if self.depth is not None:
@@ -123,11 +130,12 @@ class Outline:
         if deep := [name for name in closed if name not in large]:
             capped = framing.depth is not None and depth < framing.depth
             reason = ", the most that one picture holds" if capped else ""
-            remedy = "draw --of BLOCK" + " or a greater --depth" * (not capped)
+            remedy = framing.option("of", "BLOCK") if framing.in_python else "draw --of BLOCK"
+            remedy += f" or a greater {framing.option('depth')}" * (not capped)
             self.notes.append(f"Folded at depth {depth}{reason}: {listing(deep, 3)}. Open with {remedy}.")
         modes = dict.fromkeys(item.name for item in self.items if item.name in self._system.modes_named)
         if of_blocks := [name for name in modes if self._system.owner(name) in blocks]:
-            remedy = f"--of {self._system.owner(of_blocks[0])} shows the logic"
+            remedy = f"{framing.option('of', self._system.owner(of_blocks[0]))} shows the logic"
             self.notes.append(f"Folded, as one mode of a block: {listing(of_blocks, 3)}; {remedy}.")
         if wide := [item.name for item in self.items if item.more]:
             self.notes.append(f"Only the first {KEPT} members are drawn of {listing(wide, 3)}. Results count all.")

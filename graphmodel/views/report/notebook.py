@@ -1,23 +1,22 @@
 """A model as Jupyter shows it."""
 
-import base64
-
+from graphmodel import files
 from graphmodel.analyses.kinds import analyse
 from graphmodel.analyses.measures import Options
 from graphmodel.errors import ModelError
 from graphmodel.model.model import Model
 from graphmodel.views import pictures
-from graphmodel.views.report.markup import escaped, paragraph
+from graphmodel.views.inline import Picture
+from graphmodel.views.report.markup import paragraph
 
 _BUDGET = 200_000  # nodes: naming a model in a cell must not start a solve of minutes
 
 
 def as_html(model: Model) -> str:
-    """The diagram is an image, so that its ids cannot clash with those of other cells."""
     try:
         model = model._current()
-        dot = pictures.to_pydot(analyse(model, Options(_BUDGET)), None, pictures.Framing())
-        content = base64.b64encode(pictures.render(dot, "svg")).decode()
+        dot = pictures.to_pydot(analyse(model, Options(_BUDGET)), None, pictures.Framing(in_python=True))
+        with files.using_temporary_files():
+            return Picture(pictures.render(dot, "svg"), repr(model))._repr_html_()
     except ModelError as error:
         return paragraph(f"{model!r} cannot be drawn: {error}")
-    return f'<img alt="{escaped(repr(model))}" style="max-width: 100%" src="data:image/svg+xml;base64,{content}">'

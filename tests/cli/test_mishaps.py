@@ -1,0 +1,125 @@
+"""Real processes that meet Ctrl-C, a damaged cache, or a disk with no room."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import close
+
+resource = pytest.importorskip("resource")
+
+COMMAND = [sys.executable, "-m", "graphmodel"]
+COMPILING = """
+from graphmodel.__main__ import start
+from graphmodel.engines import kernels
+kernels.patience = 0
+start()
+"""
+CHAIN = "kind: markov\ndown: [b]\ntransitions: {a: {b: 1}, b: {a: 3}}"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setenv("MPLCONFIGDIR", str(tmp_path / "plots"))
+
+
+def started(words, most_bytes=None):
+    def prepare():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
+        if most_bytes is not None:
+            resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes))
+
+    env = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}  # Python would leave a .pyc that is cut short
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen(words, text=True, preexec_fn=prepare, env=env, **pipes)
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["verify", "solve", "draw -o a.svg", "report -o a.html", "convert -o a.json", "sweep --vary a=1,2 --only b"],
+)
+def test_ctrl_c_is_never_a_verdict(line):
+    os.mkfifo("model.yaml")
+    with started([*COMMAND, *line.split(), "model.yaml"]) as process, open("model.yaml", "w"):  # once it is reading
+        process.send_signal(signal.SIGINT)
+        assert (*process.communicate(), process.returncode) == ("", "Interrupted.\n", 130)
+
+
+@pytest.mark.parametrize("then", ["pass", "raise ImportError"])
+def test_ctrl_c_counts_whatever_a_library_makes_of_it(then):
+    program = f"""
+import signal
+from graphmodel import __main__, formats
+def load(*arguments, load=formats.load):
+    try:
+        signal.raise_signal(signal.SIGINT)
+    except KeyboardInterrupt:
+        {then}
+    return load(*arguments)
+formats.load = load
+__main__.start()
+"""
+    with started([sys.executable, "-c", program, "verify", "wheel_braking"]) as process:
+        assert (process.communicate()[1], process.returncode) == ("Interrupted.\n", 130)
+
+
+def test_ctrl_c_ends_the_server_likewise():
+    httpx = pytest.importorskip("httpx")
+    with started([*COMMAND, "serve", "--port", "0"]) as process:
+        try:
+            assert httpx.get(process.stdout.readline().split()[-1], timeout=120, trust_env=False).is_success
+        finally:
+            process.send_signal(signal.SIGINT)
+        assert (process.communicate()[1], process.returncode) == ("Interrupted.\n", 130)
+
+
+def solve_compiled(most_bytes=None):
+    Path("chain.yaml").write_text(CHAIN)
+    words = [sys.executable, "-c", COMPILING, "solve", "chain.yaml", "--only", "unavailability", "--json"]
+    with started(words, most_bytes) as process:
+        out, errors = process.communicate()
+    assert (process.returncode, errors) == (0, "")
+    assert json.loads(out)["results"]["unavailability"] == close(0.25)
+
+
+def cached():
+    return {file: (file.stat().st_ino, file.stat().st_mtime_ns) for file in sorted(Path("cache").rglob("*.nb?"))}
+
+
+def test_a_damaged_cache_is_made_again_and_then_used():
+    solve_compiled()
+    codes = [file for file in cached() if file.suffix == ".nbc"]
+    indexes = [file for file in cached() if file.suffix == ".nbi"]
+    shutil.copy(codes[0], codes[3])  # sound, but of another kernel
+    content = codes[0].read_bytes()
+    codes[0].write_bytes(content[:1024] + bytes(4096) + content[5120:])  # it still unpickles
+    codes[1].write_bytes(b"")
+    indexes[2].write_bytes(indexes[2].read_bytes()[:100])
+    damaged = cached()
+    solve_compiled()
+    mended = cached()
+    assert all(mended[file] != damaged[file] for file in (*codes[:4], indexes[2]))
+    solve_compiled()
+    assert cached() == mended
+
+
+def test_a_cache_with_no_room_is_done_without():
+    solve_compiled(most_bytes=4096)
+    assert not list(Path("cache").rglob("*.nbc"))
+
+
+@pytest.mark.parametrize("most_bytes", [0, 4096])
+@pytest.mark.parametrize("line", ["draw -o out.svg", "report -o out.html", "solve --xlsx out.xlsx"])
+def test_no_room_for_a_temporary_file_is_said_in_one_line(line, most_bytes):
+    with started([*COMMAND, *line.split(), "navigation"], most_bytes) as process:
+        (said,) = process.communicate()[1].splitlines()
+    assert process.returncode == 2 and "a temporary file cannot be written" in said
+    assert not list(Path().glob("out.*"))
