@@ -2,16 +2,16 @@
 
 import os
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from graphmodel import formats
+from graphmodel import formats, limits
 from graphmodel.engines.chance import Values
 from graphmodel.errors import ModelError, suggest
-from graphmodel.model.document import Document, Path, plain
+from graphmodel.model.document import Document, Path, dotted, plain
 from graphmodel.model.fields import TIME
 from graphmodel.model.model import Model
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 ModelLike: TypeAlias = "Model | nx.Graph | Mapping[str, object] | str | os.PathLike[str]"
 Quantity: TypeAlias = float | str | timedelta  # a number is in hours or per hour; text may have a unit
 _TABLE = "A DataFrame of components goes under 'parts', as in {'kind': 'system', 'parts': table}."
+_NUMPY_TIME = "a time of numpy's is not a plain number. Give hours, as in value / np.timedelta64(1, 'h')."
 
 
 def as_model(given: ModelLike, kind: str | None = None, **keys: Any) -> Model:
@@ -39,9 +40,7 @@ def as_model(given: ModelLike, kind: str | None = None, **keys: Any) -> Model:
 def as_document(given: object, kind: str | None = None, defaults: Mapping[str, object] | None = None) -> Document:
     """What a graph, or a mapping with the keys of a file, stands for. A table under `parts` stays as it is."""
     if isinstance(given, Mapping):
-        document = Document(plain(given))
-        _check_entries(given, document)
-        return document
+        return _from_mapping(given)
     if not is_graph(given):
         message = f"expected a model, a file, a dict or a networkx graph, not {type(given).__name__}."
         raise ModelError(f"{message} {_TABLE}" if _is_table(given) else message)
@@ -50,19 +49,41 @@ def as_document(given: object, kind: str | None = None, defaults: Mapping[str, o
     return from_graph(given, kind, defaults)
 
 
-def _check_entries(given: Mapping[object, object], document: Document) -> None:
-    """Refuses what no file can hold: two keys that are one as text, and pandas objects outside `parts`."""
+def _from_mapping(given: Mapping[str, object]) -> Document:
+    """Refuses what no file can hold: two keys that are one as text, and a table outside `parts`."""
+    document = Document(plain(given))
+    refuse_numpy_times(given)
+    for path, value in _values(given):
+        if isinstance(value, Mapping) and (twice := [key for key, n in Counter(map(str, value)).items() if n > 1]):
+            raise document.error((*path, twice[0]), "is given twice, since names are taken as text. Rename one.")
+        if _is_table(value) and path[0] != "parts":
+            raise document.error(path, f"cannot be a {type(value).__name__}. Give a dict or a list. {_TABLE}")
+    return document
+
+
+def refuse_numpy_times(given: Mapping[str, object]) -> None:
+    for path, value in _values(given):
+        if _is_numpy_time(value):
+            raise ModelError(f"{dotted(path)}: {_NUMPY_TIME}")
+
+
+def _values(given: Mapping[str, object]) -> Iterator[tuple[Path, object]]:
+    """All that a mapping holds, at any depth that a model may have."""
     waiting: list[tuple[Path, object]] = [((), given)]
     while waiting:
         path, value = waiting.pop()
+        if len(path) > limits.NESTING + 1:
+            raise ModelError(f"a value is nested more than {limits.NESTING} deep, or holds itself.")
+        yield path, value
         if isinstance(value, Mapping):
-            if twice := [name for name, count in Counter(map(str, value)).items() if count > 1]:
-                raise document.error((*path, twice[0]), "is given twice, since names are taken as text. Rename one.")
             waiting += [((*path, str(key)), each) for key, each in value.items()]
         elif isinstance(value, list | tuple):
-            waiting += [(path, each) for each in value]
-        elif _is_table(value) and path[0] != "parts":
-            raise document.error(path, f"cannot be a {type(value).__name__}. Give a dict or a list. {_TABLE}")
+            waiting += [((*path, i), each) for i, each in enumerate(value)]
+
+
+def _is_numpy_time(value: object) -> bool:
+    """One in nanoseconds, which pandas often uses, would pass for a number of hours."""
+    return isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "mM"
 
 
 def is_graph(given: object) -> bool:
@@ -107,10 +128,10 @@ def as_times(time: object) -> Values:
     """A float for one time and an array for several, in hours. A time may have a unit, as in a file."""
     try:
         given = np.asarray(time)
+        if _is_numpy_time(given):
+            raise ValueError(_NUMPY_TIME)
         if given.dtype.kind not in "iuf" or not (np.isfinite(given) & (given >= 0)).all():
-            each = [
-                TIME.read(value, {}) for value in (given if given.dtype.kind == "m" else np.asarray(time, object)).flat
-            ]
+            each = [TIME.read(value, {}) for value in np.asarray(time, object).flat]
             given = np.reshape(each, given.shape)
     except ValueError as error:
         raise ModelError(f"time: {error}") from None

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 from graphmodel.analyses.measures import Options
-from graphmodel.api.arguments import ModelLike, as_model, as_paths
+from graphmodel.api.arguments import ModelLike, as_model, as_paths, refuse_numpy_times
 from graphmodel.errors import ModelError
 from graphmodel.notes import Notes
 from graphmodel.studies import optimize as optimizing
@@ -128,4 +128,5 @@ def _telling_of_loss(found: _Study) -> _Study:
 def _checked(vary: object) -> Mapping[str, object]:
     if not isinstance(vary, Mapping) or not vary or not all(isinstance(name, str) for name in vary):
         raise ModelError(f"vary is {vary!r}. Give a mapping from one or more names to their values.")
+    refuse_numpy_times(vary)
     return vary

@@ -87,6 +87,19 @@ def test_a_bad_dict_is_refused_with_the_place(given, words):
         gm.load(given)
 
 
+def test_nanoseconds_never_pass_for_hours():
+    span = np.timedelta64(7200 * 10**9, "ns")
+    for call in (
+        lambda: gm.load(PLANT | {"mission_time": span}),
+        lambda: gm.load(PLANT, set={"mission_time": span}),
+        lambda: gm.sweep(PLANT, {"mission_time": [span]}, "blocks"),
+        lambda: gm.unreliability(PLANT, time=span),
+        lambda: gm.unreliability(PLANT, time=pd.Series([span])),
+    ):
+        with pytest.raises(gm.ModelError, match="Give hours"):
+            call()
+
+
 def test_new_parts_cannot_hide_behind_those_of_a_loaded_model():
     with pytest.raises(gm.ModelError, match="cannot set 'parts'"):
         gm.load(gm.load(PLANT), set={"parts": "other.csv"})

@@ -21,7 +21,7 @@ from graphmodel.engines import kernels
 kernels.patience = 0
 start()
 """
-CHAIN = "kind: markov\ndown: [b]\ntransitions: {a: {b: 1}, b: {a: 3}}"
+CHAIN = "kind: markov\ndown: [d]\ntransitions: {a: {b: 1}, b: {c: 1}, c: {d: 1}, d: {a: 1}}"
 
 
 @pytest.fixture(autouse=True)
