@@ -11,7 +11,7 @@ import numpy as np
 from graphmodel import formats, limits
 from graphmodel.engines.chance import Values
 from graphmodel.errors import ModelError, suggest
-from graphmodel.model.document import Document, Path, dotted, plain
+from graphmodel.model.document import Document, Path, plain
 from graphmodel.model.fields import TIME
 from graphmodel.model.model import Model
 
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 ModelLike: TypeAlias = "Model | nx.Graph | Mapping[str, object] | str | os.PathLike[str]"
 Quantity: TypeAlias = float | str | timedelta  # a number is in hours or per hour; text may have a unit
 _TABLE = "A DataFrame of components goes under 'parts', as in {'kind': 'system', 'parts': table}."
-_NUMPY_TIME = "a time of numpy's is not a plain number. Give hours, as in value / np.timedelta64(1, 'h')."
 
 
 def as_model(given: ModelLike, kind: str | None = None, **keys: Any) -> Model:
@@ -52,19 +51,12 @@ def as_document(given: object, kind: str | None = None, defaults: Mapping[str, o
 def _from_mapping(given: Mapping[str, object]) -> Document:
     """Refuses what no file can hold: two keys that are one as text, and a table outside `parts`."""
     document = Document(plain(given))
-    refuse_numpy_times(given)
     for path, value in _values(given):
         if isinstance(value, Mapping) and (twice := [key for key, n in Counter(map(str, value)).items() if n > 1]):
             raise document.error((*path, twice[0]), "is given twice, since names are taken as text. Rename one.")
         if _is_table(value) and path[0] != "parts":
             raise document.error(path, f"cannot be a {type(value).__name__}. Give a dict or a list. {_TABLE}")
     return document
-
-
-def refuse_numpy_times(given: Mapping[str, object]) -> None:
-    for path, value in _values(given):
-        if _is_numpy_time(value):
-            raise ModelError(f"{dotted(path)}: {_NUMPY_TIME}")
 
 
 def _values(given: Mapping[str, object]) -> Iterator[tuple[Path, object]]:
@@ -79,11 +71,6 @@ def _values(given: Mapping[str, object]) -> Iterator[tuple[Path, object]]:
             waiting += [((*path, str(key)), each) for key, each in value.items()]
         elif isinstance(value, list | tuple):
             waiting += [((*path, i), each) for i, each in enumerate(value)]
-
-
-def _is_numpy_time(value: object) -> bool:
-    """One in nanoseconds, which pandas often uses, would pass for a number of hours."""
-    return isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "mM"
 
 
 def is_graph(given: object) -> bool:
@@ -128,10 +115,11 @@ def as_times(time: object) -> Values:
     """A float for one time and an array for several, in hours. A time may have a unit, as in a file."""
     try:
         given = np.asarray(time)
-        if _is_numpy_time(given):
-            raise ValueError(_NUMPY_TIME)
         if given.dtype.kind not in "iuf" or not (np.isfinite(given) & (given >= 0)).all():
-            each = [TIME.read(value, {}) for value in np.asarray(time, object).flat]
+            each = [
+                TIME.read(plain(value), {})
+                for value in (given if given.dtype.kind in "mM" else np.asarray(time, object)).flat
+            ]
             given = np.reshape(each, given.shape)
     except ValueError as error:
         raise ModelError(f"time: {error}") from None

@@ -11,7 +11,7 @@ from graphmodel.analyses.kinds import analyse
 from graphmodel.analyses.measures import Options
 from graphmodel.analyses.results import Results
 from graphmodel.analyses.solve import solve_strictly
-from graphmodel.api.arguments import ModelLike, as_document, as_model, as_paths, is_graph, refuse_numpy_times
+from graphmodel.api.arguments import ModelLike, as_document, as_model, as_paths, is_graph
 from graphmodel.errors import ModelError
 from graphmodel.model.edits import edited
 from graphmodel.model.model import Model
@@ -54,7 +54,6 @@ def load(source: ModelLike, *more: str | os.PathLike[str], set: Mapping[str, obj
     """
     if not isinstance(set, Mapping | None):
         raise ModelError(f"set is {set!r}. Give a mapping, such as {{'swap': '2 h'}}.")
-    refuse_numpy_times(set or {})
     if more or isinstance(source, str | os.PathLike):
         return formats.load([cast(files.FilePath, source), *more], set or {})
     if not isinstance(source, Model):

@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
+import numpy as np
+
 from graphmodel.analyses.measures import Options
-from graphmodel.api.arguments import ModelLike, as_model, as_paths, refuse_numpy_times
+from graphmodel.api.arguments import ModelLike, as_model, as_paths
 from graphmodel.errors import ModelError
+from graphmodel.model.document import plain
 from graphmodel.notes import Notes
 from graphmodel.studies import optimize as optimizing
 from graphmodel.studies import sweep as sweeping
@@ -128,5 +131,5 @@ def _telling_of_loss(found: _Study) -> _Study:
 def _checked(vary: object) -> Mapping[str, object]:
     if not isinstance(vary, Mapping) or not vary or not all(isinstance(name, str) for name in vary):
         raise ModelError(f"vary is {vary!r}. Give a mapping from one or more names to their values.")
-    refuse_numpy_times(vary)
-    return vary
+    # A list may hold spans of time, and a pandas column of them is none of Python's own collections.
+    return {name: plain(np.asarray(each) if hasattr(each, "to_numpy") else each) for name, each in vary.items()}

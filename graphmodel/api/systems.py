@@ -213,6 +213,10 @@ def removal_cycle(
         `true_repair`; `length`, `utilization`, `mtbur`, `no_fault_found` and, without `drift`, `mtbur_bound`.
         Also the unit's `availability`.
 
+    References
+    ----------
+    Ulansky and Machalin's model of line-replaceable avionics units. docs/maintenance.md has its equations.
+
     Examples
     --------
     >>> import graphmodel as gm

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
+from datetime import timedelta
 from typing import Any, TypeVar
 
 import numpy as np
@@ -50,12 +51,18 @@ def _nearest(table: Mapping[Path, _Value], path: Path) -> _Value | None:
 
 
 def plain(value: Any, depth: int = 0) -> Any:
-    """A copy made of dicts with text keys, lists and Python's own numbers."""
+    """A copy made of dicts with text keys, lists and Python's own numbers. A span of time becomes text with a unit."""
     if depth > limits.NESTING:
         raise ModelError(f"a value is nested more than {limits.NESTING} deep, or holds itself.")
     if isinstance(value, Mapping):
         return {str(key): plain(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, timedelta):
+        return f"{value / timedelta(hours=1)!r} h"
+    if isinstance(value, np.timedelta64) and np.datetime_data(value.dtype)[0] not in ("Y", "M", "generic"):
+        return f"{float(value / np.timedelta64(1, 'h'))!r} h"
     if isinstance(value, np.ndarray | np.generic):
+        if value.dtype.kind in "mM":  # as numbers, these would count nanoseconds or years
+            return [plain(each, depth + 1) for each in np.asarray(value)] if value.ndim else repr(value)
         return value.tolist()
     if isinstance(value, list | tuple | set | frozenset | range):
         return [plain(item, depth + 1) for item in value]

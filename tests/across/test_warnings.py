@@ -155,6 +155,6 @@ def test_a_library_model_gets_none_unless_its_checked_units_back_each_other_up(n
 def test_the_manual_lists_the_code_of_every_warning():
     package = Path(gm.__file__).parent
     source = "".join(file.read_text(encoding="utf-8") for file in package.rglob("*.py"))
-    made = {*re.findall(r'notes\.warn\(\s*"(\w+)"', source), "large_rate", "shares_scaled", "unit_lost"}
+    made = {*re.findall(r'notes\.warn\(\s*"(\w+)"', source), "worker_lost", "large_rate", "shares_scaled", "unit_lost"}
     page = (package.parent / "docs" / "warnings.md").read_text(encoding="utf-8")
     assert set(re.findall(r"(?m)^\| `(\w+)` \|", page)) == made

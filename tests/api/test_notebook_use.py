@@ -2,6 +2,7 @@
 
 import base64
 import copy
+import datetime
 import math
 import re
 from xml.etree import ElementTree
@@ -87,17 +88,29 @@ def test_a_bad_dict_is_refused_with_the_place(given, words):
         gm.load(given)
 
 
-def test_nanoseconds_never_pass_for_hours():
-    span = np.timedelta64(7200 * 10**9, "ns")
-    for call in (
-        lambda: gm.load(PLANT | {"mission_time": span}),
-        lambda: gm.load(PLANT, set={"mission_time": span}),
-        lambda: gm.sweep(PLANT, {"mission_time": [span]}, "blocks"),
-        lambda: gm.unreliability(PLANT, time=span),
-        lambda: gm.unreliability(PLANT, time=pd.Series([span])),
-    ):
-        with pytest.raises(gm.ModelError, match="Give hours"):
-            call()
+@pytest.mark.parametrize("span", [np.timedelta64(7200 * 10**9, "ns"), pd.Timedelta("2h"), datetime.timedelta(hours=2)])
+def test_a_span_of_time_means_its_hours(span):
+    unit = {"kind": "system", "components": {"u": {"mtbf": 100}}, "blocks": {"top": {"or": ["u"]}}}
+    graph, path = gm.load(unit).graph, "blocks.top.unreliability"
+    graph.graph["mission_time"] = span
+    found = [
+        gm.unreliability(unit | {"mission_time": span}),
+        gm.unreliability(gm.load(unit, set={"mission_time": span})),
+        gm.unreliability(graph),
+        gm.unreliability(unit, time=span),
+        gm.unreliability(unit, time=pd.Series([span]))[0],
+        gm.sweep(unit, {"mission_time": [span]}, path).rows[0][path],
+        gm.sweep(unit, {"mission_time": pd.Series([span])}, path).rows[0][path],
+    ]
+    assert found == close([-math.expm1(-0.02)] * 7)
+
+
+@pytest.mark.parametrize(
+    "value", [np.timedelta64(2, "Y"), np.timedelta64(2), np.datetime64(7, "ns"), np.timedelta64("NaT", "s")]
+)
+def test_a_date_or_a_span_of_no_fixed_length_is_refused(value):
+    with pytest.raises(gm.ModelError, match="mission_time"):
+        gm.load(PLANT | {"mission_time": value})
 
 
 def test_new_parts_cannot_hide_behind_those_of_a_loaded_model():

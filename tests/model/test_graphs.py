@@ -132,7 +132,7 @@ def test_a_tuple_that_is_a_node_is_one_target():
         lambda: gm.load(nx.DiGraph()),
         lambda: gm.Model({}),
         lambda: gm.birth_death("12", "34"),
-        lambda: gm.unreliability("navigation", time=np.timedelta64(90, "m")),
+        lambda: gm.unreliability("navigation", time=np.timedelta64(3, "M")),
         lambda: gm.unreliability("fault_message"),
     ],
 )

@@ -138,13 +138,13 @@ def test_the_monitoring_picture_has_the_states_and_outcomes_worked_by_hand():
 @pytest.mark.parametrize(
     ("data", "view", "framing", "message"),
     [
-        (system(a=LRU, b=LRU), "cycle", {}, "Choose it with --of: 'a', 'b'"),
+        (system(a=LRU, b=LRU), "cycle", {}, "Give of= one of 'a', 'b'"),
         (system(lru=LRU), "cycle", {"of": "lur"}, "Did you mean 'lru'"),
         (system(lru=LRU), "cycle", {"depth": 1}, "Leave it out"),
         (system(lru={"mtbf": 9, "check": CHECK}), "cycle", {}, "has no 'mttr'"),
         (PAIR, "cycle", {"of": "pair"}, "needs a 'check'"),
         (system(lru=LRU), "monitoring", {}, "no component has 'monitoring'"),
-        (PAIR | {"blocks": {}}, "monitoring", {}, "Choose it with --of: 'a', 'b'"),
+        (PAIR | {"blocks": {}}, "monitoring", {}, "Give of= one of 'a', 'b'"),
         (PAIR | {"flight": None}, "monitoring", {}, "no 'flight'"),
     ],
 )

@@ -64,8 +64,8 @@ def test_a_chain_says_what_it_holds_from_outside_and_what_it_leaves_out():
 @pytest.mark.parametrize(
     ("blocks", "options", "said"),
     [
-        ({"s": {"standby": ["a"]}, "top": {"series": ["s", "w"]}}, {}, "there is none for 'w'. Try --of .* 's'"),
-        ({"one": {"series": ["a"]}, "two": {"series": ["w"]}}, {}, "Choose it with --of: 'one', 'two'"),
+        ({"s": {"standby": ["a"]}, "top": {"series": ["s", "w"]}}, {}, "there is none for 'w'. Try of= .* 's'"),
+        ({"one": {"series": ["a"]}, "two": {"series": ["w"]}}, {}, "Give of= one of 'one', 'two'"),
         ({"one": {"series": ["a"]}}, {"depth": 1}, "a chain has none"),
         ({"one": {"series": ["a"]}}, {"of": "a"}, "is a component"),
         ({}, {}, "has no blocks"),

@@ -67,7 +67,9 @@ def _component(analysis: SystemAnalysis, framing: Framing) -> str:
         lacks = "no component has one" if of is None else f"there is none in '{of}'"
         raise ModelError(f"a removal cycle needs a 'check' with 'every', and {lacks}.")
     if len(names) > 1:
-        raise ModelError(f"a removal cycle is drawn for one component. Choose it with --of: {listing(names)}.")
+        raise ModelError(
+            f"a removal cycle is drawn for one component. Give {framing.option('of')} one of {listing(names)}."
+        )
     return names[0]
 
 

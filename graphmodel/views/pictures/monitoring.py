@@ -72,7 +72,9 @@ def _subject(analysis: SystemAnalysis, framing: Framing) -> str:
     if not (names := system.watched()):
         raise ModelError("there is no monitoring to draw, because no component has 'monitoring'.")
     if len(names) > 1:
-        raise ModelError(f"monitoring is drawn for one component or block. Choose it with --of: {listing(names)}.")
+        raise ModelError(
+            f"monitoring is drawn for one component or block. Give {framing.option('of')} one of {listing(names)}."
+        )
     return names[0]
 
 

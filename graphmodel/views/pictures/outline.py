@@ -23,7 +23,7 @@ class Framing:
     def option(self, name: str, value: str = "") -> str:
         """`of` or `depth`, as the reader would write it."""
         if self.in_python:
-            return f"{name}={value!r}" if value else name
+            return f"{name}={value!r}" if value else f"{name}="
         return f"--{name} {value}".rstrip()
 
     def refuse_depth(self, what: str) -> None:

@@ -26,7 +26,7 @@ def picture(analysis: SystemAnalysis, framing: Framing) -> pydot.Dot:
         drawn, subtitle, notes = _drawing(analysis.block(name))
     except (LeftOutError, LimitError) as reason:
         inner = [each for each in analysis.system.inside(name)[:-1] if each in analysis.system.blocks]
-        advice = f" Try --of with a block inside it: {listing(inner)}." if inner else ""
+        advice = f" Try {framing.option('of')} with a block inside it: {listing(inner)}." if inner else ""
         raise ModelError(f"block '{name}' has no chain to draw, because {reason}.{advice}") from None
     return draw_chain(drawn, page.title_of(analysis.model), subtitle, [*analysis.notes.warning_lines(), *notes])
 
@@ -36,7 +36,9 @@ def _block(analysis: SystemAnalysis, framing: Framing) -> str:
     if framing.of is not None:
         return block_named(analysis.system, framing.of)
     if len(tops := analysis.system.tops()) != 1:
-        advice = f"Choose it with --of: {listing(tops)}." if tops else "This model has no blocks: add one."
+        advice = (
+            f"Give {framing.option('of')} one of {listing(tops)}." if tops else "This model has no blocks: add one."
+        )
         raise ModelError(f"a chain is drawn for one block. {advice}")
     return tops[0]
 
