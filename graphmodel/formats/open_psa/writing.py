@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from graphmodel.engines.boolean import network
 from graphmodel.engines.boolean.diagram import BDD, FALSE, TRUE, TooManyNodesError
 from graphmodel.errors import ModelError, listing
-from graphmodel.formats.open_psa.source import MISSION_TIME
+from graphmodel.formats.open_psa.grammar import MISSION_TIME
 from graphmodel.model.blocks import Block, Network
 from graphmodel.model.common import keys_given
 from graphmodel.model.common_causes import CommonCause

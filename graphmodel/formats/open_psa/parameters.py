@@ -1,0 +1,110 @@
+"""The parameters of an Open-PSA model, in the order in which they need each other."""
+
+import re
+from collections.abc import Collection
+from xml.etree.ElementTree import Element
+
+from graphmodel.errors import listing, suggest
+from graphmodel.formats.open_psa import expressions
+from graphmodel.formats.open_psa.draft import Draft
+from graphmodel.formats.open_psa.expressions import Evaluator, Term, Value
+from graphmodel.formats.open_psa.grammar import content
+from graphmodel.formats.open_psa.names import Names
+from graphmodel.formats.open_psa.source import RefusedError
+from graphmodel.model import ordering, units
+from graphmodel.model.expressions import NAME
+from graphmodel.notes import Note
+
+_UNITS = {"hours": "h", "hours-1": "per h", "years": "y", "years-1": "per y", "fit": "FIT"}
+_PLAIN = ("", "bool", "int", "float", "demands")
+
+
+class Parameters:
+    def __init__(self, names: Names) -> None:
+        self._source, self._defined = names.source, names.defined["parameter"]
+        self._needs = {name: _needs(names, *defined) for name, defined in self._defined.items()}
+        self._order, circles = ordering.dependencies_first(self._needs)
+        for circle in circles:
+            message = f"the parameter '{circle[0]}' depends on itself: {ordering.describe(circle)}. Give one a number."
+            self._source.refuse(self._defined[circle[0]].element, message)
+        self._spelt = _spellings(self._defined)
+
+    def read(self, evaluator: Evaluator, draft: Draft, fixed: Collection[str]) -> None:
+        """Work all of them out, and enter those that are constants and not in `fixed`."""
+        for name in self._order:
+            element, scope = self._defined[name]
+            try:
+                value, written = _in_unit(evaluator.value(content(element)[0], scope), element)
+            except RefusedError as error:
+                self._source.report(error)
+                continue
+            if isinstance(value, Term) and name not in fixed:
+                draft.add("parameters", self._spelt[name], {"value": written}, element)
+                value = Term(value.value, self._spelt[name], frozenset([name]), value.unit)
+            evaluator.parameters[name] = value
+
+    def behind(self, names: Collection[str]) -> set[str]:
+        """`names`, and all the parameters on which they depend."""
+        found = set(names)
+        for name in reversed(self._order):
+            if name in found:
+                found.update(self._needs[name])
+        return found
+
+    def notes(self, draft: Draft) -> list[Note]:
+        kept = [name for name in self._defined if self._spelt[name] in draft.data["parameters"]]
+        groups = {
+            "Parameters are renamed, to suit expressions: {}.": [
+                f"{name}' is '{self._spelt[name]}" for name in kept if self._spelt[name] != name
+            ],
+            "These parameters are worked into the values that use them, and cannot be set: {}.": sorted(
+                self._defined.keys() - kept
+            ),
+            "Years and FIT are converted to hours, whereas SCRAM ignores units: {}.": [
+                name for name, defined in self._defined.items() if defined.element.get("unit") in expressions.CONVERTED
+            ],
+        }
+        return [Note("converted", "parameters", text.format(listing(names))) for text, names in groups.items() if names]
+
+
+def _needs(names: Names, element: Element, scope: str) -> list[str]:
+    found = (names.find("parameter", each.attrib["name"].strip(), scope) for each in element.iter("parameter"))
+    return [name for name in found if name]  # any other is reported when the value is worked out
+
+
+def _spellings(names: Collection[str]) -> dict[str, str]:
+    # A parameter called mission_time would catch the setting that is meant for the model's own.
+    spelt = {name: name for name in names if NAME.fullmatch(name) and name != "mission_time"}
+    taken = {*spelt, "mission_time"}
+    for name in names:
+        if name not in spelt:
+            new = re.sub(r"\W|^(?=\d)", "_", name)
+            while new in taken:
+                new += "_"
+            spelt[name] = new
+            taken.add(new)
+    return spelt
+
+
+def _in_unit(value: Value, element: Element) -> tuple[Value, float | str]:
+    """The value in hours, and how the model writes it."""
+    unit = element.get("unit", "")
+    if unit not in _UNITS and unit not in _PLAIN:
+        raise RefusedError(element, f"'{unit}' is not a unit of Open-PSA. {suggest(unit, [*_UNITS, *_PLAIN[1:]])}")
+    inner = value.unit if isinstance(value, Term | expressions.Clock) else ""
+    if (
+        unit in _PLAIN
+        or unit == inner
+        or (unit not in expressions.CONVERTED and not inner and not isinstance(value, Term))
+    ):
+        return value, value.written if isinstance(value, Term) else ""
+    if inner or not isinstance(value, Term) or (value.text and unit in expressions.CONVERTED):
+        message = f"a parameter in {unit} is made from a value that is not, and MEF does not say how to convert it."
+        raise RefusedError(element, f"{message} Give both in hours or per hour.")
+    if value.text:
+        return value._replace(unit=unit), value.text
+    try:
+        hours = units.with_unit(value.value, _UNITS[unit]).value
+    except ValueError as error:
+        raise RefusedError(element, str(error)) from None
+    return Term(hours, unit=unit), f"{value.value!r} {_UNITS[unit]}"
