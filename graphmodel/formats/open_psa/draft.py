@@ -1,6 +1,6 @@
 """The document while it is being made, and formulas as its blocks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -8,6 +8,8 @@ from graphmodel.formats.open_psa.grammar import REFERENCES, content, truth, whol
 from graphmodel.formats.open_psa.names import Names
 from graphmodel.formats.open_psa.source import RefusedError, Source
 from graphmodel.model.document import Document, Path
+
+Entry = dict[str, Any]  # of a parameter, a component or a block
 
 
 class Draft:
@@ -23,6 +25,40 @@ class Draft:
         self.data[section][name] = entry
         self._origins[section, name] = origin
         return name
+
+    def members(self, name: str) -> list[str]:
+        """Those of a block. Anything else has none."""
+        match next(iter(self.data["blocks"].get(name, {}).values()), []):
+            case {"of": members} | [*members]:
+                return members
+            case member:
+                return [member]
+
+    def gate(self, name: str, members: list[str]) -> Entry:
+        """The gate of a block, over other members."""
+        key, written = next(iter(self.data["blocks"][name].items()))
+        return {
+            key: written | {"of": members} if isinstance(written, dict) else members[0] if key == "not" else members
+        }
+
+    def restrict(self, name: str, inner: str, conditions: list[str]) -> None:
+        """Move the gate of a block to `inner`, and let the block need `conditions` as well."""
+        self.add("blocks", inner, self.gate(name, self.members(name)), self._origins["blocks", name])
+        _, *remarks = self.data["blocks"][name].items()
+        self.data["blocks"][name] = {"and": [inner, *conditions], **dict(remarks)}
+
+    def tops(self, names: Iterable[str]) -> list[str]:
+        """Those of `names` that no block holds."""
+        held = {member for name in self.data["blocks"] for member in self.members(name)}
+        return [name for name in names if name not in held]
+
+    def inside(self, names: Iterable[str]) -> set[str]:
+        """`names`, and all that they hold."""
+        found = set(waiting := list(names))
+        for name in waiting:
+            waiting += (more := [member for member in self.members(name) if member not in found])
+            found.update(more)
+        return found
 
     def document(self, source: Source, header: dict[str, Any]) -> Document:
         data = header | {section: entries for section, entries in self.data.items() if entries}
@@ -53,24 +89,22 @@ class _Whereabouts(Mapping[Path, Any]):
         return len(self._origins)
 
 
-_Gate = dict[str, Any]
-
-
 class GateReader:
-    """Reads one <define-gate>. Each formula inside it becomes a block with an invented name."""
+    """Reads the formula in one element, such as a <define-gate>. Each formula inside it becomes a block with an invented name."""
 
     def __init__(self, names: Names, draft: Draft, name: str, element: Element, scope: str) -> None:
         self._names, self._draft, self._name, self._scope = names, draft, name, scope
         self._waiting = [(name, content(element)[0], element)]
 
-    def read(self) -> None:
+    def read(self) -> str:
         for name, formula, origin in self._waiting:  # grows on the way, so that nesting needs no recursion
             try:
                 self._draft.add("blocks", name, self._gate(formula), origin)
             except RefusedError as error:
                 self._names.source.report(error)
+        return self._name
 
-    def _gate(self, formula: Element) -> _Gate:
+    def _gate(self, formula: Element) -> Entry:
         tag = formula.tag
         members = [self._member(child) for child in (formula if len(formula) else [formula])]
         if tag in ("and", "or", "xor"):
@@ -87,15 +121,15 @@ class GateReader:
             return self._count(formula, members)
         return {"or": members}  # a bare event or constant
 
-    def _count(self, formula: Element, members: list[str]) -> _Gate:
+    def _count(self, formula: Element, members: list[str]) -> Entry:
         least = whole(formula, "min")
         most = whole(formula, "max") if formula.tag == "cardinality" else len(members)
         if least > (top := min(most, len(members))):
             raise RefusedError(formula, f'<{formula.tag} min="{least}"> can never be true. Use a min up to {top}.')
-        enough: _Gate = {"at_least_failed": {"k": least, "of": members}}
+        enough: Entry = {"at_least_failed": {"k": least, "of": members}}
         if most >= len(members):
             return enough if least else {"or": [self._constant(True, formula), *members]}
-        few: _Gate = {"not": self._block({"at_least_failed": {"k": most + 1, "of": members}}, formula)}
+        few: Entry = {"not": self._block({"at_least_failed": {"k": most + 1, "of": members}}, formula)}
         return {"and": [self._block(enough, formula), self._block(few, formula)]} if least else few
 
     def _member(self, formula: Element) -> str:
@@ -111,7 +145,7 @@ class GateReader:
         self._waiting.append((name, formula, formula))
         return name
 
-    def _block(self, gate: _Gate, origin: Element) -> str:
+    def _block(self, gate: Entry, origin: Element) -> str:
         return self._draft.add("blocks", self._names.invent(self._name), gate, origin)
 
     def _constant(self, value: bool, origin: Element) -> str:

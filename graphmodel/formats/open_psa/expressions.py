@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 from graphmodel import limits
 from graphmodel.formats.open_psa.grammar import truth
 from graphmodel.formats.open_psa.names import Names
-from graphmodel.formats.open_psa.source import RefusedError
+from graphmodel.formats.open_psa.source import NotReadError, RefusedError
 from graphmodel.model import units
 from graphmodel.model.expressions import OPERATORS
 
@@ -21,6 +21,7 @@ class Term(NamedTuple):
     text: str = ""  # its expression in the model's parameters, if it depends on any
     uses: frozenset[str] = frozenset()  # those parameters, by their names in the file
     unit: str = ""  # as declared; the value is in hours already
+    is_uncertain: bool = False  # whether a deviate went into it
 
     @property
     def written(self) -> float | str:
@@ -44,10 +45,12 @@ def apply(tag: str, *terms: Term) -> Term:
         opening, between = "(", f" {_SIGNS[tag]} "
     if not math.isfinite(value):
         raise OverflowError
+    is_uncertain = any(term.is_uncertain for term in terms)
     if not any(term.text for term in terms):
-        return Term(value)
+        return Term(value, is_uncertain=is_uncertain)
     parts = (term.text or (f"({term.value!r})" if term.value <= 0 else repr(term.value)) for term in terms)
-    return Term(value, f"{opening}{between.join(parts)})", frozenset().union(*(term.uses for term in terms)))
+    uses = frozenset[str]().union(*(term.uses for term in terms))
+    return Term(value, f"{opening}{between.join(parts)})", uses, is_uncertain=is_uncertain)
 
 
 def times(first: Term, second: Term) -> Term:
@@ -73,7 +76,7 @@ def _remainder(dividend: float, divisor: float) -> float:
     return math.fmod(dividend, divisor)
 
 
-# The operations whose results follow the parameters. A deviate is its mean.
+# The operations whose results follow the parameters. A deviate gives its mean.
 LIVE: dict[str, Callable[..., Term]] = {
     **{tag: lambda *terms, tag=tag: apply(tag, *terms) for tag in (*_SIGNS, *_CALLS)},
     "pi": lambda: Term(math.pi),
@@ -117,38 +120,49 @@ class Clock(NamedTuple):
     unit: str = ""
 
 
-class Decay(NamedTuple):
-    """exp(-rate * mission time), of which only the complement is a law."""
-
-    rate: Term
-
-
 class Law(NamedTuple):
     key: str
     arguments: dict[str, Term]
 
 
-Value = Term | Clock | Decay | Law
+class Survival(NamedTuple):
+    """One less a law, such as exp(-rate * mission time)."""
+
+    law: Law
+
+
+Value = Term | Clock | Survival | Law
 
 
 def built_in(element: Element, values: list[Value], fix: Callable[[Term], float]) -> Law | Term:
     """A law of the mission time, or the probability at a fixed time. `fix` gives a term's value for good."""
     tag, time = element.tag, values[-1]
     if (tag, len(values)) not in SIGNATURES:
-        reason = "Use 4 or 5: the specification gives the form with 11 only tentatively."
-        raise RefusedError(element, f"<{tag}> with {len(values)} arguments is not supported. {reason}")
+        if len(values) == 11:
+            raise NotReadError(element, f"<{tag}> with 11 arguments is not read. The forms with 4 and 5 are.")
+        raise RefusedError(element, f"<{tag}> has {len(values)} arguments, but takes 4, 5 or 11.")
     key, names = SIGNATURES[tag, len(values)]
     arguments = {name: value for name, value in zip(names, values, strict=False) if isinstance(value, Term)}
     if len(arguments) < len(names) or not isinstance(time, Term | Clock):
         raise RefusedError(element, f"<{tag}> takes constants, and then the time. Check the order of its arguments.")
     if "shift" in arguments and fix(arguments.pop("shift")):
-        raise RefusedError(element, "<Weibull> with a time shift is not supported. Its third argument must be 0.")
+        raise NotReadError(element, "<Weibull> with a time shift is not read. Its third argument must be 0.")
     _refuse_mixed_units(element, [term for name, term in arguments.items() if name in _RATES + _TIMES], time)
+    if isinstance(time, Term) and key == "failure_rate" and arguments[key].is_uncertain:
+        chance = _at(element, key, {key: arguments[key].value}, time.value)
+        return _failed_after(times(arguments[key], time))._replace(value=chance, unit="")
     if isinstance(time, Term):
         return Term(_at(element, key, {name: fix(term) for name, term in arguments.items()}, fix(time)))
     if time.speed.value <= 0:
         raise RefusedError(element, f"the time of <{tag}> must be a positive multiple of the mission time.")
     return Law(key, {name: _at_speed(name, term, time.speed) for name, term in arguments.items()})
+
+
+def _failed_after(exposure: Term) -> Term:
+    """1 - exp(-x) as an expression, to 12 digits at any x: the larger of two lower bounds, a series and a difference."""
+    x = exposure.text
+    series = f"{x} * (1 - {x} / 2 * (1 - {x} / 3 * (1 - {x} / 4)))"
+    return exposure._replace(text=x and f"max({series}, 1 - 1.0000000000000004 * exp(-{x}))")
 
 
 def component_entry(value: Value, origin: Element) -> dict[str, Any]:
@@ -161,11 +175,9 @@ def component_entry(value: Value, origin: Element) -> dict[str, Any]:
     return written if value.key == "failure_rate" else {value.key: written}
 
 
-def unsupported_time(element: Element) -> RefusedError:
+def unsupported_time(element: Element) -> NotReadError:
     advice = "Use one built-in law, at a fixed time or a multiple of <system-mission-time>."
-    return RefusedError(
-        element, f"<{element.tag}> depends on the mission time in a way that is not supported. {advice}"
-    )
+    return NotReadError(element, f"<{element.tag}> depends on the mission time in a way that is not read. {advice}")
 
 
 def _at_speed(name: str, term: Term, speed: Term) -> Term:
@@ -176,7 +188,7 @@ def _refuse_mixed_units(element: Element, arguments: list[Term], time: Term | Cl
     units = [term.unit for term in [*arguments, time] if term.unit or (isinstance(term, Term) and term.value)]
     if "" in units and any(unit.startswith("years") for unit in units):
         message = f"<{element.tag}> mixes years with a number that has no unit, which could be in hours or in years."
-        raise RefusedError(element, f"{message} Put that number in a parameter with a unit.")
+        raise NotReadError(element, f"{message} Put that number in a parameter with a unit.")
 
 
 def _at(element: Element, key: str, arguments: dict[str, float], time: float) -> float:
@@ -196,12 +208,23 @@ CONVERTED = ("years", "years-1", "fit")
 _NUMBER = re.compile(r"[-+]?(?>[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 
 
+_NOT_READ = {
+    "extern-function": "code outside the model is never run. Write the value, or an expression.",
+    "histogram": "the specification and SCRAM give it different means. Write the mean that is meant.",
+}
+
+
+def _outside_a_path(test: Element) -> bool:
+    raise NotReadError(test, f"<{test.tag}> is read only where it stands in an instruction of an event tree.")
+
+
 class Evaluator:
-    def __init__(self, names: Names) -> None:
-        self.names = names
-        self.parameters: dict[str, Value] = {}  # one with a mistake is absent
-        self.fixed: set[str] = set()  # parameters whose values have gone into plain numbers
-        self.has_deviates = self.has_fixed_times = False
+    def __init__(self, names: Names, deviate: Callable[[Element, list[Term]], Term]) -> None:
+        self.names, self._deviate = names, deviate
+        self.parameters: dict[str, Value | NotReadError] = {}  # one with a mistake is absent
+        self.fixed: set[str] = set()  # parameters and deviates whose values have gone into plain numbers
+        self.has_fixed_times = False
+        self.test: Callable[[Element], bool] = _outside_a_path  # of an initiating or a functional event
         self._characters = 0  # in all the expressions so far: each <abs>, for one, doubles its argument
 
     def value(self, element: Element, scope: str, depth: int = 0) -> Value:
@@ -214,6 +237,10 @@ class Evaluator:
             if (unit := element.get("unit", "")) not in ("", "hours", "years"):
                 raise RefusedError(element, f"'{unit}' is not a unit of time. Write hours or years.")
             return Clock(ONE, unit)
+        if tag in _NOT_READ:
+            raise NotReadError(element, f"<{tag}> is not read: {_NOT_READ[tag]}")
+        if tag.startswith("test-"):
+            return Term(float(self.test(element)))
         if depth > limits.NESTING:
             raise RefusedError(element, f"this is nested more than {limits.NESTING} deep. Put a part in a parameter.")
         children = _choices(element) if tag == "switch" else element
@@ -233,7 +260,7 @@ class Evaluator:
     def constant(self, element: Element, scope: str) -> Term:
         value = self.value(element, scope)
         if not isinstance(value, Term):
-            raise RefusedError(element, f"<{element.tag}> depends on the mission time, but a constant is needed here.")
+            raise NotReadError(element, f"<{element.tag}> depends on the mission time, but a constant is needed here.")
         return value
 
     def fix(self, term: Term) -> float:
@@ -248,7 +275,9 @@ class Evaluator:
             raise RefusedError(element, f"{message} Give both the same unit.")
         if name not in self.parameters:
             raise RefusedError
-        return self.parameters[name]
+        if isinstance(value := self.parameters[name], NotReadError):
+            raise NotReadError(*value.args)
+        return value
 
     def _operation(self, element: Element, values: list[Value]) -> Value:
         tag = element.tag
@@ -259,11 +288,12 @@ class Evaluator:
             return self._chosen(element, values)
         if unit := next((v.unit for v in values if isinstance(v, Term | Clock) and v.unit in CONVERTED), None):
             message = f"<{tag}> computes with a value in {unit}, and MEF does not say whether that is converted first."
-            raise RefusedError(element, f"{message} Give the value in hours or per hour.")
+            raise NotReadError(element, f"{message} Give the value in hours or per hour.")
         constants = [value for value in values if isinstance(value, Term)]
         if len(constants) < len(values):
             return _of_time(element, values, constants)
-        self.has_deviates |= tag.endswith("-deviate")
+        if tag.endswith("-deviate"):
+            return self._deviate(element, constants)
         if tag in LIVE:
             return LIVE[tag](*constants)
         return Term(float(FIXED[tag](*map(self.fix, constants))))
@@ -286,7 +316,7 @@ def _choices(switch: Element) -> list[Element]:
 
 
 def _of_time(element: Element, values: list[Value], constants: list[Term]) -> Value:
-    """The few operations that lead to a multiple of the mission time, or to 1 - exp(-rate * time)."""
+    """The few operations that lead to a multiple of the mission time, or to a law or its complement."""
     timed, *others = (value for value in values if not isinstance(value, Term))
     tag = "" if others else element.tag
     if isinstance(timed, Clock):
@@ -295,9 +325,9 @@ def _of_time(element: Element, values: list[Value], constants: list[Term]) -> Va
         if tag == "div" and timed is values[0]:
             return Clock(reduce(over, constants, timed.speed))
         if tag == "exp":
-            return Decay(times(Term(-1.0), timed.speed))
-    if isinstance(timed, Decay) and tag == "sub" and constants == [ONE] and timed is values[1]:
-        return Law("failure_rate", {"failure_rate": timed.rate})
+            return Survival(Law("failure_rate", {"failure_rate": times(Term(-1.0), timed.speed)}))
+    elif tag == "sub" and constants == [ONE] and timed is values[1]:
+        return timed.law if isinstance(timed, Survival) else Survival(timed)
     raise unsupported_time(element)
 
 

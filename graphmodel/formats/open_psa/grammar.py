@@ -13,18 +13,9 @@ REMARKS = frozenset(["label", "attributes"])
 MISSION_TIME = "graphmodel-mission-time"  # an attribute of the model, since MEF has no place for one
 
 _MANY = sys.maxsize
-_EVENT_TREES = "event trees are not supported. Give the fault trees alone"
-_EXTERN = "code outside the model is never run. Write the value, or an expression"
-_UNSUPPORTED = {
-    "define-substitution": "substitutions change the answer, and are not supported. Write the rule as gates",
-    "define-alignment": "alignments change the answer, and are not supported. Solve each phase with --set",
-    "include": "other files are not fetched. Name all the files of the model in the command",
-    "histogram": "the specification and SCRAM give a histogram different means. Write the mean that is meant",
-    **dict.fromkeys(["define-event-tree", "define-initiating-event", "define-initiating-event-group"], _EVENT_TREES),
-    **dict.fromkeys(["define-consequence", "define-consequence-group", "define-rule"], _EVENT_TREES),
-    **dict.fromkeys(["test-initiating-event", "test-functional-event"], _EVENT_TREES),
-    **dict.fromkeys(["define-extern-library", "define-extern-function", "extern-function"], _EXTERN),
-}
+ROOTS = ("opsa-mef", "open-psa")  # the second is XFTA's
+SETTINGS = frozenset(["set-house-event", "set-gate", "set-basic-event", "set-parameter"])
+INSTRUCTIONS = SETTINGS | {"collect-formula", "collect-expression", "if", "block", "rule", "event-tree"}
 
 
 class _Rule(NamedTuple):
@@ -58,10 +49,17 @@ def _expressions() -> dict[str, _Rule]:
     _add([table], "lognormal-deviate", "", 2, 3, table)
     _add([table], "ite", "", 3, 3, table)
     _add([table], "GLM Weibull", "", 4, 4, table)
+    _add([table], "extern-function", "name", 0, _MANY, table)
+    _add([table], "test-initiating-event", "name", 0, 0, {})
+    _add([table], "test-functional-event", "name state", 0, 0, {})
+    bins: dict[str, _Rule] = {}
+    _add([table], "histogram", "", 2, _MANY, bins)
+    _add([bins], "bin", "", 2, 2, table)
     cases: dict[str, _Rule] = {}
     _add([table], "switch", "", 1, _MANY, cases)
     _add([cases], "case", "", 2, 2, table)
     cases.update(table)
+    bins.update(table)
     return table
 
 
@@ -78,16 +76,56 @@ def _formulas() -> dict[str, _Rule]:
     return table
 
 
+def _instructions(expressions: dict[str, _Rule], formulas: dict[str, _Rule]) -> dict[str, _Rule]:
+    table, choice = dict[str, _Rule](), dict(expressions)
+    truths = {"constant": formulas["constant"], "bool": expressions["bool"]}  # the specification has both
+    _add([table], "set-house-event", "name direction?", 1, 1, truths)
+    _add([table], "set-gate", "name direction?", 1, 1, formulas)
+    _add([table], "set-basic-event set-parameter", "name direction?", 1, 1, expressions)
+    _add([table], "collect-formula", "", 1, 1, formulas)
+    _add([table], "collect-expression", "", 1, 1, expressions)
+    _add([table], "rule event-tree", "name", 0, 0, {})
+    _add([table], "block", "", 0, _MANY, table)
+    _add([table], "if", "", 2, 3, choice)
+    choice.update(table)
+    return table
+
+
+def _references(tags: str) -> dict[str, _Rule]:
+    table: dict[str, _Rule] = {}
+    _add([table], tags, "name", 0, 0, {})
+    return table
+
+
+def _add_event_trees(model: dict[str, _Rule], instructions: dict[str, _Rule], remarks: dict[str, _Rule]) -> None:
+    tree, paths, branch = dict(remarks), dict[str, _Rule](), instructions | _references("sequence branch")
+    _add([paths], "path", "state", 1, _MANY, branch)
+    _add([branch], "fork", "functional-event", 1, _MANY, paths)
+    _add([tree], "define-functional-event", "name", 0, 0, remarks)
+    _add([tree], "define-sequence", "name", 0, _MANY, instructions | remarks)
+    _add([tree], "define-branch", "name", 1, _MANY, branch | remarks)
+    _add([tree], "initial-state", "", 1, _MANY, branch)
+    _add([model], "define-event-tree", "name", 1, _MANY, tree)
+    _add([model], "define-rule", "name", 1, _MANY, instructions | remarks)
+    causes = _references("basic-event gate parameter consequence consequence-group")
+    _add([model], "define-initiating-event", "name event-tree?", 0, _MANY, causes | instructions | remarks)
+    members = _references("initiating-event initiating-event-group")
+    _add([model], "define-initiating-event-group", "name event-tree?", 1, _MANY, members | remarks)
+    _add([model], "define-consequence", "name", 2, 2, _references("initiating-event sequence") | remarks)
+    _add([model], "define-consequence-group", "name", 1, _MANY, _references("consequence consequence-group") | remarks)
+
+
 def _file() -> dict[str, _Rule]:
     expressions, formulas = _expressions(), _formulas()
     file, model, tree, data, group, factors, remarks, attributes = (dict[str, _Rule]() for _ in range(8))
     _add([attributes], "attribute", "name value type?", 0, 0, {})
     _add([remarks, model, tree, data, group], "label", "", 0, 0, {})
     _add([remarks, model, tree, data, group], "attributes", "", 0, _MANY, attributes)
-    _add([tree], "define-gate", "name role?", 1, 1, formulas | remarks)
-    _add([tree, data], "define-basic-event", "name role?", 0, 1, expressions | remarks)
-    _add([tree, data], "define-house-event", "name role?", 0, 1, {"constant": formulas["constant"]} | remarks)
-    _add([tree, data], "define-parameter", "name role? unit?", 1, 1, expressions | remarks)
+    # XFTA lets a definition stand outside any container.
+    _add([model, tree], "define-gate", "name role?", 1, 1, formulas | remarks)
+    _add([model, tree, data], "define-basic-event", "name role?", 0, 1, expressions | remarks)
+    _add([model, tree, data], "define-house-event", "name role?", 0, 1, {"constant": formulas["constant"]} | remarks)
+    _add([model, tree, data], "define-parameter", "name role? unit?", 1, 1, expressions | remarks)
     _add([tree], "define-component", "name role?", 0, _MANY, tree)
     _add([group], "members", "", 2, _MANY, {"basic-event": formulas["basic-event"]})
     _add([group], "distribution", "", 1, 1, expressions)
@@ -96,7 +134,19 @@ def _file() -> dict[str, _Rule]:
     _add([model, tree], "define-CCF-group", "name model role?", 3, 3, group)
     _add([model], "define-fault-tree", "name", 0, _MANY, tree)
     _add([model], "model-data", "", 0, _MANY, data)
-    _add([file], "opsa-mef", "name?", 0, _MANY, model)
+    instructions = _instructions(expressions, formulas)
+    _add_event_trees(model, instructions, remarks)
+    phases, parts, types = dict(remarks), dict(remarks), dict(remarks)
+    _add([phases], "define-phase", "name time-fraction", 0, _MANY, instructions | remarks)
+    _add([model], "define-alignment", "name", 1, _MANY, phases)
+    _add([parts], "hypothesis", "", 1, 1, formulas)
+    _add([parts], "source", "", 1, _MANY, _references("basic-event"))
+    _add([parts], "target", "", 1, 1, _references("basic-event") | {"constant": formulas["constant"]})
+    _add([model, tree], "define-substitution", "name? type?", 2, 3, parts)
+    _add([types], "int double", "", 0, 0, {})
+    _add([model], "define-extern-library", "name path system? decorate?", 0, 0, remarks)
+    _add([model], "define-extern-function", "name symbol library", 1, _MANY, types)
+    _add([file], " ".join(ROOTS), "name?", 0, _MANY, model)
     return file
 
 
@@ -126,8 +176,6 @@ def check(source: Source) -> None:
 
 
 def _unknown(tag: str, rules: dict[str, _Rule]) -> str:
-    if tag in _UNSUPPORTED:
-        return f"<{tag}> is refused: {_UNSUPPORTED[tag]}."
     return f"<{tag}> is not an Open-PSA element that can stand here. {suggest(tag, rules) if rules else 'Remove it.'}"
 
 

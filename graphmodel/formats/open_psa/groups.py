@@ -9,10 +9,10 @@ from xml.etree.ElementTree import Element
 from graphmodel import limits
 from graphmodel.errors import suggest
 from graphmodel.formats.open_psa import expressions
-from graphmodel.formats.open_psa.draft import Draft
+from graphmodel.formats.open_psa.draft import Draft, Entry
 from graphmodel.formats.open_psa.expressions import ONE, Evaluator, Term, Value, apply, over, times
 from graphmodel.formats.open_psa.grammar import whole
-from graphmodel.formats.open_psa.source import RefusedError
+from graphmodel.formats.open_psa.source import NotReadError, RefusedError
 
 
 def _shares_by_size(model: str, factors: Sequence[Term], size: int) -> dict[int, Term]:
@@ -65,7 +65,17 @@ def common_cause(evaluator: Evaluator, draft: Draft, name: str, group: Element, 
         raise RefusedError(group, f"'{written}' is not a common-cause model. {suggest(written, MODELS)}")
     if len(members) < 2 or distribution is None:
         raise RefusedError(group, f"the group '{name}' needs two or more <members>, a <distribution> and <factors>.")
-    law, factors = evaluator.value(distribution, scope), _factors(evaluator, group, scope, model, len(members))
+    try:
+        factors = _factors(evaluator, group, scope, model, len(members))
+    except NotReadError as error:  # so it is not even known which members can fail together
+        for member, origin in members.items():
+            draft.add("components", member, {"not_read": evaluator.names.source.reason(*error.args)}, origin)
+        return
+    law: Value | NotReadError
+    try:
+        law = evaluator.value(distribution, scope)
+    except NotReadError as error:
+        law = error
     if isinstance(law, Term) and model != "phi":
         for member, origin in members.items():
             draft.add("components", member, expressions.component_entry(law, origin), origin)
@@ -86,16 +96,25 @@ def common_cause(evaluator: Evaluator, draft: Draft, name: str, group: Element, 
     draft.subsets += int(count)
     if draft.subsets > limits.COPIES:
         raise RefusedError(group, f"the groups up to '{name}' have over {limits.COPIES:,} subsets. Use fewer levels.")
-    _write_out(evaluator, draft, name, {subset: _part(law, s, group) for subset, s in subsets(parts, [*members])})
+    events = {subset: _entry(evaluator, law, share, group) for subset, share in subsets(parts, [*members])}
+    _write_out(evaluator, draft, name, events)
 
 
-def _write_out(evaluator: Evaluator, draft: Draft, name: str, events: dict[tuple[str, ...], Value]) -> None:
+def _entry(evaluator: Evaluator, law: Value | NotReadError, share: Term, group: Element) -> Entry:
+    if not isinstance(law, NotReadError):
+        try:
+            return expressions.component_entry(_part(law, share, group), group)
+        except NotReadError as error:
+            law = error
+    return {"no_law": evaluator.names.source.reason(*law.args)}
+
+
+def _write_out(evaluator: Evaluator, draft: Draft, name: str, events: dict[tuple[str, ...], Entry]) -> None:
     members = evaluator.names.members[name]
     causes: dict[str, list[str]] = {member: [] for member in members}
-    for subset, law in events.items():
-        origin = members[subset[0]]
-        entry = expressions.component_entry(law, origin) | {"about": f"Fails {', '.join(subset)}"}
-        event = draft.add("components", evaluator.names.invent(name), entry, origin)
+    for subset, entry in events.items():
+        about = {"about": f"Fails {', '.join(subset)}"}
+        event = draft.add("components", evaluator.names.invent(name), entry | about, members[subset[0]])
         for member in subset:
             causes[member].append(event)
     for member, origin in members.items():
@@ -109,8 +128,8 @@ def _part(law: Value, share: Term, group: Element) -> Value:
             raise RefusedError(group, f"the probability {law.value} is not allowed. It must be between 0 and 1.")
         return times(share, law)
     if not isinstance(law, expressions.Law) or law.key not in ("failure_rate", "glm"):
-        message = "a common-cause group with this distribution is not supported."
-        raise RefusedError(group, f"{message} Use a constant, <exponential> or <GLM>, or write its events out.")
+        message = "a common-cause group with this distribution is not read."
+        raise NotReadError(group, f"{message} Use a constant, <exponential> or <GLM>, or write its events out.")
     # A GLM scales with its failure rate as long as the sum of its two rates stays the same.
     rate, zero = law.arguments["failure_rate"], Term(0.0)
     rest = apply(

@@ -1,14 +1,15 @@
 """What the names in an Open-PSA model mean."""
 
+from collections import defaultdict
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from graphmodel import limits
 from graphmodel.errors import suggest
-from graphmodel.formats.open_psa.grammar import REMARKS
 from graphmodel.formats.open_psa.source import RefusedError, Source
 
 _EVENTS = ("gate", "basic-event", "house-event")
+_CONTAINERS = ("fault-tree", "component", "model-data")
 
 
 class Defined(NamedTuple):
@@ -27,12 +28,16 @@ class Names:
         # For each tag that refers to something: every spelling of a name, to the name in the model.
         self._spellings: dict[str, dict[str, str]] = {kind: {} for kind in (*kinds, "event")}
         self._invented: dict[str, int] = {}
+        self.reserved: set[str] = set()  # the blocks of the sequences
+        # All other definitions, such as event trees, by kind
+        self.others: defaultdict[str, list[Defined]] = defaultdict(list)
         for root in source.roots:
             self._collect(root, "", False, 0)
 
     def resolve(self, reference: Element, scope: str) -> str:
         """The name in the model. Raises RefusedError."""
         kind, name = reference.tag, reference.attrib["name"].strip()
+        kind = kind.removeprefix("set-")
         if kind == "event" and (kind := reference.get("type", kind)) not in (*_EVENTS, "event"):
             raise RefusedError(reference, f"'{kind}' is not a type of event. {suggest(kind, _EVENTS)}")
         if found := self.find(kind, name, scope):
@@ -47,7 +52,7 @@ class Names:
         """A name for a part of `owner` that nothing else has."""
         while True:
             self._invented[owner] = number = self._invented.get(owner, 0) + 1
-            if not self.is_event(name := f"{owner}/{number}"):
+            if not self.is_event(name := f"{owner}/{number}") and name not in self.reserved:
                 return name
 
     def is_event(self, name: str) -> bool:
@@ -55,6 +60,7 @@ class Names:
 
     def forget_invented(self) -> None:
         self._invented.clear()
+        self.reserved.clear()
 
     def _collect(self, container: Element, scope: str, private: bool, depth: int) -> None:
         for element in container:
@@ -66,9 +72,11 @@ class Names:
                 if kind == "CCF-group":
                     members = element.findall("members/*")
                     self.members[name] = {self._declare("basic-event", m, scope, is_private): m for m in members}
+            elif kind not in _CONTAINERS:
+                self.others[kind].append(Defined(element, scope))
             elif depth > limits.NESTING:
                 self.source.refuse(element, f"components are nested more than {limits.NESTING} deep. Flatten them.")
-            elif kind not in REMARKS:
+            else:
                 inner = scope if kind == "model-data" else f"{scope}{element.attrib['name'].strip()}."
                 self._collect(element, inner, self._is_private(element, private), depth + 1)
 

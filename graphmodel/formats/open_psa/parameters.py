@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Collection
+from functools import cached_property
 from xml.etree.ElementTree import Element
 
 from graphmodel.errors import listing, suggest
 from graphmodel.formats.open_psa import expressions
+from graphmodel.formats.open_psa.deviates import Deviates
 from graphmodel.formats.open_psa.draft import Draft
 from graphmodel.formats.open_psa.expressions import Evaluator, Term, Value
 from graphmodel.formats.open_psa.grammar import content
 from graphmodel.formats.open_psa.names import Names
-from graphmodel.formats.open_psa.source import RefusedError
+from graphmodel.formats.open_psa.source import NotReadError, RefusedError
 from graphmodel.model import ordering, units
 from graphmodel.model.expressions import NAME
 from graphmodel.notes import Note
@@ -21,7 +23,7 @@ _PLAIN = ("", "bool", "int", "float", "demands")
 
 class Parameters:
     def __init__(self, names: Names) -> None:
-        self._source, self._defined = names.source, names.defined["parameter"]
+        self._names, self._source, self._defined = names, names.source, names.defined["parameter"]
         self._needs = {name: _needs(names, *defined) for name, defined in self._defined.items()}
         self._order, circles = ordering.dependencies_first(self._needs)
         for circle in circles:
@@ -29,19 +31,50 @@ class Parameters:
             self._source.refuse(self._defined[circle[0]].element, message)
         self._spelt = _spellings(self._defined)
 
-    def read(self, evaluator: Evaluator, draft: Draft, fixed: Collection[str]) -> None:
+    @property
+    def spellings(self) -> Collection[str]:
+        return self._spelt.values()
+
+    def read(self, evaluator: Evaluator, deviates: Deviates, draft: Draft, fixed: Collection[str]) -> None:
         """Work all of them out, and enter those that are constants and not in `fixed`."""
         for name in self._order:
             element, scope = self._defined[name]
+            formula, unit = content(element)[0], element.get("unit", "")
+            converted = _UNITS[unit] if unit in expressions.CONVERTED else ""
+            deviates.enter(name, whole=None if name in fixed else formula, unit=converted, is_fixed=name in fixed)
             try:
-                value, written = _in_unit(evaluator.value(content(element)[0], scope), element)
+                value, written = _in_unit(evaluator.value(formula, scope), element)
+            except NotReadError as error:
+                evaluator.parameters[name] = error
+                continue
             except RefusedError as error:
                 self._source.report(error)
                 continue
             if isinstance(value, Term) and name not in fixed:
-                draft.add("parameters", self._spelt[name], {"value": written}, element)
-                value = Term(value.value, self._spelt[name], frozenset([name]), value.unit)
+                draft.add("parameters", self._spelt[name], {"value": written} | deviates.of_the_whole, element)
+                value = value._replace(text=self._spelt[name], uses=frozenset([name]))
             evaluator.parameters[name] = value
+
+    def named_in(self, element: Element, scope: str) -> set[str]:
+        """The parameters on which anything in `element` depends."""
+        found = set(waiting := _needs(self._names, element, scope))
+        for name in waiting:
+            waiting += (more := [each for each in self._needs[name] if each not in found])
+            found.update(more)
+        return found
+
+    def events_using(self, parameter: str) -> list[str]:
+        """The basic events whose probability depends on it."""
+        return self._users.get(parameter, [])
+
+    @cached_property
+    def _users(self) -> dict[str, list[str]]:
+        users: dict[str, list[str]] = {}
+        for kind in ("basic-event", "CCF-group"):
+            for name, defined in self._names.defined[kind].items():
+                for parameter in self.named_in(*defined):
+                    users.setdefault(parameter, []).extend(self._names.members[name] if kind == "CCF-group" else [name])
+        return users
 
     def behind(self, names: Collection[str]) -> set[str]:
         """`names`, and all the parameters on which they depend."""
@@ -51,15 +84,17 @@ class Parameters:
                 found.update(self._needs[name])
         return found
 
-    def notes(self, draft: Draft) -> list[Note]:
+    def notes(self, evaluator: Evaluator, draft: Draft) -> list[Note]:
+        unread = [name for name, value in evaluator.parameters.items() if isinstance(value, NotReadError)]
         kept = [name for name in self._defined if self._spelt[name] in draft.data["parameters"]]
         groups = {
             "Parameters are renamed, to suit expressions: {}.": [
                 f"{name}' is '{self._spelt[name]}" for name in kept if self._spelt[name] != name
             ],
             "These parameters are worked into the values that use them, and cannot be set: {}.": sorted(
-                self._defined.keys() - kept
+                self._defined.keys() - kept - set(unread)
             ),
+            "These parameters are not read, so what uses them has no probability: {}.": unread,
             "Years and FIT are converted to hours, whereas SCRAM ignores units: {}.": [
                 name for name, defined in self._defined.items() if defined.element.get("unit") in expressions.CONVERTED
             ],
@@ -100,11 +135,11 @@ def _in_unit(value: Value, element: Element) -> tuple[Value, float | str]:
         return value, value.written if isinstance(value, Term) else ""
     if inner or not isinstance(value, Term) or (value.text and unit in expressions.CONVERTED):
         message = f"a parameter in {unit} is made from a value that is not, and MEF does not say how to convert it."
-        raise RefusedError(element, f"{message} Give both in hours or per hour.")
+        raise NotReadError(element, f"{message} Give both in hours or per hour.")
     if value.text:
         return value._replace(unit=unit), value.text
     try:
         hours = units.with_unit(value.value, _UNITS[unit]).value
     except ValueError as error:
         raise RefusedError(element, str(error)) from None
-    return Term(hours, unit=unit), f"{value.value!r} {_UNITS[unit]}"
+    return value._replace(value=hours, unit=unit), f"{value.value!r} {_UNITS[unit]}"

@@ -7,13 +7,19 @@ from xml.etree.ElementTree import Element
 
 from graphmodel.errors import listing
 from graphmodel.formats.open_psa import expressions
-from graphmodel.formats.open_psa.draft import Draft, GateReader, label, state
+from graphmodel.formats.open_psa.amendments import apply_alignments, apply_substitutions
+from graphmodel.formats.open_psa.deviates import Deviates
+from graphmodel.formats.open_psa.draft import Draft, Entry, GateReader, label, state
+from graphmodel.formats.open_psa.event_trees import EventTrees
 from graphmodel.formats.open_psa.expressions import Evaluator
-from graphmodel.formats.open_psa.grammar import MISSION_TIME, check, content, truth
+from graphmodel.formats.open_psa.grammar import MISSION_TIME, REMARKS, check, content, truth
 from graphmodel.formats.open_psa.groups import common_cause
+from graphmodel.formats.open_psa.includes import include_all
 from graphmodel.formats.open_psa.names import Names
 from graphmodel.formats.open_psa.parameters import Parameters
-from graphmodel.formats.open_psa.source import RefusedError, Source
+from graphmodel.formats.open_psa.sequences import add_sequences
+from graphmodel.formats.open_psa.source import NotReadError, RefusedError, Source
+from graphmodel.formats.open_psa.walk import Walk
 from graphmodel.model.document import Document
 from graphmodel.notes import Notes
 
@@ -22,32 +28,47 @@ _YEAR = 8760.0  # what SCRAM takes too
 
 def document(paths: Sequence[pathlib.Path]) -> Document:
     source = Source(paths, "An Open-PSA model begins with <opsa-mef>")
+    include_all(source)
     check(source)
     names = Names(source)
     parameters = Parameters(names)
     header = _header(source)
-    draft, evaluator = _translate(names, parameters, ())
-    source.stop_if_refused()
+    draft, evaluator, notes = _translate(names, parameters, ())
     if evaluator.fixed:  # setting such a parameter would change some of its uses and miss the others
         names.forget_invented()
-        draft, evaluator = _translate(names, parameters, parameters.behind(evaluator.fixed))
-    source.notes.extend([*parameters.notes(draft), *_notes(evaluator, draft)])
-    source.stop_if_refused()
+        draft, evaluator, notes = _translate(names, parameters, parameters.behind(evaluator.fixed))
+    source.notes.extend([*parameters.notes(evaluator, draft), *notes, *_notes(evaluator, draft)])
     return draft.document(source, header)
 
 
-def _translate(names: Names, parameters: Parameters, fixed: Collection[str]) -> tuple[Draft, Evaluator]:
-    draft, evaluator = Draft(), Evaluator(names)
-    parameters.read(evaluator, draft, fixed)
+def _translate(names: Names, parameters: Parameters, fixed: Collection[str]) -> tuple[Draft, Evaluator, Notes]:
+    draft, notes = Draft(), Notes()
+    deviates = Deviates(draft, notes, parameters.spellings, fixed)
+    evaluator = Evaluator(names, deviates.value)
+    parameters.read(evaluator, deviates, draft, fixed)
     for kind, read in _READERS.items():
         for name, (element, scope) in names.defined[kind].items():
+            deviates.enter(name)
             try:
                 read(evaluator, draft, name, element, scope)
             except RefusedError as error:
                 names.source.report(error)
             except ArithmeticError:
                 names.source.refuse(element, f"'{name}' leads to a number that is too large. Check its values.")
-    return draft, evaluator
+    names.source.stop_if_refused()
+    if names.others.keys() - REMARKS:
+        tops = draft.tops(names.defined["gate"])
+        try:
+            trees = EventTrees(names, notes)
+            sequences = add_sequences(trees, Walk(trees, parameters, evaluator, deviates, draft), draft, notes)
+            for top in set(tops) - set(draft.tops(tops)):  # it keeps its results, although a sequence holds it
+                draft.data["blocks"][top]["level"] = "system"
+            apply_substitutions(names, draft, notes, [*tops, *sequences])
+            apply_alignments(names, parameters, draft, notes, [*tops, *sequences], sequences)
+        except RefusedError as error:
+            names.source.report(error)
+        names.source.stop_if_refused()
+    return draft, evaluator, notes
 
 
 def _gate(evaluator: Evaluator, draft: Draft, name: str, element: Element, scope: str) -> None:
@@ -55,11 +76,13 @@ def _gate(evaluator: Evaluator, draft: Draft, name: str, element: Element, scope
 
 
 def _basic_event(evaluator: Evaluator, draft: Draft, name: str, element: Element, scope: str) -> None:
-    if not (inside := content(element)):
-        raise RefusedError(
-            element, f"the basic event '{name}' has no probability. Add one, as <float value=\"0.01\"/>."
-        )
-    draft.add("components", name, expressions.component_entry(evaluator.value(inside[0], scope), inside[0]), element)
+    entry: Entry = {"no_law": "the file gives it no probability"}
+    for formula in content(element):
+        try:
+            entry = expressions.component_entry(evaluator.value(formula, scope), formula)
+        except NotReadError as error:
+            entry = {"no_law": evaluator.names.source.reason(*error.args)}
+    draft.add("components", name, entry, element)
 
 
 def _house_event(evaluator: Evaluator, draft: Draft, name: str, element: Element, scope: str) -> None:
@@ -70,7 +93,8 @@ _READERS = {"basic-event": _basic_event, "house-event": _house_event, "CCF-group
 
 
 def _header(source: Source) -> dict[str, Any]:
-    trees = [tree for root in source.roots for tree in root.findall("define-fault-tree")]
+    trees = [tree for root in source.roots for tree in root.findall("define-event-tree")]
+    trees = trees or [tree for root in source.roots for tree in root.findall("define-fault-tree")]
     titled = source.roots + (trees if len(trees) == 1 else [])
     texts = {"name": [element.get("name", "") for element in titled], "about": [label(element) for element in titled]}
     found = {key: next(filter(None, candidates)) for key, candidates in texts.items() if any(candidates)}
@@ -95,8 +119,6 @@ def _mission_time(source: Source) -> float:
 
 def _notes(evaluator: Evaluator, draft: Draft) -> Notes:
     notes = Notes()
-    if evaluator.has_deviates:
-        notes.add("converted", "components", "Random deviates are taken at their means.")
     if evaluator.has_fixed_times:
         text = "A law at a fixed time is a fixed probability: mission_time does not change it."
         notes.add("converted", "components", text)

@@ -1,9 +1,8 @@
 """XML files as trees of elements, with the file and line of each element."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from functools import cached_property
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError, fromstring
 from xml.parsers import expat
@@ -20,25 +19,48 @@ class RefusedError(Exception):
     """Gives up on one definition. Without arguments, its mistake has been reported elsewhere."""
 
 
+class NotReadError(RefusedError):
+    """Valid Open-PSA that a model cannot hold exactly. Only the results that depend on it are given up."""
+
+
 class Source:
     """The files of one model, with the mistakes and notes that reading them gives."""
 
     def __init__(self, paths: Sequence[Path], opening: str) -> None:
         """`opening` says how such a file begins, for one that is empty."""
         self.files = [str(path) for path in paths]
-        self._texts = [_text(path) for path in paths]
-        self.roots = [_parse(text, file, opening) for text, file in zip(self._texts, self.files, strict=True)]
+        self._opening = opening
+        self._parsed: list[tuple[str, str, Iterable[Element]]] = []
+        self._places: dict[Element, tuple[str, int]] = {}
+        self.roots = [self._read(path) for path in paths]
+        self.characters = sum(len(text) for _, text, _ in self._parsed)
         self.notes = Notes()
         self._mistakes = Mistakes(self.files)
 
-    @cached_property
+    def _read(self, path: Path) -> Element:
+        root = _parse(text := _text(path), str(path), self._opening)
+        # An include changes the tree, after which its order is no longer that of the text.
+        self._parsed.append((str(path), text, list(root.iter()) if "include" in text else root.iter()))
+        return root
+
+    def further(self, path: Path) -> Element:
+        """The root of a file that one of the others includes."""
+        root = self._read(path)
+        self.characters += len(self._parsed[-1][1])
+        return root
+
+    @property
     def places(self) -> dict[Element, tuple[str, int]]:
         """The fast parser forgets lines. They are seldom wanted, so a second pass finds them then."""
-        return {
-            element: (file, line)
-            for file, text, root in zip(self.files, self._texts, self.roots, strict=True)
-            for element, line in zip(root.iter(), _lines(text), strict=True)
-        }
+        while self._parsed:
+            file, text, elements = self._parsed.pop()
+            self._places.update((element, (file, line)) for element, line in zip(elements, _lines(text), strict=True))
+        return self._places
+
+    def reason(self, element: Element, message: str) -> str:
+        """Why something is not read, as the model keeps it."""
+        file, line = self.places[element]
+        return f"{Path(file).name}:{line}: {message}"
 
     def refuse(self, element: Element, message: str) -> None:
         self._mistakes.add(Mistake(message, *self.places[element]))
