@@ -28,11 +28,8 @@ class Draft:
 
     def members(self, name: str) -> list[str]:
         """Those of a block. Anything else has none."""
-        match next(iter(self.data["blocks"].get(name, {}).values()), []):
-            case {"of": members} | [*members]:
-                return members
-            case member:
-                return [member]
+        written: Any = next(iter(self.data["blocks"].get(name, {}).values()), [])
+        return written["of"] if isinstance(written, dict) else [written] if isinstance(written, str) else written
 
     def gate(self, name: str, members: list[str]) -> Entry:
         """The gate of a block, over other members."""
@@ -90,7 +87,7 @@ class _Whereabouts(Mapping[Path, Any]):
 
 
 class GateReader:
-    """Reads the formula in one element, such as a <define-gate>. Each formula inside it becomes a block with an invented name."""
+    """Reads the formula in one element, such as a <define-gate>. Each inner one gets an invented name."""
 
     def __init__(self, names: Names, draft: Draft, name: str, element: Element, scope: str) -> None:
         self._names, self._draft, self._name, self._scope = names, draft, name, scope

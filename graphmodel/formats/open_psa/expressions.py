@@ -159,7 +159,7 @@ def built_in(element: Element, values: list[Value], fix: Callable[[Term], float]
 
 
 def _failed_after(exposure: Term) -> Term:
-    """1 - exp(-x) as an expression, to 12 digits at any x: the larger of two lower bounds, a series and a difference."""
+    """1 - exp(-x) to 12 digits at any x, as the larger of two lower bounds: a series and a difference."""
     x = exposure.text
     series = f"{x} * (1 - {x} / 2 * (1 - {x} / 3 * (1 - {x} / 4)))"
     return exposure._replace(text=x and f"max({series}, 1 - 1.0000000000000004 * exp(-{x}))")

@@ -12,7 +12,7 @@ from graphmodel.notes import Notes
 
 _NOTES = {
     "meaning": "A sequence is a block, whose unreliability is the probability that the sequence occurs.",
-    "given": "A sequence's probability is given that its initiating event has occurred. No frequency is counted for {names}.",
+    "given": "A sequence's probability is conditional on its initiating event: no frequency is counted for {names}.",
     "renamed": "A sequence whose name is taken is called TREE.SEQUENCE: {names}.",
     "apart": "A sequence that differs between initiating events has a block EVENT/SEQUENCE for each: {names}.",
     "unreached": "No path leads to {names}, so its probability is 0.",
@@ -30,6 +30,7 @@ def add_sequences(trees: EventTrees, walk: Walk, draft: Draft, notes: Notes) -> 
 
     reached: dict[Element, dict[str, Outcome]] = {sequence: {} for sequence in trees.tree_of}
     walk.names.reserved.update(map(name_of, reached))
+    before = {section: set(draft.data[section]) for section in ("components", "blocks")}
     if reached:
         note("meaning")
     for start in trees.starts:
@@ -61,8 +62,10 @@ def add_sequences(trees: EventTrees, walk: Walk, draft: Draft, notes: Notes) -> 
             blocks.append(draft.add("blocks", block, entry, sequence))
     if consequences := walk.names.others["consequence"] + walk.names.others["consequence-group"]:
         note("consequences", *(name_of(each.element) for each in consequences))
-    for name in walk.builder.invented - draft.inside(blocks):  # or it would be taken for a top event
-        draft.data["blocks" if name in draft.data["blocks"] else "components"].pop(name)
+    needed = draft.inside(blocks)
+    for section, old in before.items():
+        for name in draft.data[section].keys() - old - needed:  # or it would be taken for a top event
+            del draft.data[section][name]
     return blocks
 
 

@@ -2,23 +2,22 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from itertools import accumulate, combinations
 from operator import or_
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from pydantic import BaseModel
-
 from graphmodel.engines.boolean import network
 from graphmodel.engines.boolean.diagram import BDD, FALSE, TRUE, TooManyNodesError
-from graphmodel.errors import ModelError, listing
+from graphmodel.errors import listing
 from graphmodel.formats.open_psa.grammar import MISSION_TIME
+from graphmodel.formats.open_psa.losses import losses, mean_rate, periodic_tests
 from graphmodel.model.blocks import Block, Network
 from graphmodel.model.common import keys_given
 from graphmodel.model.common_causes import CommonCause
-from graphmodel.model.components import LAWS, Component
-from graphmodel.model.document import Document, Path
+from graphmodel.model.components import LAWS, Component, PeriodicTest
+from graphmodel.model.document import Document
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
 
@@ -76,7 +75,7 @@ class Sheet:
         self._taken[name] = 1
         return name
 
-    def basic_event(self, name: str, expression: Element, about: str = "") -> str:
+    def basic_event(self, name: str, expression: Element | None, about: str = "") -> str:
         return self._define(self.data, "basic-event", name, expression, about)
 
     def house_event(self, name: str, value: bool, about: str = "") -> str:
@@ -137,28 +136,58 @@ class Sheet:
             distinct[self.at_least(self.fresh(owner), 1, [member]) if member in distinct else member] = None
         return [Element(self.kinds[member], name=member) for member in distinct]
 
-    def _define(self, section: list[Element], kind: str, name: str, content: Element, about: str = "") -> str:
+    def _define(self, section: list[Element], kind: str, name: str, content: Element | None, about: str = "") -> str:
         section.append(element := Element(f"define-{kind}", name=name))
         add_label(element, about)
-        element.append(content)
+        element.extend([] if content is None else [content])
         self.kinds[name] = kind
         if kind == "gate":
-            inputs = (each.attrib["name"] for each in content.iter() if "name" in each.attrib)
+            inputs = (each.attrib["name"] for each in element[-1].iter() if "name" in each.attrib)
             self._below[name] = reduce(or_, map(self._events, inputs))
         return name
 
 
-def add_component(sheet: Sheet, name: str, component: Component) -> None:
-    if component.state:
-        sheet.house_event(sheet.ids[name], component.state == "failed", component.about)
-    else:
-        sheet.basic_event(sheet.ids[name], _expression(component), component.about)
+class Laws:
+    """The expression of each component."""
+
+    def __init__(self, system: System) -> None:
+        self._system, self._tests = system, periodic_tests(system)
+
+    def of(self, name: str, share: float = 1.0) -> Element | None:
+        """`share` is for the members of a group, which have a fixed probability or a constant rate."""
+        component = self._system.components[name]
+        if fixed := component.fixed_chance:
+            return number(share * fixed[0])
+        if test := self._tests.get(name) or component.periodic_test:
+            return _periodic_test(test, share)
+        if (rate := mean_rate(self._system, component)) is not None:
+            return _law("exponential", share * rate)
+        if weibull := component.weibull:
+            return _law("Weibull", weibull.scale, weibull.shape, 0)
+        if not (glm := component.glm):
+            return None  # it has no law
+        if not glm.failure_rate and not (glm.on_demand and glm.repair_rate):  # SCRAM takes no failure rate of 0
+            return number(glm.on_demand)
+        return _law("GLM", glm.on_demand, glm.failure_rate, glm.repair_rate)
+
+    def add(self, sheet: Sheet, name: str) -> None:
+        component = self._system.components[name]
+        if component.state:
+            sheet.house_event(sheet.ids[name], component.state == "failed", component.about)
+        else:
+            sheet.basic_event(sheet.ids[name], self.of(name), component.about)
+
+
+def _periodic_test(test: PeriodicTest, share: float) -> Element:
+    repair = [] if test.repair_rate is None else [test.repair_rate]
+    rate = share * test.failure_rate
+    return _law("periodic-test", rate, *repair, test.every, test.first) if rate else number(0)
 
 
 def is_native(system: System, group: CommonCause) -> bool:
     """Whether a MEF group means the same. It divides a probability, never a rate, and has no known states."""
     members = [system.components[member] for member in group.members]
-    return all(member.failure_probability is not None and not member.state for member in members)
+    return all(member.fixed_chance and not member.state for member in members)
 
 
 def native_group(sheet: Sheet, system: System, name: str) -> Element:
@@ -173,18 +202,17 @@ def native_group(sheet: Sheet, system: System, name: str) -> Element:
     element = Element("define-CCF-group", name=sheet.fresh(name), model=model)
     add_label(element, group.about)
     element.append(nest("members", (Element("basic-event", name=member) for member in members)))
-    element.append(nest("distribution", [_expression(system.components[group.members[0]])]))
+    element.append(nest("distribution", [number((system.components[group.members[0]].fixed_chance or [0.0])[0])]))
     element.append(nest("factors", (nest("factor", [number(f)], level=str(k)) for k, f in enumerate(factors, first))))
     return element
 
 
-def write_group_out(sheet: Sheet, system: System, name: str) -> None:
+def write_group_out(sheet: Sheet, system: System, laws: Laws, name: str) -> None:
     """One basic event for each subset, and for each member a gate over its subsets."""
     group = system.common_causes[name]
-    typical = system.components[group.members[0]]
     causes: dict[str, list[str]] = {member: [] for member in group.members if not system.components[member].state}
     for k, share in group.shares().items():
-        expression = _expression(typical, share / math.comb(len(group.members) - 1, k - 1))
+        expression = laws.of(next(iter(causes), group.members[0]), share / math.comb(len(group.members) - 1, k - 1))
         for subset in combinations(group.members, k):
             if hit := [member for member in subset if member in causes]:
                 event = sheet.fresh(f"{subset[0]}_alone" if k == 1 else name)
@@ -195,7 +223,7 @@ def write_group_out(sheet: Sheet, system: System, name: str) -> None:
         if member in causes:
             sheet.at_least(sheet.ids[member], 1, causes[member], system.components[member].about)
         else:
-            add_component(sheet, member, system.components[member])
+            laws.add(sheet, member)
 
 
 def add_modes(sheet: Sheet, name: str, component: Component) -> dict[str, str]:
@@ -209,29 +237,6 @@ def add_modes(sheet: Sheet, name: str, component: Component) -> dict[str, str]:
         gates[mode] = sheet.all_of(sheet.fresh(f"{name}_{mode}"), [*so_far, draw])
         so_far.append(sheet.negation(sheet.fresh(f"{name}_not_{mode}"), draw))
     return gates | {modes[-1][0]: sheet.all_of(sheet.fresh(f"{name}_{modes[-1][0]}"), so_far)}
-
-
-def _expression(component: Component, share: float = 1.0) -> Element:
-    """`share` is for the members of a group, which have one of the first two laws."""
-    if component.failure_probability is not None:
-        return number(share * component.failure_probability)
-    if component.constant_rate is not None:
-        return _law("exponential", share * component.constant_rate)
-    if weibull := component.weibull:
-        return _law("Weibull", weibull.scale, weibull.shape, 0)
-    # SCRAM takes neither of the next two with a failure rate of 0.
-    if test := component.periodic_test:
-        repair = [] if test.repair_rate is None else [test.repair_rate]
-        return (
-            _law("periodic-test", test.failure_rate, *repair, test.every, test.first)
-            if test.failure_rate
-            else number(0)
-        )
-    glm = component.glm
-    assert glm is not None
-    if not glm.failure_rate and not (glm.on_demand and glm.repair_rate):
-        return number(glm.on_demand)
-    return _law("GLM", glm.on_demand, glm.failure_rate, glm.repair_rate)
 
 
 def _law(tag: str, *arguments: float) -> Element:
@@ -277,8 +282,10 @@ class GateWriter:
     def _block(self, name: str, mode: str | None, members: list[str]) -> str:
         sheet, block = self._sheet, self._system.blocks[name]
         gate = sheet.ids[name] if mode is None else sheet.fresh(f"{name}_{mode}")
-        if block.network:
-            return sheet.at_least(gate, 1, [self._network(name, block, block.network, members)], block.about)
+        if written := block.network:
+            targets = (target for target in written.targets if target != written.source)
+            cut_off = [self._network(name, block, written, target, members) for target in targets]
+            return sheet.at_least(gate, 1, cut_off, block.about)
         if block.gate == "not":
             return sheet.negation(gate, members[0], block.about)
         if block.gate == "xor":
@@ -286,12 +293,12 @@ class GateWriter:
         assert block.failures_needed is not None
         return sheet.at_least(gate, block.failures_needed, members, block.about)
 
-    def _network(self, name: str, block: Block, written: Network, members: list[str]) -> str:
+    def _network(self, name: str, block: Block, written: Network, target: str, members: list[str]) -> str:
         index = {member: i for i, member in enumerate(block.members)}
         nodes = {node: i for i, node in enumerate(dict.fromkeys(end for edge in written.edges for end in edge[:2]))}
         edges = [network.Edge(nodes[a], nodes[b], *(index[member] for member in rest)) for a, b, *rest in written.edges]
         failing = {i: index[node] for node, i in nodes.items() if node in index}
-        whole = network.Network(edges, failing, nodes[written.source], nodes[written.target], written.directed)
+        whole = network.Network(edges, failing, nodes[written.source], nodes[target], written.directed)
         try:
             diagram, inputs = network.disconnection(whole, MOST_NODES)
         except TooManyNodesError:
@@ -320,78 +327,9 @@ def _monotone(sheet: Sheet, owner: str, diagram: BDD, inputs: list[str]) -> str:
     return root if isinstance(root, str) else sheet.constant(root)
 
 
-_COUNTING = "series or parallel and k_of_n at_least_failed"
-
-# For each place: the keys that are written, and those that can be left out without changing any unreliability.
-# A key that is not listed is refused, since it might change the answer.
-_KEYS = {
-    "": (
-        "format kind name about parameters mission_time components blocks common_causes",
-        "source flight conditions limits requirements derived repair_crews",
-    ),
-    "components": (
-        "about like state modes failure_probability failure_rate mtbf weibull glm periodic_test",
-        "source mttr human link check intermittent_rate spares monitoring replace_every runs_for external dormant_rate",
-    ),
-    "blocks": (f"about {_COUNTING} not xor network", "source level"),
-    "common_causes": ("about members beta mgl alpha", "source"),
-    "weibull": ("shape scale", ""),
-    "glm": ("failure_rate repair_rate on_demand", ""),
-    "periodic_test": ("failure_rate every first repair_rate", ""),
-    "network": ("source target edges junctions directed", ""),
-}
-_WRITTEN = {place: set(written.split()) for place, (written, _) in _KEYS.items()}
-_HARMLESS = {place: set(harmless.split()) for place, (_, harmless) in _KEYS.items()}
-_REFUSAL = "has no counterpart in Open-PSA, and the results could differ without it. Replace it, or write YAML or JSON."
-
-
-def _losses(model: Model) -> list[str]:
-    """Notes on what is left out. Raises if something cannot be."""
-    if model.kind != "system":
-        raise model._document.error(("kind",), f"Open-PSA holds a system, not a {model.kind}. Write YAML or JSON.")
-    mistakes, left_out = [], dict[str, list[str]]()
-    for place, path, keys in _keys_used(model):
-        for key in keys:
-            if key in _HARMLESS[place]:
-                left_out.setdefault(key, []).extend(map(str, path[1:2]))
-            elif key not in _WRITTEN[place]:
-                mistakes.append(model._document.mistake((*path, key), _REFUSAL))
-    for name, component in model._defined_as(System).components.items():
-        if isinstance(component.failure_rate, dict) and not component.state:
-            mistakes.append(
-                model._document.mistake(("components", name, "failure_rate"), f"a rate by phase {_REFUSAL}")
-            )
-    if mistakes:
-        raise ModelError(*mistakes)
-    return [
-        f"Open-PSA has no '{key}', so it is left out{f' of {listing(names)}' if names else ''}."
-        for key, names in left_out.items()
-    ]
-
-
-def _keys_used(model: Model) -> Iterator[tuple[str, Path, Iterable[str]]]:
-    system = model._defined_as(System)
-    data = model._document.data
-    yield "", (), data
-    for name, component in system.components.items():
-        yield "components", ("components", name), (keys := _given(component))
-        for law in _KEYS.keys() & keys:
-            yield law, ("components", name, law), _given(getattr(component, law))
-    for name, block in system.blocks.items():
-        yield "blocks", ("blocks", name), dict.fromkeys([block.gate, *data["blocks"].get(name, ())])
-        if block.network:
-            yield "network", ("blocks", name, "network"), _given(block.network)
-    for name, group in system.common_causes.items():
-        yield "common_causes", ("common_causes", name), _given(group)
-
-
-def _given(entry: BaseModel) -> list[str]:
-    return [key for key, value in entry if key in entry.model_fields_set and value is not None]
-
-
 def export(model: Model) -> tuple[bytes, list[str]]:
     """The file, and notes on all that it does not hold as the model does."""
-    left_out = _losses(model)
+    left_out = losses(model)
     system = model._defined_as(System)
     sheet = Sheet([*system.components, *system.blocks])
     groups = _add_events(sheet, system)
@@ -409,15 +347,16 @@ def export(model: Model) -> tuple[bytes, list[str]]:
 def _add_events(sheet: Sheet, system: System) -> list[Element]:
     """Define every component, and return the common-cause groups that MEF can hold as such."""
     grouped = {member for group in system.common_causes.values() for member in group.members}
-    for name, component in system.components.items():
+    laws = Laws(system)
+    for name in system.components:
         if name not in grouped:
-            add_component(sheet, name, component)
+            laws.add(sheet, name)
     native = []
     for name, group in system.common_causes.items():
         if is_native(system, group):
             native.append(native_group(sheet, system, name))
         else:
-            write_group_out(sheet, system, name)
+            write_group_out(sheet, system, laws, name)
     return native
 
 
@@ -452,6 +391,7 @@ def _notes(model: Model, sheet: Sheet) -> list[str]:
             sheet.spelt_out
         ),
         "Parameters are written as their values: {}.": list(model.parameters),
+        "A value stands for no distribution, so 'uncertainty' is left out of {}.": list(model._spreads),
         "Networks are written as equivalent gates: {}.": [name for name, b in system.blocks.items() if b.network],
         "Modes are written as gates over extra events, where a block names them. The probabilities stay the same, "
         "but not the cut sets: {}.": [name for name, component in system.components.items() if component.modes],
