@@ -95,11 +95,11 @@ def test_open_psa_keeps_the_unreliability_or_refuses(tmp_path):
     compared = []
 
     @settings(max_examples=60)
-    @given(sketches(without=SPELLINGS))
+    @given(sketches(without=(*SPELLINGS, "no_law")))
     def compare(sketch):
         data = {key: value for key, value in sketch.data().items() if key not in ("flight", "conditions")}
         for name, unit in data["components"].items():
-            data["components"][name] = {key: value for key, value in unit.items() if key != "monitoring"}
+            data["components"][name] = {key: value for key, value in unit.items() if key not in ("monitoring", "check")}
         try:
             gm.save(system := model(**data), tmp_path / "tree.xml", overwrite=True)
         except gm.ModelError:

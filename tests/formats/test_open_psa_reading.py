@@ -6,10 +6,28 @@ import pytest
 
 import graphmodel as gm
 from graphmodel import formats
+from tests.formats.open_psa_text import (
+    CHANCES,
+    FALSE,
+    TIME,
+    TRUE,
+    cut_sets,
+    event,
+    gate,
+    group,
+    left_out,
+    load,
+    notes,
+    parameter,
+    refs,
+    refusal,
+    single,
+    top,
+    tree,
+    use,
+    x,
+)
 from tests.support import close
-
-TIME = "<system-mission-time/>"
-CHANCES = {"a": 0.1, "b": 0.25, "c": 0.6, "d": 0.03}
 
 
 @pytest.fixture(autouse=True)
@@ -17,67 +35,6 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def x(tag, *children, **attributes):
-    """An element. A number among its children is a <float>."""
-    inner = "".join(child if isinstance(child, str) else f'<float value="{child}"/>' for child in children)
-    return "<{}{}>{}</{}>".format(tag, "".join(f' {k}="{v}"' for k, v in attributes.items()), inner, tag)
-
-
-def refs(names):
-    return [x("event", name=name) for name in names]
-
-
-def gate(name, *content, **more):
-    return x("define-gate", *content, name=name, **more)
-
-
-def event(name, *content, **more):
-    return x("define-basic-event", *content, name=name, **more)
-
-
-def parameter(name, *content, **more):
-    return x("define-parameter", *content, name=name, **more)
-
-
-def use(name, **more):
-    return x("parameter", name=name, **more)
-
-
-def group(model, members, distribution, factors, name="g"):
-    levels = [x("factor", value, level=level) for level, value in factors.items()]
-    parts = x("members", *(x("basic-event", name=m) for m in members)), x("distribution", distribution)
-    return x("define-CCF-group", *parts, x("factors", *levels), name=name, model=model)
-
-
-def tree(*definitions):
-    """The first definition is on line 2, and each has a line."""
-    return '<opsa-mef><define-fault-tree name="ft">\n{}\n</define-fault-tree></opsa-mef>'.format("\n".join(definitions))
-
-
-def load(text, **settings):
-    Path("m.xml").write_bytes(text if isinstance(text, bytes) else text.encode())
-    return gm.load("m.xml", set=settings)
-
-
-def top(model, name="top"):
-    return gm.solve(model, f"blocks.{name}.unreliability")[f"blocks.{name}.unreliability"]
-
-
-def single(expression, *more):
-    return tree(event("a", expression), *more, gate("top", *refs("a")))
-
-
-def refusal(text, **settings):
-    with pytest.raises(gm.ModelError) as caught:
-        load(text, **settings)
-    return str(caught.value)
-
-
-def notes(model):
-    return " ".join(gm.solve(model, "blocks.top.unreliability").notes)
-
-
-TRUE, FALSE = x("constant", value="true"), x("constant", value="false")
 FORMULAS = [
     (x("and", *refs("abc")), lambda a, b, c, d: a and b and c),
     (x("or", *refs("aba")), lambda a, b, c, d: a or b),
@@ -262,29 +219,17 @@ def test_a_file_is_read_in_the_encoding_that_it_declares(encoding):
 
 RATE = parameter("r", 5, unit="years-1")
 MISTAKES = [
-    ("<opsa-mef>\n<define-substitution/></opsa-mef>", "<define-substitution> is refused"),
-    ("<opsa-mef>\n<define-event-tree/></opsa-mef>", "<define-event-tree> is refused"),
-    ("<opsa-mef>\n<define-alignment/></opsa-mef>", "<define-alignment> is refused"),
-    ("<opsa-mef>\n<include file='more.xml'/></opsa-mef>", "<include> is refused"),
     ("\n<!DOCTYPE opsa-mef [<!ENTITY p '0.1'>]><opsa-mef/>", "entities"),
     ("\n<!DOCTYPE opsa-mef SYSTEM 'mef.dtd'><opsa-mef/>", "DTD"),
     ("<opsa-mef>\n&p;</opsa-mef>", "undefined entity"),
     ("<opsa-mef>\n</model>", "not valid XML"),
     ("\n<graphml/>", "<graphml> is not"),
-    (single(x("extern-function", name="f")), "<extern-function> is refused"),
-    (single(x("histogram", 0)), "<histogram> is refused"),
     (single(x("exponental", 1, TIME)), "Did you mean 'exponential'"),
     (single(x("exponential", 1)), "holds 1 elements, but takes 2"),
     (single(x("exponential", TIME, 1)), "order of its arguments"),
-    (single(x("exponential", 1, x("add", TIME, 5))), "<add> depends on the mission time"),
-    (single(x("exponential", 1, x("mul", TIME, TIME))), "<mul> depends on the mission time"),
-    (single(x("exponential", 1, x("div", 1, TIME))), "<div> depends on the mission time"),
     (single(x("exponential", -1, x("neg", TIME))), "positive multiple"),
     (single(x("exponential", -1, -1)), "out of range"),
-    (single(x("mul", 0.5, x("exponential", 1, TIME))), "<mul> depends on the mission time"),
-    (single(x("mul", 1e-6, TIME)), "depends on the mission time"),
-    (single(x("Weibull", 1, 1, 5, TIME)), "time shift"),
-    (single(x("periodic-test", *[1] * 10, TIME)), "with 11 arguments"),
+    (single(x("periodic-test", *[1] * 6, TIME)), "takes 4, 5 or 11"),
     (single(x("div", 1, 0)), "no finite value"),
     (single("<neg>" * 50 + "<pi/>" + "</neg>" * 50), "nested more than"),
     (single(x("float", value="0,5")), "not a finite number"),
@@ -292,10 +237,7 @@ MISTAKES = [
     (single(x("float", "0.5", value="0.1")), "holds the text"),
     (single(x("float")), "lacks the attribute 'value'"),
     (single(1.5), "between 0 and 1"),
-    (single(""), "has no probability"),
     (single(use("r", unit="fit"), RATE), "used in fit, but defined in years-1"),
-    (single(x("exponential", x("mul", 2, use("r")), TIME), RATE), "computes with a value in years-1"),
-    (single(x("periodic-test", use("r"), 1, 0, TIME), RATE), "mixes years"),
     (tree(parameter("p", 1, unit="days")), "not a unit"),
     (tree(parameter("p", use("p"))), "depends on itself"),
     (tree(gate("top", *refs(["top"])), event("a", 0.1)), "contains itself"),
@@ -310,7 +252,6 @@ MISTAKES = [
     (tree(group("MGL", "abc", 0.1, {3: 0.1})), "level 2 is missing"),
     (tree(group("MGL", "ab", 0.1, {2: 0.1, 3: 0.1})), "level 3 does not fit"),
     (tree(group("phi-factor", "ab", 0.1, {1: 0.5, 2: 0.1})), "add up to 0.6"),
-    (tree(group("beta-factor", "ab", x("Weibull", 1, 2, 0, TIME), {2: 0.1})), "this distribution is not supported"),
 ]
 
 
@@ -322,9 +263,170 @@ def test_a_mistake_is_named_with_its_line(text, words):
 
 
 def test_all_mistakes_are_found_at_once():
-    message = refusal(tree(gate("top", x("or", *refs(["pumb", "x"]))), event("pump", use("p")), event("b")))
+    message = refusal(
+        tree(gate("top", x("or", *refs(["pumb", "x"]))), event("pump", use("p")), event("b", x("div", 1, 0)))
+    )
     assert [line.split(":")[1] for line in message.splitlines()] == ["2", "2", "3", "4"]
     assert "Did you mean 'pump'" in message
+
+
+UNREAD = [
+    (x("extern-function", 1, name="f"), "never run"),
+    (x("histogram", 0, x("bin", 1, 0.1)), "different means"),
+    (x("exponential", 1, x("add", TIME, 5)), "<add> depends on the mission time"),
+    (x("exponential", 1, x("mul", TIME, TIME)), "<mul> depends on the mission time"),
+    (x("exponential", 1, x("div", 1, TIME)), "<div> depends on the mission time"),
+    (x("mul", 0.5, x("exponential", 1, TIME)), "<mul> depends on the mission time"),
+    (x("sub", 1, x("exponential", 1, TIME)), "<sub> depends on the mission time"),
+    (x("mul", 1e-6, TIME), "depends on the mission time"),
+    (x("Weibull", 1, 1, 5, TIME), "time shift"),
+    (x("periodic-test", *[1] * 10, TIME), "with 11 arguments"),
+    (x("exponential", x("mul", 2, use("r")), TIME), "computes with a value in years-1"),
+    (x("periodic-test", use("r"), 1, 0, TIME), "mixes years"),
+    (x("test-initiating-event", name="fire"), "in an instruction"),
+]
+PAIR = gate("top", x("or", *refs("ab"))), gate("other", *refs("c")), event("c", 0.25), RATE
+
+
+@pytest.mark.parametrize("in_a_parameter", [False, True])
+@pytest.mark.parametrize(("expression", "words"), UNREAD)
+def test_an_expression_that_is_not_read_costs_only_the_probabilities_that_need_it(expression, words, in_a_parameter):
+    first = parameter("p", expression) + event("a", use("p")) if in_a_parameter else event("a", expression)
+    model = load(tree(first, event("b", 0.5), *PAIR))
+    assert "m.xml:2: " in left_out(model)
+    assert words in left_out(model) or (in_a_parameter and "<parameter> depends" in left_out(model))
+    assert (top(model, "other"), cut_sets(model)) == (0.25, 2)
+
+
+def test_events_with_no_probability_give_cut_sets():
+    model = load(tree(event("a"), event("b"), *PAIR))
+    assert cut_sets(model) == 2
+    assert "no probability" in left_out(model)
+
+
+@pytest.mark.parametrize("law", [x("Weibull", 1, 2, 0, TIME), UNREAD[0][0]])
+def test_a_group_whose_law_is_not_read_keeps_its_cut_sets(law):
+    model = load(tree(group("beta-factor", "ab", law, {2: 0.1}), *PAIR))
+    assert "no law" in left_out(model)
+    assert cut_sets(model) == 3
+
+
+def test_a_group_whose_factors_are_not_read_gives_nothing():
+    model = load(tree(group("beta-factor", "ab", 0.1, {2: UNREAD[0][0]}), *PAIR))
+    assert "is not known" in left_out(model)
+    assert top(model, "other") == 0.25
+
+
+def test_the_dialect_of_xfta_has_another_root_and_needs_no_container():
+    text = "<!DOCTYPE open-psa>" + x("open-psa", gate("top", *refs("a")), event("a", use("p")), parameter("p", 0.5))
+    assert top(load(text)) == 0.5
+
+
+def substitution(hypothesis, target, source=""):
+    sources = x("source", x("basic-event", name=source)) if source else ""
+    return x("define-substitution", x("hypothesis", hypothesis), sources, x("target", target), name="s")
+
+
+@pytest.mark.parametrize(("target", "both_count"), [(FALSE, 0), (TRUE, 1), (x("basic-event", name="c"), CHANCES["c"])])
+def test_a_substitution_with_no_source_is_a_constraint(target, both_count):
+    rule = substitution(x("and", *refs("ab")), target)
+    model = load(tree(gate("top", x("or", *refs("ab"))), rule, *(event(*item) for item in CHANCES.items())))
+    assert top(model) == close(0.1 * 0.75 + 0.9 * 0.25 + 0.1 * 0.25 * both_count)
+    assert model._definition.tops() == ["top"]
+
+
+def test_a_substitution_with_a_source_blocks_the_tops_that_hold_its_events():
+    model = load(tree(substitution(refs("a")[0], TRUE, "a"), event("a", 0.1), event("b", 0.1), *PAIR))
+    assert "m.xml:2: a substitution with a <source>" in left_out(model)
+    assert top(model, "other") == 0.25
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        x("set-house-event", TRUE, name="a"),
+        x("set-parameter", 0.2, name="q"),
+        x("set-basic-event", 0.2, name="b"),
+        x("set-gate", TRUE, name="top"),
+        x("rule", name="repair"),
+    ],
+)
+def test_an_alignment_blocks_what_its_phases_set(setting):
+    phases = x("define-alignment", x("define-phase", setting, name="all", **{"time-fraction": 1}), name="year")
+    rule = x("define-rule", x("set-house-event", TRUE, name="a"), name="repair")
+    data = x("define-house-event", name="a"), parameter("p", use("q")), parameter("q", 0.1)
+    model = load(x("opsa-mef", phases, rule, *data, group("beta-factor", "be", use("p"), {2: 0.1}), *PAIR))
+    assert "the alignment 'year'" in left_out(model)
+    assert top(model, "other") == 0.25
+    if "repair" in setting:
+        assert top(gm.load("m.xml", set={"components.a.state": "failed"})) == 1
+
+
+def study(text, **settings):
+    results = gm.uncertainty(load(text, **settings), "blocks.top.unreliability", samples=256)
+    return [results[f"blocks.top.unreliability.{name}"] for name in ("p05", "p95")], " ".join(results.notes)
+
+
+Z95, Z90 = 1.6448536269514722, 1.2815515655446004
+
+
+def lognormal(mean, sigma):
+    return [mean * math.exp(z * sigma - sigma**2 / 2) for z in (-Z95, Z95)]
+
+
+@pytest.mark.parametrize("in_a_parameter", [False, True])
+@pytest.mark.parametrize(
+    ("deviate", "mean", "percentiles"),
+    [
+        (x("uniform-deviate", 0.1, 0.3), 0.2, [0.11, 0.29]),
+        (x("normal-deviate", 0.2, 0.01), 0.2, [0.2 - 0.01 * Z95, 0.2 + 0.01 * Z95]),
+        (x("lognormal-deviate", 1e-3, 3, 0.95), 1e-3, lognormal(1e-3, math.log(3) / Z95)),
+        (x("lognormal-deviate", 1e-3, 3, 0.9), 1e-3, lognormal(1e-3, math.log(3) / Z90)),
+        (x("lognormal-deviate", -7, 0.5), math.exp(-6.875), lognormal(math.exp(-6.875), 0.5)),
+        (x("mul", 2, x("uniform-deviate", 0.1, 0.3)), 0.4, [0.22, 0.58]),
+        # A sum of two normal deviates, and a product of two lognormal ones
+        (x("normal-deviate", x("normal-deviate", 0.5, 0.03), 0.04), 0.5, [0.5 - 0.05 * Z95, 0.5 + 0.05 * Z95]),
+        (
+            x("lognormal-deviate", x("lognormal-deviate", 1e-3, 1.2, 0.95), 1.2, 0.95),
+            1e-3,
+            lognormal(1e-3, math.sqrt(2) * math.log(1.2) / Z95),
+        ),
+        (x("uniform-deviate", x("uniform-deviate", 0.1, 0.1), 0.3), 0.2, [0.11, 0.29]),
+    ],
+)
+def test_a_deviate_is_sampled_and_otherwise_its_mean(deviate, mean, percentiles, in_a_parameter):
+    text = single(use("p"), parameter("p", deviate)) if in_a_parameter else single(deviate)
+    assert top(load(text)) == close(mean)
+    assert study(text)[0] == close(percentiles, rel=0.03)
+
+
+@pytest.mark.parametrize(("time", "hours"), [(TIME, 8760), (24, 24)])
+def test_a_deviate_in_years_is_converted_with_its_bounds(time, hours):
+    rate, span = parameter("r", x("uniform-deviate", 0.1, 0.3), unit="years-1"), parameter("t", time, unit="hours")
+    text = single(x("exponential", use("r"), TIME if time == TIME else use("t")), rate, span)
+    assert study(text)[0] == close([-math.expm1(-r * hours / 8760) for r in (0.11, 0.29)], rel=0.02)
+
+
+@pytest.mark.parametrize("rate", [1e-18, 1e-9, 1e-5, 4e-5, 1e-4, 3e-4, 0.01, 0.5, 1e3])
+def test_an_uncertain_rate_at_a_fixed_time_keeps_its_digits(rate):
+    text = single(x("exponential", x("lognormal-deviate", rate, 3, 0.95), 24))
+    assert top(load(text)) == close(-math.expm1(-24 * rate), rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("deviate", "mean"),
+    [
+        (x("gamma-deviate", 2, 0.1), 0.2),
+        (x("beta-deviate", 1, 4), 0.2),
+        (x("uniform-deviate", 0.3, 0.1), 0.2),
+        (x("lognormal-deviate", 0.2, 3, 0.5), 0.2),
+        (x("sin", x("normal-deviate", 0.2, 0.01)), math.sin(0.2)),
+    ],
+)
+def test_a_study_names_the_deviates_that_it_cannot_sample(deviate, mean):
+    percentiles, said = study(single(deviate, event("b", x("normal-deviate", 0.5, 0.01))))
+    assert percentiles == close([mean, mean])
+    assert "The deviates of 'a' stay at their means" in said
 
 
 def test_an_empty_file_is_called_so():

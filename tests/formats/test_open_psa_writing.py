@@ -1,3 +1,4 @@
+import math
 import shutil
 import subprocess
 from xml.etree import ElementTree
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 import graphmodel as gm
 from graphmodel import formats
 from graphmodel.formats.open_psa import writing
-from graphmodel.formats.open_psa.writing import _WRITTEN
+from graphmodel.formats.open_psa.losses import _WRITTEN
 from tests.support import close, failing_sets, model, structures, weight
 
 needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed (apt-get install scram)")
@@ -30,6 +31,15 @@ def trio(law, factors=None, **states):
 
 SYSTEMS = {
     "mtbf": lambda: trio({"mtbf": "0.5 y"}),
+    "mttf": lambda: trio({"mttf": 900, "repair_rate": 0.1, "quantity": 3}),
+    "reliability": lambda: trio({"reliability": 0.9, "quantity": 2}),
+    "a group of reliabilities": lambda: trio({"reliability": 0.9, "quantity": 2}, {"beta": 0.1}),
+    "a group of quantities": lambda: trio({"failure_rate": 1e-4, "quantity": 2}, {"beta": 0.1}),
+    "before the first check": lambda: trio({"mtbf": 900, "mttr": 5, "check": {"every": 400}}, {"beta": 0.1}),
+    "a check that misses": lambda: trio({"mtbf": 900, "check": {"every": 70, "missed": 0.1}}),
+    "a check of a weibull": lambda: trio({"weibull": {"shape": 2, "scale": 900}, "check": {"every": 70}}),
+    "a check of some failures": lambda: trio({"mtbf": 900, "check": {"every": 70, "hidden_share": 0.1}}),
+    "several targets": lambda: bridge(["t", "u", "s"]),
     "weibull": lambda: trio({"weibull": {"shape": 2.5, "scale": 900}}),
     "glm": lambda: trio({"glm": {"failure_rate": 1e-3, "repair_rate": 4e-3, "on_demand": 0.1}}),
     "glm that never fails": lambda: trio({"glm": {"failure_rate": 0, "repair_rate": 0, "on_demand": 0.1}}),
@@ -140,9 +150,9 @@ def test_scram_finds_the_enumerated_probability_of_any_structure(tmp_path, struc
     assert scram(saved(original, tmp_path)[0])["top"] == close(expected, rel=1e-5)
 
 
-def bridge():
+def bridge(target="t"):
     edges = [["s", "u", "a"], ["s", "v", "b"], ["u", "v", "c"], ["u", "t", "d"], ["v", "t", "e"]]
-    network = {"source": "s", "target": "t", "junctions": ["u", "v"], "edges": edges}
+    network = {"source": "s", "target": target, "junctions": ["u", "v"], "edges": edges}
     return system({name: {"mtbf": 900} for name in "abcde"}, {"top": {"network": network}})
 
 
@@ -189,6 +199,65 @@ def test_only_a_system_can_be_written(tmp_path):
         saved(gm.load("redundant_computer"), tmp_path)
 
 
-def test_a_rate_by_phase_is_refused_with_its_place(tmp_path):
-    with pytest.raises(gm.ModelError, match=r"wheel_braking.yaml:\d+: components\.\w+\.failure_rate: a rate by phase"):
-        gm.save("wheel_braking", tmp_path / "tree.xml")
+def alone(component, **more):
+    return system({"a": component}, {"top": {"or": ["a"]}}, **more)
+
+
+def down_with_repair(rate, repair):
+    """20 h after a first test at 280 h: it was found failed and is not up again, or it has failed since."""
+    found = -math.expm1(-280 * rate)
+    up_again = repair / (repair - rate) * (math.exp(-20 * rate) - math.exp(-20 * repair))
+    return found * (1 - up_again) + (1 - found) * -math.expm1(-20 * rate)
+
+
+@pytest.mark.parametrize("solver", [top, pytest.param(lambda path: scram(path)["top"], marks=needs_scram)])
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ({"check": {"every": 70}}, -math.expm1(-0.02)),
+        ({"check": {"every": 70}, "mttr": 0, "quantity": 3}, -math.expm1(-0.06)),
+        ({"check": {"every": 280}, "mttr": 10}, down_with_repair(1e-3, 0.1)),
+        ({"check": {"every": 280}, "repair_rate": 0.1}, down_with_repair(1e-3, 0.1)),
+        ({"check": "never"}, -math.expm1(-0.3)),
+    ],
+)
+def test_a_check_is_a_periodic_test(keys, expected, solver, tmp_path):
+    path, notes = saved(alone({"failure_rate": 1e-3} | keys), tmp_path)
+    assert solver(path) == close(expected, rel=1e-5)
+    assert ("agree only up to the first" in notes) == (keys["check"] != "never")
+
+
+def test_each_subset_of_a_checked_group_is_tested(tmp_path):
+    path, _ = saved(trio({"failure_rate": 1e-3, "check": {"every": 70}}, {"beta": 0.1}), tmp_path)
+    own, common = -math.expm1(-0.018), -math.expm1(-0.002)
+    assert top(path) == close(common + (1 - common) * (3 * own**2 - 2 * own**3))
+
+
+def test_a_check_that_is_no_periodic_test_is_named(tmp_path):
+    assert "The 'check' is left out of 'a'" in saved(SYSTEMS["a check that misses"](), tmp_path)[1]
+
+
+def test_rates_by_phase_become_their_mean(tmp_path):
+    flight = {"phases": {"taxi": 1, "climb": 0.5, "cruise": 1.5}}
+    path, notes = saved(alone({"failure_rate": {"taxi": 1e-4, "climb": 4e-4}}, flight=flight), tmp_path)
+    assert top(path) == close(-math.expm1(-100 * (1e-4 + 2e-4)))
+    assert "mean over a flight" in notes
+
+
+def test_the_wheel_brakes_are_written_with_what_their_file_cannot_say(tmp_path):
+    path, notes = saved(gm.load("wheel_braking"), tmp_path)
+    assert gm.unreliability(path, "selector", time=2500) == close(-math.expm1(-8e-7 * 500))
+    assert "cannot judge the conditions 'no_braking'" in notes
+
+
+def test_an_event_with_no_law_comes_back_as_one(tmp_path):
+    again = gm.load(saved(trio({"no_law": "to be measured"}), tmp_path)[0])
+    assert gm.solve(again, "blocks.top.cut_sets.count")["blocks.top.cut_sets.count"] == 3
+    with pytest.raises(gm.ModelError, match="no law"):
+        top(again)
+
+
+def test_logic_that_was_not_read_cannot_be_written_unless_its_state_is_known(tmp_path):
+    with pytest.raises(gm.ModelError, match=r"components\.a\.not_read: has no counterpart"):
+        saved(alone({"not_read": "a phase sets it"}), tmp_path)
+    assert top(saved(alone({"not_read": "a phase sets it", "state": "failed"}), tmp_path)[0]) == 1

@@ -12,7 +12,7 @@ from graphmodel.notes import Notes
 
 _NOTES = {
     "meaning": "A sequence is a block, whose unreliability is the probability that the sequence occurs.",
-    "given": "A sequence's probability is conditional on its initiating event: no frequency is counted for {names}.",
+    "given": "The start {names} counts as having occurred: a sequence has only what its paths collect.",
     "renamed": "A sequence whose name is taken is called TREE.SEQUENCE: {names}.",
     "apart": "A sequence that differs between initiating events has a block EVENT/SEQUENCE for each: {names}.",
     "unreached": "No path leads to {names}, so its probability is 0.",

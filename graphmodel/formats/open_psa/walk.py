@@ -186,7 +186,7 @@ class Walk:
                 message = f"a value in {value.unit} is collected, so the sequence has no probability."
                 raise NotReadError(expression, f"{message} Collect a probability, and multiply the result.")
             if value.value < 0:
-                raise RefusedError(expression, f"{value.value:g} is collected, which is no probability. Check it.")
+                raise NotReadError(expression, f"{value.value:g} is collected, which is no probability. Check it.")
             return Outcome(factor=value)
         # A law on one path of a fork and its complement on another are one event.
         law = value.law if isinstance(value, Survival) else value
