@@ -123,7 +123,8 @@ def read_derived(reader: Reader) -> dict[str, Expression]:
 
 
 def keys_given(entry: Schema, among: tuple[str, ...]) -> list[str]:
-    return [name for name in among if getattr(entry, name) is not None]
+    given = entry.model_fields_set
+    return [name for name in among if name in given and getattr(entry, name) is not None]
 
 
 class Form(NamedTuple):

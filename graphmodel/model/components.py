@@ -187,7 +187,7 @@ class Component(Described):
             raise ValueError(f"has more than one law: {' and '.join(laws)}. Keep one.")
         if not laws and not self.state:
             raise ValueError(f"has no law. Give one of: {', '.join(LAWS[:-2])}.")
-        if len(keys_given(self, _REPAIR)) > 1:
+        if self.repair_rate and self.mttr is not None:
             raise ValueError("has both 'mttr' and 'repair_rate'. Keep one.")
         if self.quantity > 1 and laws and self.constant_rate is None and self.fixed_chance is None:
             remedy = "Make each unit a component, with 'like', and put them in a 'series' block."

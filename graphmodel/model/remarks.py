@@ -40,13 +40,13 @@ def _slips(component: Component) -> _Remarks:
     check, given = component.check, (component.glm or component.periodic_test or component).failure_rate
     if isinstance(check, Check) and check.missed == 1 and check.hidden_share and not check.drift:
         yield "blind_check", "check", "With 'missed: 1' a check never finds a failure, so one stays for good"
-    if max(given.values() if isinstance(given, dict) else [given or 0]) >= 1:
+    if given and (max(given.values()) if isinstance(given, dict) else given) >= 1:
         yield (
             "large_rate",
             "failure_rate",
             "A failure rate of 1 per hour or more may have lost its unit, such as fpmh or FIT",
         )
-    shares = [share for share in (component.modes or {}).values() if share]
+    shares = list(filter(None, component.modes.values())) if component.modes else None
     if shares and max(shares) <= 1 and min(shares) < 1 and abs(math.fsum(shares) - 1) > _ROUNDED:
         yield "shares_scaled", "modes", "The shares under 'modes' do not sum to 1, and are scaled so that they do"
 

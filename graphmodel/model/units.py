@@ -68,7 +68,7 @@ _TYPOGRAPHY = str.maketrans(
 
 def plain(text: str) -> str:
     """`text` with a word processor's signs and spaces replaced by a keyboard's."""
-    return text.translate(_TYPOGRAPHY).strip()
+    return (text if text.isascii() else text.translate(_TYPOGRAPHY)).strip()
 
 
 def number(text: str) -> float:
@@ -77,7 +77,7 @@ def number(text: str) -> float:
     >>> number("0,5"), number("12 000")
     (0.5, 12000.0)
     """
-    if _GROUPED.fullmatch(text):
+    if "," in text and _GROUPED.fullmatch(text):
         readings = f"{text.replace(',', '')} or {float(text.replace(',', '.')):g}"
         raise ValueError(f"'{text}' is ambiguous: the comma may group thousands. Write {readings}.")
     if text.count(",") + text.count(".") > 1:
