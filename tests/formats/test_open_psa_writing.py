@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import graphmodel as gm
 from graphmodel import formats
 from graphmodel.formats.open_psa import writing
-from graphmodel.formats.open_psa.losses import _WRITTEN
+from graphmodel.formats.open_psa.writing import _WRITTEN
 from tests.support import close, failing_sets, model, structures, weight
 
 needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed (apt-get install scram)")

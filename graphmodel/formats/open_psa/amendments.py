@@ -5,10 +5,8 @@ from xml.etree.ElementTree import Element
 
 from graphmodel.formats.open_psa.draft import Draft, GateReader
 from graphmodel.formats.open_psa.event_trees import name_of
-from graphmodel.formats.open_psa.grammar import REFERENCES, SETTINGS, content, truth
-from graphmodel.formats.open_psa.names import Names
 from graphmodel.formats.open_psa.parameters import Parameters
-from graphmodel.formats.open_psa.source import RefusedError
+from graphmodel.formats.open_psa.source import REFERENCES, SETTINGS, Names, RefusedError, content, truth
 from graphmodel.notes import Notes
 
 _MONOTONE = REFERENCES | {"hypothesis", "and", "or", "atleast"}

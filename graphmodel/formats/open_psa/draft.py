@@ -4,9 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from graphmodel.formats.open_psa.grammar import REFERENCES, content, truth, whole
-from graphmodel.formats.open_psa.names import Names
-from graphmodel.formats.open_psa.source import RefusedError, Source
+from graphmodel.formats.open_psa.source import REFERENCES, Names, RefusedError, Source, content, truth, whole
 from graphmodel.model.document import Document, Path
 
 Entry = dict[str, Any]  # of a parameter, a component or a block

@@ -5,9 +5,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from graphmodel.errors import suggest
-from graphmodel.formats.open_psa.grammar import INSTRUCTIONS, REFERENCES, SETTINGS, content
-from graphmodel.formats.open_psa.names import Names
-from graphmodel.formats.open_psa.source import RefusedError
+from graphmodel.formats.open_psa.source import INSTRUCTIONS, REFERENCES, SETTINGS, Names, RefusedError, content
 from graphmodel.model import ordering
 from graphmodel.notes import Notes
 

@@ -9,9 +9,7 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 from graphmodel import limits
-from graphmodel.formats.open_psa.grammar import truth
-from graphmodel.formats.open_psa.names import Names
-from graphmodel.formats.open_psa.source import NotReadError, RefusedError
+from graphmodel.formats.open_psa.source import Names, NotReadError, RefusedError, truth
 from graphmodel.model import units
 from graphmodel.model.expressions import OPERATORS
 

@@ -11,8 +11,7 @@ from graphmodel.errors import suggest
 from graphmodel.formats.open_psa import expressions
 from graphmodel.formats.open_psa.draft import Draft, Entry
 from graphmodel.formats.open_psa.expressions import ONE, Evaluator, Term, Value, apply, over, times
-from graphmodel.formats.open_psa.grammar import whole
-from graphmodel.formats.open_psa.source import NotReadError, RefusedError
+from graphmodel.formats.open_psa.source import NotReadError, RefusedError, whole
 
 
 def _shares_by_size(model: str, factors: Sequence[Term], size: int) -> dict[int, Term]:

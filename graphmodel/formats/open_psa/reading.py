@@ -8,18 +8,24 @@ from xml.etree.ElementTree import Element
 from graphmodel.errors import listing
 from graphmodel.formats.open_psa import expressions
 from graphmodel.formats.open_psa.amendments import apply_alignments, apply_substitutions
-from graphmodel.formats.open_psa.deviates import Deviates
 from graphmodel.formats.open_psa.draft import Draft, Entry, GateReader, label, state
 from graphmodel.formats.open_psa.event_trees import EventTrees
 from graphmodel.formats.open_psa.expressions import Evaluator
-from graphmodel.formats.open_psa.grammar import MISSION_TIME, REMARKS, check, content, truth
 from graphmodel.formats.open_psa.groups import common_cause
-from graphmodel.formats.open_psa.includes import include_all
-from graphmodel.formats.open_psa.names import Names
-from graphmodel.formats.open_psa.parameters import Parameters
-from graphmodel.formats.open_psa.sequences import add_sequences
-from graphmodel.formats.open_psa.source import NotReadError, RefusedError, Source
-from graphmodel.formats.open_psa.walk import Walk
+from graphmodel.formats.open_psa.parameters import Deviates, Parameters
+from graphmodel.formats.open_psa.sequences import Walk, add_sequences
+from graphmodel.formats.open_psa.source import (
+    MISSION_TIME,
+    REMARKS,
+    Names,
+    NotReadError,
+    RefusedError,
+    Source,
+    check,
+    content,
+    include_all,
+    truth,
+)
 from graphmodel.model.document import Document
 from graphmodel.notes import Notes
 
