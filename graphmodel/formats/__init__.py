@@ -26,6 +26,7 @@ class _Format(Protocol):
 
     One whose models may span several files has `read_all(paths)` too. One that gives some settings a meaning of its
     own has `read_edited(path, settings)`, and one that only needs to see them has `read_given(path, settings)`.
+    YAML has `text_of(path)`, since its mistakes are explained from the text.
     """
 
     def read(self, path: Path, /) -> Document: ...
@@ -40,6 +41,8 @@ def load(sources: Sequence[files.FilePath], settings: Mapping[str, Any]) -> Mode
     module = _format(paths[0], default=".yaml")
     if len(paths) > 1 and not hasattr(module, "read_all"):
         raise ModelError(Mistake("is one file too many. Give one model at a time.", str(paths[1])))
+    if hasattr(module, "text_of"):
+        return load_text(module.text_of(paths[0]), str(paths[0]), settings, is_json=False)
     with collector_paused():
         if hasattr(module, "read_edited"):
             return Model(module.read_edited(paths[0], settings))
@@ -52,11 +55,14 @@ def load(sources: Sequence[files.FilePath], settings: Mapping[str, Any]) -> Mode
 
 def load_text(text: str, file: str, settings: Mapping[str, Any], *, is_json: bool) -> Model:
     """The model that `file` would be if it held `text`, which is JSON or else YAML."""
-    from graphmodel.formats import json_file, yaml_file
+    from graphmodel.formats import json_file, yaml_file, yaml_slips
 
-    with collector_paused():
-        document = json_file.from_text(text, file, settings) if is_json else yaml_file.parse(text, file).document()
-    return from_document(document, settings)
+    try:
+        with collector_paused():
+            document = json_file.from_text(text, file, settings) if is_json else yaml_file.parse(text, file).document()
+        return from_document(document, settings)
+    except ModelError as error:
+        raise error if is_json else yaml_slips.explained(error, text, file, _whole) from None
 
 
 def from_document(document: Document, settings: Mapping[str, Any]) -> Model:
@@ -68,7 +74,21 @@ def from_document(document: Document, settings: Mapping[str, Any]) -> Model:
 
 def _whole(document: Document) -> Document:
     """`document` with what it takes from other files written into it."""
-    return resolved(document, lambda path: _format(path, default=".yaml").read(path))
+    return resolved(document, _read_named)
+
+
+def _read_named(path: Path) -> Document:
+    """A file that another names."""
+    module = _format(path, default=".yaml")
+    if not hasattr(module, "text_of"):
+        return module.read(path)
+    from graphmodel.formats import yaml_file, yaml_slips
+
+    text = module.text_of(path)
+    try:
+        return yaml_file.parse(text, str(path)).document()
+    except ModelError as error:
+        raise yaml_slips.explained(error, text, str(path), lambda document: document) from None
 
 
 def save(model: Model, target: files.FilePath, *, overwrite: bool) -> list[str]:

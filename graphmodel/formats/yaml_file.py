@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 from graphmodel import files, limits
+from graphmodel.errors import Mistake, ModelError
 from graphmodel.formats.tree import MERGE, Piece, TreeBuilder, check_crowding, size_of, unseen_characters
 from graphmodel.model.document import Document
 from graphmodel.model.edits import spelt_out
@@ -20,10 +21,29 @@ from graphmodel.model.transitions import Transitions
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _HARMLESS_TAG = re.compile(r"!|tag:yaml.org,2002:(str|int|float|bool|map|seq)")
+_MERGE_TAG = "tag:yaml.org,2002:merge"
+NOT_YAML = "this is not valid YAML"
+LINE_BREAK = re.compile("\r\n|[\n\r\x85\u2028\u2029]")
+_ODD_SPACE = re.compile(r"(?: *+-?|[^:#]*+:)([^\S\x00-\x7f])")  # in the indent, or after a dash or a colon
+_LOOKED_BACK = 4  # lines
+_DRN = re.compile(rb"(?:\s++|//[^\n]*+)*+@type:")
+_ABOUT_DRN = (
+    "is in DRN, the explicit format of the model checker Storm, which is not read. Give the chain as PRISM's "
+    "explicit files (.tra, with its .lab), or as a CSV table with the columns from, to and rate."
+)
 
 
 def read(path: Path) -> Document:
-    return parse(files.read_text(path), str(path)).document()
+    return parse(text_of(path), str(path)).document()
+
+
+def text_of(path: Path) -> str:
+    """A file of any unknown ending is taken for YAML, unless it is a chain in Storm's own format."""
+    content = files.read_bytes(path)
+    is_named_so = path.name.lower().endswith((".drn", ".drn.gz", ".drn.xz")) and b"kind" not in content[:100_000]
+    if is_named_so or _DRN.match(content):
+        raise ModelError(Mistake(_ABOUT_DRN, str(path)))
+    return files.decoded(content, path)
 
 
 def parse(text: str, file: str) -> TreeBuilder:
@@ -48,13 +68,15 @@ def _build(builder: TreeBuilder, events: Iterator[Any]) -> None:
     copied = documents = 0
     for event in events:
         line = event.start_mark.line + 1
-        if (tag := getattr(event, "tag", None)) and not _HARMLESS_TAG.fullmatch(tag):
+        tag = getattr(event, "tag", None)
+        said_to_merge = tag == _MERGE_TAG and builder.wants_key and getattr(event, "value", None) == "<<"
+        if tag and not said_to_merge and not _HARMLESS_TAG.fullmatch(tag):
             raise builder.error(line, f"the tag '{tag}' means nothing here. Remove it, or quote the text.")
         if isinstance(event, yaml.ScalarEvent):
             is_bare_key = not event.style and builder.wants_key
             if is_bare_key and (complaint := unseen_characters(event.value, ends_only=True)):
                 raise builder.error(line, complaint)
-            merges = is_bare_key and event.value == "<<"
+            merges = said_to_merge or (is_bare_key and event.value == "<<")
             builder.add(MERGE if merges else event.value, line, size := size_of(event.value))
             if event.anchor:
                 anchors[event.anchor] = Piece(event.value, size)
@@ -102,17 +124,56 @@ def _after_bare_comma(first: Any, second: Any) -> bool:
     return bool(second.start_mark.index == first.end_mark.index + 1)
 
 
+def _lines_of(error: yaml.MarkedYAMLError) -> tuple[int, int]:
+    """Where the parser stopped, and where the key, bracket or quote began that it could not finish."""
+    stopped = error.problem_mark.line + 1 if error.problem_mark else 1
+    is_open = any(word in (error.context or "") for word in ("flow", "quoted", "simple key"))
+    return stopped, error.context_mark.line + 1 if is_open and error.context_mark else stopped
+
+
 def _syntax_fault(error: yaml.MarkedYAMLError, text: str) -> tuple[int, str]:
-    line = error.problem_mark.line + 1 if error.problem_mark else 1
-    begun = error.context_mark.line + 1 if error.context_mark else line
+    stopped, line = _lines_of(error)
     advice = "Check the indentation, and put quotes around text that holds a colon or starts with a sign."
-    if "\t" in "".join(text.split("\n")[line - 1 : line]):
-        advice = "Indent with spaces, not tabs."
+    if found := _foreign_sign(text, stopped):
+        line, advice = found
     elif "nesting" in (error.problem or ""):
         advice = "Blocks nest by name instead."
-    elif "flow" in (error.context or "") or "quoted" in (error.context or ""):
-        line, advice = begun, "Check that the bracket or quote opened on this line is closed."
-    return line, f"this is not valid YAML: {error.problem}. {advice}"
+    elif "simple key" in (error.context or ""):
+        advice = "Put a colon and a space after the key on this line, or a '#' before a comment."
+    elif "quoted" in (error.context or ""):
+        advice = "Check that the quote opened on this line is closed."
+    elif "flow" in (error.context or ""):
+        advice = "Check that the bracket opened on this line is closed, and that commas part its entries."
+    return line, f"{NOT_YAML}: {error.problem}. {advice}"
+
+
+def _foreign_sign(text: str, stopped: int) -> tuple[int, str] | None:
+    """What pasting leaves in a text, at or just above the line where the parser stopped."""
+    lines = LINE_BREAK.split(text, stopped)[:stopped]
+    if lines[-1].lstrip(" -").startswith("\t"):
+        return len(lines), "Indent with spaces, not tabs."
+    for number, line in list(enumerate(lines, 1))[-_LOOKED_BACK:]:
+        if line.startswith(("```", "~~~")):
+            return number, "This line is a code fence of Markdown. Remove it, at both ends of the model."
+        if space := _ODD_SPACE.match(line):
+            return number, f"This line has U+{ord(space[1]):04X} where a plain space is needed. Replace each of those."
+    return None
+
+
+def first_fault(text: str) -> tuple[int, int] | None:
+    """The lines where the parser stops, and where what it cannot finish begins. Both are 0 if no repair can help."""
+    depth = 0
+    try:
+        for event in yaml.parse(text, _Loader):
+            depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+            if depth > limits.NESTING:
+                return 0, 0
+    except yaml.MarkedYAMLError as error:
+        stopped, begun = _lines_of(error)
+        return (0, 0) if _foreign_sign(text, stopped) else (stopped, begun)
+    except (yaml.YAMLError, UnicodeError):
+        return 0, 0
+    return None
 
 
 class _Dumper(yaml.SafeDumper):
