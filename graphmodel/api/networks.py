@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Generic, TypeVar, overload
@@ -13,14 +13,18 @@ from numpy.typing import ArrayLike
 from graphmodel.api.arguments import Quantity
 from graphmodel.api.systems import block_of, chance_of_failure
 from graphmodel.engines.chance import Floats
-from graphmodel.errors import ModelError, listing, suggest
+from graphmodel.errors import ModelError, listing, slips, suggest
+from graphmodel.formats.graphs import imported, key_rules
+from graphmodel.formats.graphs.draft import is_several
+from graphmodel.model import advice
 from graphmodel.model.components import LAWS, Component
 from graphmodel.notes import Notes, WarningRecord
 
 _Figure = TypeVar("_Figure", float, Floats)
-_FAILS = frozenset((*LAWS, "state", "like"))
+_OF_FAILING = key_rules.FAILS | {"quantity"}
+_LAWS = [law for law in LAWS if law not in ("no_law", "not_read")]
 _OF_A_UNIT = Component.model_fields.keys() - {"about", "source", "link", "human"}  # those may be the caller's own words
-_LIKE_A_LAW = re.compile(r"rate|lambda|λ|mttf|fit|(un)?(reli|avail)ability|prob(ability)?|.*fail.*")
+_LIKE_A_LAW = re.compile(r"rate|lambda|λ|fit|(un)?(reli|avail)ability|prob(ability)?|.*fail.*")
 
 
 @dataclass(frozen=True)
@@ -78,17 +82,19 @@ def two_terminal(
     >>> round(gm.two_terminal(N, (0, 0), (3, 3)).reliability, 12)
     0.975046349577
     """
-    system, perfect = _as_system(graph, source, target, _FAILS)
+    system, perfect = _as_system(graph, source, target, _OF_FAILING, notes := Notes())
     with block_of(system, None, warn=False) as (analysis, name):
         chance = chance_of_failure(analysis, name, time)
-    notes = Notes(note for note in analysis.notes if note.is_warning)
-    if 0 < len(perfect) < graph.number_of_edges():
+    notes.extend(note for note in analysis.notes if note.is_warning)
+    if perfect:
         notes.add("perfect_edges", "", f"These edges have no law, and never fail: {listing(perfect)}.")
     return TwoTerminal(chance.yes, chance.no, notes.texts(), notes.warnings())
 
 
-def from_network(graph: nx.Graph, source: Hashable, target: Hashable) -> nx.DiGraph:
+def from_network(graph: nx.Graph, source: Hashable, target: Hashable | Iterable[Hashable]) -> nx.DiGraph:
     """A system whose one block, ``"network"``, works while a path leads from `source` to `target`.
+
+    `target` may be a list of nodes, all of which must be reached.
 
     Every function of a system takes it. Its components are the nodes and edges of `graph` that carry a law, with their
     other keys, such as `mttr`. An edge is the node ``(a, b)``, or ``(a, b, key)`` in a multigraph, as `graph.edges`
@@ -106,44 +112,53 @@ def from_network(graph: nx.Graph, source: Hashable, target: Hashable) -> nx.DiGr
     >>> max(found := gm.importance(gm.from_network(ring, 0, 2)), key=lambda edge: found[edge]["birnbaum"])
     (0, 2)
     """
-    return _as_system(graph, source, target, _OF_A_UNIT)[0]
+    system = _as_system(graph, source, target, _OF_A_UNIT, notes := Notes())[0]
+    notes.issue_warnings()
+    return system
 
 
 def _as_system(
-    graph: nx.Graph, source: Hashable, target: Hashable, kept: Collection[str]
+    graph: nx.Graph, source: Hashable, target: Any, kept: Collection[str], notes: Notes
 ) -> tuple[nx.DiGraph, list[Any]]:
-    """The system, and the edges that never fail."""
+    """The system and, if some of its edges can fail, those that never do."""
     if not isinstance(graph, nx.Graph):
         raise ModelError(f"expected a networkx graph, not {type(graph).__name__}.")
-    for node in (source, target):
+    graph = imported.tidied(graph, notes)
+    is_list = target not in graph and is_several(target)
+    targets = list(target) if is_list else [target]
+    if not targets:
+        raise ModelError("the list of targets is empty. Name at least one node.")
+    for node in (source, *targets):
         if node not in graph:
             raise ModelError(f"{node!r} is not a node of the graph. {suggest(node, graph)}")
 
     def own(node: Hashable) -> Hashable:
         return _Own(str(node)) if node in graph else node
 
-    units = {node: unit for node, keys in graph.nodes(data=True) if (unit := _unit(keys, kept, f"node {node!r}"))}
+    units = {node: unit for node, keys in graph.nodes.items() if (unit := _unit(keys, kept, f"node {node!r}", notes))}
     network, perfect = nx.MultiDiGraph() if graph.is_directed() else nx.MultiGraph(), []
     network.add_nodes_from(graph)
     for *ends, keys in graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True):
-        if unit := _unit(keys, kept, f"edge {ends[0]!r} - {ends[1]!r}"):
+        if unit := _unit(keys, kept, f"edge {ends[0]!r} - {ends[1]!r}", notes):
             units[edge := own(tuple(ends))] = unit
             network.add_edge(*ends[:2], member=edge)
         else:
             network.add_edge(*ends[:2])
             perfect.append(tuple(ends))
     if not units:
-        raise ModelError(f"no node or edge of the graph carries a law. Give some one of: {', '.join(LAWS)}.")
-    if source == target or not (graph.degree(source) and graph.degree(target)):  # which a block does not allow
-        network.add_edges_from([(_Own("source"), source), (target, _Own("target"))])
-        source, target = _Own("source"), _Own("target")
-    junctions = [node for node in graph if node not in units and node not in (source, target)]
+        raise ModelError(f"no node or edge of the graph carries a law. Give some one of: {', '.join(_LAWS)}.")
+    if source in targets or not all(map(graph.degree, (source, *targets))):  # which a block does not allow
+        stand_ins = [_Own(f"target {rank + 1}" if is_list else "target") for rank in range(len(targets))]
+        network.add_edges_from([(_Own("source"), source), *zip(targets, stand_ins, strict=True)])
+        source, targets = _Own("source"), stand_ins
+    target, terminals = targets if is_list else targets[0], {source, *targets}
+    junctions = [node for node in graph if node not in units and node not in terminals]
     given = {key: graph.graph[key] for key in ("mission_time", "parameters") if key in graph.graph}
     system = nx.DiGraph(kind="system", **given)
     system.add_node(own("network"), gate="network", network=network, source=source, target=target, junctions=junctions)
     system.add_nodes_from(units.items())
     system.add_edges_from((own("network"), unit) for unit in units if unit not in graph or network.degree(unit))
-    return system, perfect
+    return system, perfect if len(perfect) < graph.number_of_edges() else []
 
 
 @dataclass(frozen=True)
@@ -156,18 +171,25 @@ class _Own:
         return self.name
 
 
-def _unit(keys: Mapping[Any, Any], kept: Collection[str], place: str) -> dict[str, Any]:
+def _unit(given: Mapping[Any, Any], kept: Collection[str], place: str, notes: Notes) -> dict[str, Any]:
     """The attributes that say how something fails. A law under another name would make it perfect, so it is refused."""
-    fails = not _FAILS.isdisjoint(keys)
-    for key in (key for key in keys if key not in Component.model_fields):
-        if near := _law_like(str(key).lower()):
-            raise ModelError(f"{place}: '{key}' is not a key here. Did you mean '{near}'?")
-        if not fails and _LIKE_A_LAW.fullmatch(str(key).lower()):
+    keys = {str(key): value for key, value in given.items()}
+    for key in key_rules.misfits(keys) if not key_rules.EVERYDAY.isdisjoint(keys) else ():
+        if key in kept and (key not in LAWS or key_rules.has_any(keys, key_rules.FAILS - {key})):
+            key_rules.warn_unused(notes, key)
+            keys = {name: value for name, value in keys.items() if name != key}
+    fails = not key_rules.FAILS.isdisjoint(map(key_rules.head, keys))
+    for key in (key for key in keys if key_rules.head(key) not in Component.model_fields):
+        if _is_like_a_law(key.lower(), fails):
+            raise ModelError(f"{place}: '{key}' is not a key here. {advice.on_key(key, _LAWS)}")
+        if not fails and _LIKE_A_LAW.fullmatch(key.lower()):
             remedy = "Give 'mtbf', or 'failure_rate' or 'failure_probability', which may be 0."
             raise ModelError(f"{place}: '{key}' is not a law, and there is no other. {remedy}")
-    return {key: value for key, value in keys.items() if key in kept} if fails else {}
+    return {key: value for key, value in keys.items() if key_rules.head(key) in kept} if fails else {}
 
 
 @lru_cache(maxsize=256)
-def _law_like(key: str) -> str | None:
-    return next(iter(difflib.get_close_matches(key, LAWS, 1, 0.75)), None)
+def _is_like_a_law(key: str, has_law: bool) -> bool:
+    """Beside a law, `availability` or `liability` is the caller's own word, and no slip of `reliability`."""
+    older = [law for law in _LAWS if law not in ("reliability", "mttf")]
+    return bool(difflib.get_close_matches(key, older, 1, 0.75) or (not has_law and slips(key, _LAWS)))

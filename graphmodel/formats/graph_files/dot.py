@@ -12,7 +12,10 @@ from typing import Any, NamedTuple
 
 from graphmodel import files, limits
 from graphmodel.formats.graph_files import reading, writing
-from graphmodel.formats.graph_files.sketch import WEIGHTS, Item, Sketch, as_text, is_drawing
+from graphmodel.formats.graph_files.sketch import Item, Sketch, as_text
+from graphmodel.formats.graphs.drawings import is_drawing
+from graphmodel.formats.graphs.imported import unescaped
+from graphmodel.formats.graphs.key_rules import WEIGHTS
 from graphmodel.formats.tree import unseen_characters
 from graphmodel.model.document import Document
 from graphmodel.model.model import Model
@@ -25,7 +28,7 @@ _TOKEN = re.compile(
         (?![\w.]))""",
     re.VERBOSE | re.DOTALL,
 )
-_ESCAPE, _ANGLE = re.compile(r'\\(?:(["\\])|\r?\n)'), re.compile("[<>]")
+_ANGLE, _DOTTED = re.compile("[<>]"), re.compile(r"([a-z_]++(?:\.\w++)++) *=")
 _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
 
 
@@ -40,13 +43,15 @@ def tokens(text: str, sketch: Sketch) -> Iterator[Token]:
     while at < len(text):
         if not (match := _TOKEN.match(text, at)):
             advice = "Close each quote, and put double quotes around anything but a plain word or number."
+            if dotted := _DOTTED.match(text, at):
+                advice = f'A dotted key needs double quotes: "{dotted[1]}".'
             raise sketch.error(line, f"this is not valid DOT at '{text[at : at + 30].splitlines()[0]}'. {advice}")
         end, word = match.end(), match[0]
         if word == "<":
             end = _end_of_html(text, at, sketch, line)
             yield Token("name", text[at + 1 : end - 1], line)
         elif match.lastgroup == "quoted":
-            yield Token("quoted", _ESCAPE.sub(r"\1", match["quoted"]), line)
+            yield Token("quoted", unescaped(match["quoted"]), line)
         elif match.lastgroup != "blank":
             if complaint := unseen_characters(word):
                 raise sketch.error(line, complaint)
@@ -74,11 +79,12 @@ class Parser:
         self._tokens = tokens(text, sketch)
         self._next = next(self._tokens)
         self._subgraphs: set[str] = set()
+        self._is_strict = False
         self._multiplied = 0  # edges between two groups of nodes
 
     def graph(self) -> None:
         self.sketch.graph.line = self._next.line
-        self.sketch.parallel_edges = not self._skip("strict")
+        self._is_strict = self._skip("strict")
         self._take("digraph", "'digraph', since the edges of a model have a direction,")
         self._skip(*_NAMES)
         self._body({"graph": self.sketch.graph, "node": Item(), "edge": Item()}, 0)
@@ -122,7 +128,7 @@ class Parser:
         line = self._next.line
         first = self._name() if self._next.kind in _NAMES else None
         if first is not None and self._skip("="):
-            self._set(scope["graph"], first, self._name(), line, once=True)
+            self.sketch.set(scope["graph"], first, self._name(), line, once=True)
             return []
         groups, edges = [self._nodes(scope, depth, first, line)], list[Item]()
         while self._skip("->"):
@@ -130,9 +136,11 @@ class Parser:
             self._count_edges(len(groups[-2]), len(groups[-1]), line)
             pairs = product(groups[-2], groups[-1])
             edges += [Item(pair, self.sketch.copy_of(scope["edge"].keys, line), line) for pair in pairs]
-        self.sketch.edges += edges
         if len(groups) > 1 or first is not None:
             self._attributes(edges if len(groups) > 1 else [self.sketch.nodes[name] for name in groups[0]], once=True)
+        for edge in edges:
+            key = edge.keys["key"] if "key" in edge.key_lines else None  # a default gives no edge its key
+            self.sketch.add_edge(edge, "" if self._is_strict else key)
         return [name for group in groups for name in group]
 
     def _count_edges(self, sources: int, targets: int, line: int) -> None:
@@ -180,16 +188,8 @@ class Parser:
                 for item in items:
                     if item is not items[0]:
                         self.sketch.count_copy({key: value}, line)
-                    self._set(item, key, value, line, once=once)
+                    self.sketch.set(item, key, value, line, once=once)
                 self._skip(",", ";")
-
-    def _set(self, item: Item, key: str, value: str, line: int, *, once: bool) -> None:
-        """A value may replace a default, but not another that was given to the same thing."""
-        counts = not is_drawing(key) or (key in ("label", "mode") and len(item.names) == 2)
-        repeated = once and counts and key in item.key_lines and item.keys[key] != value
-        item.keys[key], item.key_lines[key] = value, line
-        if repeated:
-            self.sketch.refuse(item, f"'{key}' is given twice. Keep one.", key)
 
 
 def read(path: Path) -> Document:
@@ -197,7 +197,7 @@ def read(path: Path) -> Document:
 
 
 def read_given(path: Path, settings: Mapping[str, Any]) -> Document:
-    sketch = Sketch(str(path))
+    sketch = Sketch(str(path), is_dot=True)
     Parser(files.read_text(path), sketch).graph()
     if sketch.graph.keys.get("layout") == "nop2" and "kind" not in sketch.graph.keys:
         raise sketch.error(1, "is a picture, as 'draw' writes them, and no model. 'convert' writes a model as DOT.")

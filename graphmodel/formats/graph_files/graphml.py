@@ -1,5 +1,6 @@
 """GraphML files. The reader of networkx is not used: it forgets lines, and applies no key's default."""
 
+import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -17,6 +18,8 @@ from graphmodel.model.model import Model
 _TAGS = ("graph", "node", "edge")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _YED_ID = re.compile(r"n\d+(::n\d+)*")
+_YED = "http://www.yworks.com/xml/graphml"
+_MOST_LABELLED, _MOST_DRAWN = 100_000, 10_000  # nodes; more would only make the file too large to read back
 _TYPES: dict[frozenset[type], str] = {
     frozenset({bool}): "boolean",
     frozenset({int}): "long",
@@ -73,7 +76,9 @@ class _Reader:
             if element.find("{*}graph") is None or "gate" in node.keys:  # any other is a frame around nodes
                 self.sketch.add_node(node)
         elif tag == "edge":
-            self.sketch.edges.append(edge := self._item(element, ("source", "target")))
+            edge = self._item(element, ("source", "target"))
+            key = edge.keys["key"] if "key" in edge.key_lines else None
+            self.sketch.add_edge(edge, element.get("id") or key or None)  # networkx writes a key as the id
             if element.get("directed", str(directed).lower()) not in ("true", "1"):
                 self.sketch.refuse(edge, 'has no direction. Give the graph edgedefault="directed".')
         elif tag not in ("data", "desc"):
@@ -125,6 +130,8 @@ def write(model: Model, path: Path) -> files.Output:
     sketch = writing.sketch_of(model, path)
     writing.pin_order(sketch)
     root = Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
+    for name, node in sketch.nodes.items() if len(sketch.nodes) <= _MOST_LABELLED else ():
+        node.keys["label"] = name  # which Gephi shows
     _declare_keys(root, sketch)
     graph = SubElement(root, "graph", edgedefault="directed")
     for item in sketch.items():
@@ -133,11 +140,26 @@ def write(model: Model, path: Path) -> files.Output:
         element = SubElement(graph, tag, naming) if item.names else graph
         for key, value in item.keys.items():
             SubElement(element, "data", key=f"{tag}_{key}").text = as_text(value)
+    if 0 < len(sketch.nodes) <= _MOST_DRAWN:
+        _draw_for_yed(root, graph.findall("node"))
     indent(root)
     text = tostring(root, "unicode").replace("\r", "&#13;")  # a parser would turn a bare one into a line feed
     if found := _NOT_XML.search(text):
         raise ModelError(Mistake(f"XML cannot hold the character {found[0]!r}. Remove it from the model.", str(path)))
     return writing.output(sketch, f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n')
+
+
+def _draw_for_yed(root: Element, nodes: list[Element]) -> None:
+    """yEd shows only labels in its own markup, and puts nodes that have no place on top of each other."""
+    root.set("xmlns:y", _YED)
+    root.insert(0, Element("key", {"id": "graphics", "for": "node", "yfiles.type": "nodegraphics"}))
+    columns = math.isqrt(len(nodes))
+    width = 20 + 8 * min(max(len(node.attrib["id"]) for node in nodes), 40)
+    for rank, node in enumerate(nodes):
+        shape = SubElement(SubElement(node, "data", key="graphics"), "y:ShapeNode")
+        x, y = rank % columns * (width + 40), rank // columns * 80
+        SubElement(shape, "y:Geometry", x=str(x), y=str(y), width=str(width), height="30")
+        SubElement(shape, "y:NodeLabel").text = node.attrib["id"]
 
 
 def _declare_keys(root: Element, sketch: Sketch) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from graphmodel import files
+from graphmodel import files, limits
 from graphmodel.formats.graph_files import reading, writing
 from graphmodel.formats.graph_files.sketch import Item, Sketch
 from graphmodel.model.document import Document
@@ -21,13 +21,17 @@ def document(tree: Document, settings: Mapping[str, Any]) -> Document:
             raise tree.error((key,), "is not a key of node-link JSON. The keys of the model go under 'graph'.")
     if data.get("directed") != "true":
         raise tree.error(("directed",), "must be true: the edges of a model have a direction.")
-    if ("edges" in data) == ("links" in data):
-        raise tree.error((), "node-link JSON needs its edges under exactly one of 'edges' and 'links'.")
-    sketch = Sketch(tree.file, parallel_edges=data.get("multigraph") != "false")
+    if "edges" not in data and "links" not in data:
+        raise tree.error((), "node-link JSON needs its edges under 'edges' or 'links'.")
+    if "edges" in data and data.get("links", data["edges"]) != data["edges"]:
+        raise tree.error(("links",), "differs from 'edges'. Remove the one that is out of date.")
+    sketch = Sketch(tree.file)
     sketch.graph = _item(tree, ("graph",), data.get("graph") or {}, ())
     for node in _items(tree, "nodes", ("id",)):
         sketch.add_node(node)
-    sketch.edges = list(_items(tree, "edges" if "edges" in data else "links", ("source", "target")))
+    for edge in _items(tree, "edges" if "edges" in data else "links", ("source", "target")):
+        key = edge.keys.get("key", "")
+        sketch.add_edge(edge, "" if data.get("multigraph") == "false" else None if key == "" else str(key))
     return reading.document(sketch, settings)
 
 
@@ -56,6 +60,13 @@ def write(model: Model, path: Path) -> files.Output:
     entries = ['"directed": true', f'"multigraph": {_json(parallel)}', f'"graph": {_json(sketch.graph.keys)}']
     for section, rows in (("nodes", nodes), ("edges", edges)):
         entries.append(f'"{section}": [' + ",".join(f"\n    {_json(row)}" for row in rows) + "\n  ]")
+    # By default, networkx looks for `links` before 3.6, and for `edges` from then on.
+    again = '"links"' + entries[-1].removeprefix('"edges"')
+    both = "".join([*entries, again])
+    if len(both.encode()) + 100 <= limits.FILE_BYTES and both.count(",") + 10 <= limits.FILE_VALUES:
+        entries.append(again)
+    else:
+        sketch.notes.add("not_kept", "", 'For a graph so large, networkx before 3.6 needs edges="edges".')
     return writing.output(sketch, "{\n  " + ",\n  ".join(entries) + "\n}\n")
 
 

@@ -8,21 +8,15 @@ from typing import Any
 import networkx as nx
 
 from graphmodel.errors import Mistake, ModelError, suggest
-from graphmodel.formats.graph_files.sketch import WEIGHTS, Item, Sketch, keep_meant
-from graphmodel.formats.graphs import from_graph
-from graphmodel.model import quantities, units
+from graphmodel.formats.graph_files.sketch import Item, Sketch, keep_meant
+from graphmodel.formats.graphs import drawings, from_graph, imported
+from graphmodel.formats.graphs.key_rules import EVERYDAY, FAILS, WEIGHTS, has_any, head, nested, quantity
+from graphmodel.model import units
 from graphmodel.model.blocks import GATES
 from graphmodel.model.components import LAWS, Component
 from graphmodel.model.document import Document, Path
 from graphmodel.model.model import KINDS, Kind, kind_named
-from graphmodel.model.units import Dimension, Quantity
-
-
-def quantity(written: Any) -> Quantity | None:
-    try:
-        return quantities.read(written, {})
-    except ValueError:
-        return None
+from graphmodel.model.units import Dimension
 
 
 def kind_of(sketch: Sketch) -> Kind:
@@ -37,7 +31,11 @@ def kind_of(sketch: Sketch) -> Kind:
 
 def _by_attributes(sketch: Sketch) -> str | None:
     fitting = [kind for kind, weight in WEIGHTS.items() if any(weight in edge.keys for edge in sketch.edges)]
-    if any(key in node.keys for node in sketch.nodes.values() for key in ("gate", *LAWS)):
+    signs = {"gate", *LAWS}
+    if sketch.foreign_keys and sketch.edges and (fitting or all(quantity(e.keys.get("label")) for e in sketch.edges)):
+        signs -= EVERYDAY
+    items = [*sketch.nodes.values(), *(() if fitting else sketch.edges)]
+    if any(has_any(item.keys, signs) for item in items):
         fitting.append("system")
     if len(fitting) > 1:
         raise sketch.error(sketch.graph.line, f"has attributes of a {' and of a '.join(fitting)} model. Keep one kind.")
@@ -123,44 +121,106 @@ def _check_membership(sketch: Sketch, edge: Item) -> None:
 
 def _check_node(sketch: Sketch, node: Item) -> None:
     label, gate = str(node.keys.get("label", "")).replace("\\n", " ").strip().casefold(), str(node.keys.get("gate"))
+    if str(node.keys.get("label", "")).strip() == node.names[0].strip():
+        return
     if label in GATES and gate in GATES and _SAME_GATE.get(label, label) != _SAME_GATE.get(gate, gate):
         sketch.refuse(node, f"its label is '{label}', but its gate is '{gate}'. Make them agree.")
     for key in re.findall(r"\b(\w++) ?=", label):
-        if key in Component.model_fields and key not in node.keys:
+        if key in Component.model_fields and not has_any(node.keys, (key,)):
             sketch.refuse(node, f"its label gives '{key}', but a label is not read. Make that an attribute.")
 
 
 def document(sketch: Sketch, settings: Mapping[str, Any]) -> Document:
     """Of the settings, only `kind` and `start` are applied here: they decide how the graph is read."""
+    if not sketch.is_dot:
+        _undo_networkx(sketch)
     for item in sketch.items():
         item.keys = {key: value for key, value in item.keys.items() if value != ""}
     sketch.graph.keys |= {key: str(settings[key]) for key in ("kind", "start") if key in settings}
     _check_edges(sketch)
+    _drop_layout(sketch)
+    _take_start_arrow(sketch)
     sketch.graph.keys["kind"] = kind = kind_of(sketch)
     check_labels(sketch, kind)
     drawn = kind in WEIGHTS and _take_labels(sketch, WEIGHTS[kind])
-    keep_meant(sketch, kind)
+    keep_meant(sketch, kind, is_diagram=(is_diagram := kind == "system" and _is_diagram(sketch)))
     if kind not in ("system", *WEIGHTS) and sketch.nodes:
         sketch.refuse(sketch.graph, f"a {kind} has no nodes, only attributes. For a chain, write kind=markov.")
-    graph = _graph(sketch, kind)
+    graph = _graph(sketch, has_members=kind == "system" and not is_diagram)
     sketch.stop_if_refused()
     if kind in WEIGHTS and sketch.edges and "start" not in graph.graph:
         given = [*graph.graph, *(str(target).partition(".")[0] for target in settings)]
         find_start(sketch, graph, drawn=drawn, timed="down" in given or "mission_time" in given)
-    data = _data(sketch, graph) if sketch.nodes else dict(graph.graph)
-    return Document(data, sketch.file, _lines(sketch, kind), notes=tuple(sketch.notes))
+    read = _read(sketch, graph) if sketch.nodes else Document(_bare(sketch))
+    return Document(read.data, sketch.file, _lines(sketch, kind, read), notes=(*sketch.notes, *read.notes))
+
+
+def _undo_networkx(sketch: Sketch) -> None:
+    """A file that networkx wrote from DOT still has its quotes, and in JSON its attributes one level down."""
+    keys = sketch.graph.keys
+    sections = {tag: keys.pop(tag) for tag in ("graph", "node", "edge") if isinstance(keys.get(tag), dict)}
+    keys |= sections.get("graph", {})
+    try:
+        imported.refuse_defaults(sections)
+    except ModelError as error:
+        raise sketch.error(sketch.graph.line, error._mistakes[0].message) from None
+    if sections or any(imported.is_quoted(*pair) for item in sketch.items() for pair in item.keys.items()):
+        sketch.is_dot = True
+        for item in sketch.items():
+            item.keys = imported.unquoted(item.keys, sketch.nodes)
 
 
 def _check_edges(sketch: Sketch) -> None:
-    seen: set[tuple[str, ...]] = set()
     for edge in sketch.edges:
         for name in edge.names:
             if name not in sketch.nodes:
                 sketch.refuse(edge, f"'{name}' is not a node. Add it, or correct the name.")
-        if edge.names in seen and not sketch.parallel_edges:
-            sketch.refuse(edge, "is given twice, in a graph that allows no parallel edges. Keep one.")
-        seen.add(edge.names)
     sketch.stop_if_refused()
+
+
+def _drop_layout(sketch: Sketch) -> None:
+    def stated(item: Item) -> dict[str, Any]:
+        """What cannot be seen takes no meaning from a default."""
+        if not drawings.is_invisible(item.keys):
+            return item.keys
+        return {key: value for key, value in item.keys.items() if key in item.key_lines or key == "style"}
+
+    if all(drawings.OF_LAYOUT.isdisjoint(item.keys) for item in sketch.items()):
+        return
+    nodes = {name: stated(node) for name, node in sketch.nodes.items()}
+    edges = [(edge.names[0], edge.names[1], stated(edge)) for edge in sketch.edges]
+    spacers, hidden = drawings.layout(nodes, edges, sketch.notes, is_dot=sketch.is_dot)
+    sketch.edges = [edge for at, edge in enumerate(sketch.edges) if at not in hidden]
+    sketch.nodes = {name: node for name, node in sketch.nodes.items() if name not in spacers}
+    for name, node in sketch.nodes.items():
+        if has_any(node.keys, FAILS) and not has_any(nodes[name], FAILS):
+            remedy = "Give it a law of its own if it can fail, or else name it before the default."
+            sketch.refuse(node, f"is invisible and has a visible edge, but takes a law from a default. {remedy}")
+    for edge in sketch.edges:  # so that none is warned of twice
+        edge.keys.pop("style", None)
+
+
+def _take_start_arrow(sketch: Sketch) -> None:
+    """A diagram of states marks its start by a plain arrow from a point, or from nowhere."""
+    plain = [edge for edge in sketch.edges if "label" not in edge.keys and not drawings.has_content(edge.keys)]
+    if len(plain) != 1 or len(sketch.edges) < 2 or sketch.graph.keys.get("kind", "markov") not in WEIGHTS:
+        return
+    mark, start = plain[0].names
+    keys = sketch.nodes[mark].keys
+    is_mark = (drawings.is_invisible(keys) or keys.get("shape") == "point") and not drawings.has_content(keys)
+    is_system = any(has_any(item.keys, ("gate", *LAWS)) for item in sketch.items())
+    if is_mark and not is_system and mark != start and sum(mark in edge.names for edge in sketch.edges) == 1:
+        del sketch.nodes[mark]
+        sketch.edges = [edge for edge in sketch.edges if edge is not plain[0]]
+        if sketch.graph.keys.setdefault("start", start) == start:
+            sketch.notes.add("assumed", "start", f"The arrow from '{mark}' marks the start, '{start}'.")
+        else:
+            sketch.notes.add("layout", "start", f"The arrow from '{mark}' is not read, since 'start' is given.")
+
+
+def _is_diagram(sketch: Sketch) -> bool:
+    has_gates = any("gate" in node.keys for node in sketch.nodes.values())
+    return bool(sketch.edges) and not has_gates and any(has_any(item.keys, FAILS) for item in sketch.items()[1:])
 
 
 def _take_labels(sketch: Sketch, weight: str) -> bool:
@@ -181,12 +241,12 @@ def _take_labels(sketch: Sketch, weight: str) -> bool:
     return drawn
 
 
-def _graph(sketch: Sketch, kind: str) -> nx.MultiDiGraph:
+def _graph(sketch: Sketch, *, has_members: bool) -> nx.MultiDiGraph:
     graph = nx.MultiDiGraph()
     graph.graph.update(sketch.graph.keys)
     graph.add_nodes_from((node.names[0], node.keys) for node in _in_order(sketch))
     members: dict[str, list[Item]] = {}
-    for edge in sketch.edges if kind == "system" else ():
+    for edge in sketch.edges if has_members else ():
         members.setdefault(edge.names[0], []).append(edge)
     for edges in members.values():
         if not any("order" in edge.keys for edge in edges):  # networkx would put parallel edges side by side
@@ -210,22 +270,32 @@ def _in_order(sketch: Sketch) -> list[Item]:
     return sorted(sketch.nodes.values(), key=lambda node: int(ranks.get(node.names[0], 10**19)))
 
 
-def _data(sketch: Sketch, graph: nx.MultiDiGraph) -> dict[str, Any]:
+def _bare(sketch: Sketch) -> dict[str, Any]:
     try:
-        return from_graph(graph).data
+        return nested(sketch.graph.keys)
+    except ValueError as error:
+        raise sketch.error(sketch.graph.line, str(error)) from None
+
+
+def _read(sketch: Sketch, graph: nx.MultiDiGraph) -> Document:
+    try:
+        return from_graph(graph)
     except ModelError as error:
         lines = {str(item): item.line for item in sketch.items()}
         found = [Mistake(str(each), sketch.file, lines.get(each.place, 1)) for each in error._mistakes]
         raise ModelError(*found) from None
 
 
-def _lines(sketch: Sketch, kind: str) -> dict[Path, int]:
+def _lines(sketch: Sketch, kind: str, read: Document) -> dict[Path, int]:
     lines: dict[Path, int] = {(): sketch.graph.line}
-    lines.update({(key,): line for key, line in sketch.graph.key_lines.items()})
+    lines.update({(head(key),): line for key, line in sketch.graph.key_lines.items()})
     for name, node in sketch.nodes.items():
         section = "states" if kind != "system" else "blocks" if "gate" in node.keys else "components"
         lines[section, name] = node.line
-        lines.update({(section, name, key): line for key, line in node.key_lines.items()})
+        lines.update({(section, name, head(key)): line for key, line in node.key_lines.items()})
     for edge in reversed(sketch.edges) if kind in WEIGHTS else ():
         lines["transitions", edge.names[0]] = lines["transitions", *edge.names] = edge.line
+    if kind == "system":  # the edges of a block diagram are components
+        edges = {str(edge): edge.line for edge in sketch.edges}
+        lines.update({path: edges[place] for path, place in read.places.items() if place in edges})
     return lines

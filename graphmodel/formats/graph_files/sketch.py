@@ -3,21 +3,17 @@
 import difflib
 import json
 import re
-from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from pydantic import BaseModel
-
 from graphmodel import limits
-from graphmodel.errors import Mistake, Mistakes, ModelError, listing, suggest
-from graphmodel.formats import yaml_file
-from graphmodel.formats.tree import parse_json, size_of
-from graphmodel.model.components import Component
-from graphmodel.model.fields import Described
-from graphmodel.model.model import KINDS, Kind, form_of
-from graphmodel.model.process import State
+from graphmodel.errors import Mistake, Mistakes, ModelError
+from graphmodel.formats.graphs import key_rules
+from graphmodel.formats.graphs.drawings import is_drawing, is_invisible
+from graphmodel.formats.tree import size_of
+from graphmodel.model import advice
+from graphmodel.model.model import KINDS, Kind
 from graphmodel.notes import Notes
 
 
@@ -40,11 +36,12 @@ class Sketch:
     graph: Item = field(default_factory=Item)
     nodes: dict[str, Item] = field(default_factory=dict)
     edges: list[Item] = field(default_factory=list)
-    parallel_edges: bool = True
+    is_dot: bool = False
     foreign_keys: bool = False  # whether editors are known to add attributes of any name
     notes: Notes = field(default_factory=Notes)
     _mistakes: Mistakes = field(default_factory=Mistakes)
     _copied: int = 0
+    _identified: dict[tuple[str, ...], Item] = field(default_factory=dict)
 
     def items(self) -> list[Item]:
         return [self.graph, *self.nodes.values(), *self.edges]
@@ -53,6 +50,28 @@ class Sketch:
         first = self.nodes.setdefault(node.names[0], node)
         if first is not node:
             self.refuse(node, f"is given twice, first on line {first.line}. Remove or rename one.")
+
+    def add_edge(self, edge: Item, identity: str | None) -> None:
+        """Edges with the same ends and the same `identity` are one. With None, each is its own."""
+        first = edge if identity is None else self._identified.setdefault((*edge.names, identity), edge)
+        if first is edge:
+            self.edges.append(edge)
+            return
+        name = " -> ".join(edge.names)
+        self.notes.add("restated", "", "An edge that is stated again is one edge: {names}.", name)
+        if is_invisible(edge.keys) != is_invisible(first.keys):
+            text = "One edge is stated both as visible and as invisible, and counts only if Graphviz shows it: {names}."
+            self.notes.warn("invisible_edge", "", f"{text} Keep one statement.", name)
+        for key, line in edge.key_lines.items():
+            self.set(first, key, edge.keys[key], line)
+
+    def set(self, item: Item, key: str, value: Any, line: int, *, once: bool = True) -> None:
+        """A value may replace a default, but not another that was given to the same thing."""
+        counts = not is_drawing(key) or (key in ("label", "mode") and len(item.names) == 2)
+        repeated = once and counts and key in item.key_lines and item.keys[key] != value
+        item.keys[key], item.key_lines[key] = value, line
+        if repeated:
+            self.refuse(item, f"'{key}' is given twice. Keep one.", key)
 
     def copy_of(self, keys: dict[str, Any], line: int) -> dict[str, Any]:
         """Attributes that are written once, for one more of the nodes or edges that take them."""
@@ -80,89 +99,45 @@ def as_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
-WEIGHTS = {"process": "probability", "markov": "rate"}
-
-_GRAPHVIZ = """
-    _background _draw_ _ldraw_ _hdraw_ _tdraw_ _hldraw_ _tldraw_ area arrowhead arrowsize arrowtail bb beautify bgcolor
-    center charset class cluster clusterrank color colorscheme comment compound concentrate constraint Damping decorate
-    defaultdist dim dimen dir diredgeconstraints distortion dpi edgehref edgetarget edgetooltip edgeURL epsilon esep
-    fillcolor fixedsize fontcolor fontname fontnames fontpath fontsize forcelabels gradientangle group head_lp headclip
-    headhref headlabel headport headtarget headtooltip headURL height href id image imagepath imagepos imagescale
-    inputscale K label label_scheme labelangle labeldistance labelfloat labelfontcolor labelfontname labelfontsize
-    labelhref labeljust labelloc labeltarget labeltooltip labelURL landscape layer layerlistsep layers layerselect
-    layersep layout len levels levelsgap lhead lheight linelength lp ltail lwidth margin maxiter mclimit mindist minlen
-    mode model newrank nodesep nojustify normalize notranslate nslimit nslimit1 oneblock ordering orientation
-    outputorder overlap overlap_scaling overlap_shrink pack packmode pad page pagedir pencolor penwidth peripheries pin
-    pos quadtree quantum radius rank rankdir ranksep ratio rects regular remincross repulsiveforce resolution root
-    rotate rotation samehead sametail samplepoints scale searchsize sep shape shapefile showboxes sides size skew
-    smoothing sortv splines style stylesheet tail_lp tailclip tailhref taillabel tailport tailtarget tailtooltip tailURL
-    target TBbalance tooltip truecolor URL vertices viewport voro_margin weight width xdotversion xlabel xlp z
-"""
-_EDITORS = "x y r g b key url description Description edgeid edgelabel node_default edge_default"
-_DRAWING = frozenset(_GRAPHVIZ.split() + _EDITORS.split())
-_ELSEWHERE = ("mode", "levels", "target", "K")  # on the node of a system, these are likelier a slip than drawing
-_TEXT = ("kind", "name", "about", "source", "start", "like", "level", "mode", "use", "block", "parts")
-_BLOCK = ("gate", "k", "level", "network", "switch_failure", "use", "set", "share", "block")
-
-
-def is_drawing(key: str) -> bool:
-    return key in _DRAWING
-
-
-def _keys_of(schema: type[BaseModel]) -> list[str]:
-    return [field.alias or name for name, field in schema.model_fields.items()]
-
-
-@cache
-def _known(kind: Kind) -> tuple[list[str], ...]:
-    """The keys of the graph, of a node and of an edge."""
-    top = _keys_of(form_of(kind).schema)
-    if kind == "system":
-        return top, [*_keys_of(Component), *_BLOCK, "order"], ["mode", "order"]
-    return top, _keys_of(State if kind == "process" else Described), [WEIGHTS.get(kind, "rate")]
-
-
-def keep_meant(sketch: Sketch, kind: Kind) -> None:
-    """Leave only the model's keys, with nested values unpacked."""
-    known, unused = _known(kind), dict[str, None]()
-    for item in sketch.items():
-        own = known[len(item.names)]
-        for key in [key for key in item.keys if key not in own]:
-            del item.keys[key]
-            if is_drawing(key) and not (len(item.names) == 1 and key in _ELSEWHERE and kind == "system"):
+def keep_meant(sketch: Sketch, kind: Kind, *, is_diagram: bool) -> None:
+    """Leave only the model's keys, with nested values unpacked. A block diagram judges its nodes and edges itself."""
+    unused: dict[str, None] = {}
+    for item in [sketch.graph] if is_diagram else sketch.items():
+        is_node, own = len(item.names) == 1, key_rules.known(kind)[len(item.names)]
+        own += ("order",) * (is_node and kind == "system")
+        for key in list(key_rules.misfits(item.keys)) if sketch.foreign_keys and is_node and kind == "system" else ():
+            if not _resembles_a_key(key) and item.keys.pop(key, None) is not None:
+                key_rules.warn_unused(sketch.notes, key)
+        for key in [key for key in item.keys if key not in own and key_rules.head(key) not in own]:
+            value = item.keys.pop(key)
+            if key_rules.is_for_drawing(key, of_a_unit=is_node and kind == "system"):
                 continue
-            if sketch.foreign_keys and not _resembles_a_key(key):
+            counts = key_rules.could_count(key, value, own)
+            is_foreign = sketch.foreign_keys and not _resembles_a_key(key)
+            if not counts and (is_node or is_foreign):
                 unused[key] = None
+            elif is_foreign:
+                key_rules.warn_unused(sketch.notes, key)
+            elif is_node:
+                sketch.refuse(item, key_rules.complaint(key, own), key)
             else:
-                sketch.refuse(item, f"'{key}' is not a key here, in a {kind} model. {suggest(key, own)}", key)
+                sketch.refuse(item, f"'{key}' is not a key here, in a {kind} model. {advice.on_key(key, own)}", key)
         item.keys = {key: _unpacked(sketch, item, key) for key in item.keys}
-    if unused:
-        text = f"These attributes are no keys of a model, and are not used: {listing(unused, 30)}."
-        sketch.notes.add("unused", "", text)
+    key_rules.note_unused(sketch.notes, unused)
 
 
 @cache
 def _resembles_a_key(key: str) -> bool:
-    """As `mtr`, `MTBF (h)` or `check.every` do. To ignore one of those would change the results."""
-    every: Collection[str] = {each for kind in KINDS for group in _known(kind) for each in group}
+    """As `mtr` and `MTBF (h)` do. To ignore one of those would change the results."""
+    every = {each for kind in KINDS for group in key_rules.known(kind) for each in group}
+    every -= {*key_rules.EVERYDAY, "mttf"}  # `mttf` itself is near enough to `mttr`
     words = re.findall(r"[^\W_]+", key.casefold())
     return any(word in every for word in words) or bool(difflib.get_close_matches("_".join(words), every, 1, 0.75))
 
 
 def _unpacked(sketch: Sketch, item: Item, key: str) -> Any:
-    value = item.keys[key]
-    if not isinstance(value, str) or key in _TEXT:
-        return value
-    if not value.lstrip().startswith(("{", "[")):
-        if key == "down":
-            return [value] if value in sketch.nodes else [name.strip() for name in value.split(",")]
-        return value.strip()
     try:
-        return parse_json(value, sketch.file).value()
-    except ModelError:
-        pass  # by hand, YAML is easier to write: it needs no quotes inside the quotes
-    try:
-        return yaml_file.parse(value, sketch.file).value()
-    except ModelError as error:
-        sketch.refuse(item, f"'{key}' cannot be read: {error._mistakes[0].message}", key)
-        return value
+        return key_rules.unpacked(key, item.keys[key], sketch.nodes)
+    except ValueError as error:
+        sketch.refuse(item, str(error), key)
+        return item.keys[key]

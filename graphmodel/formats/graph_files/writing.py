@@ -6,8 +6,9 @@ from typing import Any, cast
 from graphmodel import files, limits
 from graphmodel.errors import Mistake, ModelError, listing
 from graphmodel.formats import graphs
-from graphmodel.formats.graph_files.sketch import WEIGHTS, Item, Sketch
+from graphmodel.formats.graph_files.sketch import Item, Sketch
 from graphmodel.formats.graphs import draft, systems
+from graphmodel.formats.graphs.key_rules import WEIGHTS
 from graphmodel.model.document import plain
 from graphmodel.model.markov import Markov
 from graphmodel.model.model import Model

@@ -6,10 +6,13 @@ from typing import Any, cast
 import networkx as nx
 
 from graphmodel.errors import Mistake, ModelError, suggest
-from graphmodel.formats.graphs import states, systems
-from graphmodel.formats.graphs.draft import Draft
+from graphmodel.formats.graphs import block_diagram, imported, states, systems
+from graphmodel.formats.graphs.draft import Draft, meant
+from graphmodel.formats.graphs.drawings import is_drawing
+from graphmodel.formats.graphs.key_rules import WEIGHTS, known
 from graphmodel.model.document import Document
-from graphmodel.model.model import KINDS, Model
+from graphmodel.model.model import KINDS, Kind, Model, kind_named
+from graphmodel.notes import Notes
 
 _READERS = {"system": systems.from_graph, "process": states.read_process, "markov": states.read_markov}
 _WRITERS = {"system": systems.to_graph, "process": states.process_graph, "markov": states.markov_graph}
@@ -19,22 +22,45 @@ def from_graph(graph: nx.Graph, kind: str | None = None, defaults: Mapping[str, 
     """The document that a graph stands for. Without a `kind` here or on the graph, its attributes tell."""
     if not isinstance(graph, nx.Graph):
         raise ModelError(f"expected a model or a networkx graph, not {type(graph).__name__}.")
+    graph = imported.tidied(graph, notes := Notes())
     kind = kind or graph.graph.get("kind") or _guess_kind(graph)
-    if kind not in KINDS:
+    if not (known_kind := kind_named(kind)):
         raise ModelError(Mistake(f"'{kind}' is not a kind of model. {suggest(kind, KINDS)}", "graph"))
     if str(graph.graph.get("kind")) in set(KINDS) - {kind}:
         raise ModelError(f"this function takes a {kind}, but the graph is a {graph.graph['kind']}. Try gm.solve.")
     if not graph.is_directed():
         remedy = "Use nx.DiGraph" + ", or gm.from_network if it is a network of units" * (kind == "system")
         raise ModelError(Mistake(f"the edges of a {kind} have a direction. {remedy}.", "graph"))
-    draft = Draft(graph)
+    draft = Draft(graph, notes)
+    _sift(draft, known_kind)
     draft.data["kind"] = kind
-    if kind in _READERS:
+    if kind == "system" and block_diagram.recognizes(graph):
+        block_diagram.from_graph(draft)
+    elif kind in _READERS:
         _READERS[kind](draft)
     else:
         draft.refuse("graph", f"a {kind} is not given as a graph. Call gm.{kind} with the keys of its file.")
     draft.data = draft.keys(defaults or {}, start=draft.name) | draft.data
     return draft.document()
+
+
+def _sift(draft: Draft, kind: Kind) -> None:
+    """Leave only the model's keys on the graph itself and on states, in a copy if there are others."""
+    graph, (of_the_graph, of_a_state, _) = draft.graph, known(kind)
+    given = {str(key): value for key, value in graph.graph.items() if key in of_the_graph or not is_drawing(key)}
+    top = draft.unflattened(given, "graph")
+    described = {node: keys for node, keys in graph.nodes.items() if keys and meant(keys)} if kind in WEIGHTS else {}
+    kept = {node: draft.sifted(keys, of_a_state, f"node {node!r}") for node, keys in described.items()}
+    if _differ(top, graph.graph) or any(_differ(kept[node], keys) for node, keys in described.items()):
+        draft.graph = graph = graph.copy()
+        graph.graph = top
+        for node, keys in kept.items():
+            graph.nodes[node].clear()
+            graph.nodes[node].update(keys)
+
+
+def _differ(keys: Mapping[str, Any], given: Mapping[Any, Any]) -> bool:
+    return keys.keys() != given.keys() or any(value is not given[key] for key, value in keys.items())
 
 
 def drawing_defaults(graph: Any) -> dict[str, Any]:
@@ -71,6 +97,8 @@ def current(model: Model) -> Model:
 def _guess_kind(graph: nx.Graph) -> str:
     signs = systems.recognizes(graph), states.has_weight(graph, "probability"), states.has_weight(graph, "rate")
     fitting = [kind for kind, fits in zip(_READERS, signs, strict=True) if fits]
+    if not fitting and block_diagram.recognizes(graph):  # the edges of a chain may carry anything beside their rate
+        return "system"
     if len(fitting) != 1:
         message = f"its kind cannot be told. Set graph.graph['kind'] to one of: {', '.join(KINDS)}."
         raise ModelError(Mistake(message, "graph"))

@@ -8,14 +8,19 @@ import networkx as nx
 from pydantic import BaseModel
 
 from graphmodel.errors import Mistake, ModelError
+from graphmodel.formats.graphs import key_rules
 from graphmodel.model.document import Document, Path, plain
+from graphmodel.notes import Notes
+
+_NODES = ("target", "member")  # their text may be the name of a node, whatever it looks like
 
 
 class Draft:
     """A document that is being read off a graph. Any hashable is a node, but names are text."""
 
-    def __init__(self, graph: nx.Graph) -> None:
-        self.graph = graph
+    def __init__(self, graph: nx.Graph, notes: Notes) -> None:
+        self.graph, self.notes = graph, notes
+        self._unused: dict[str, None] = {}
         self.data: dict[str, Any] = {}
         self.places: dict[Path, str] = {(): "graph"}
         self.mistakes: list[Mistake] = []
@@ -49,6 +54,43 @@ class Draft:
             return nodes
         return [self.name(node) for node in nodes]
 
+    def one_or_several(self, nodes: Any, graph: nx.Graph) -> Any:
+        """As in networkx, what is a node of `graph` counts as that one node, even a tuple."""
+        return self.name(nodes) if nodes in graph or not is_several(nodes) else self.names(nodes)
+
+    def sifted(
+        self, attributes: Mapping[Any, Any], own: tuple[str, ...], place: str, *, has_law: bool = True
+    ) -> dict[str, Any]:
+        """The keys `own` among the attributes of a node or a unit. Any other is for drawing, the user's, or refused."""
+        if all(key in own and _is_as_it_stands(value) for key, value in attributes.items()):
+            return dict(attributes)
+        kept, is_unit = {}, "mtbf" in own
+        for key, value in ((str(key), value) for key, value in attributes.items() if value is not None):
+            if key_rules.head(key) in own:
+                kept[key] = value
+            elif is_unit and key in ("shape", "scale") and key_rules.quantity(value):
+                self.refuse(place, f"'{key}' is not a key here. For a Weibull life, write 'weibull.{key}'.")
+            elif key_rules.is_for_drawing(key, of_a_unit=is_unit):
+                continue
+            elif key_rules.could_count(key, value, own, has_law=has_law):
+                self.refuse(place, key_rules.complaint(key, own))
+            else:
+                self._unused[key] = None
+        return self.unflattened(kept, place)
+
+    def unflattened(self, attributes: Mapping[str, Any], place: str) -> dict[str, Any]:
+        """With mappings and lists in place of dotted keys, and of the text that a file has for them."""
+        try:
+            return key_rules.nested(
+                {
+                    key: value if key in _NODES else key_rules.unpacked(key, value, self.graph)
+                    for key, value in attributes.items()
+                }
+            )
+        except ValueError as error:
+            self.refuse(place, str(error))
+            return dict(attributes)
+
     def keys(self, attributes: Mapping[Any, Any], **naming: Callable[[Any], Any]) -> dict[str, Any]:
         """Attributes as plain data. `naming` has a function for each key whose value holds nodes."""
         given = {str(key): value for key, value in attributes.items() if value is not None}
@@ -73,7 +115,16 @@ class Draft:
         if self.mistakes:
             raise ModelError(*self.mistakes)
         nodes = {name: node for name, node in self._nodes.items() if not isinstance(node, str) or name != node}
-        return Document(self.data, places=self.places, nodes=nodes)
+        key_rules.note_unused(self.notes, self._unused)
+        return Document(self.data, places=self.places, nodes=nodes, notes=tuple(self.notes))
+
+
+def _is_as_it_stands(value: object) -> bool:
+    return value[:1].isalnum() if isinstance(value, str) else value is not None
+
+
+def is_several(nodes: object) -> bool:
+    return isinstance(nodes, Iterable) and not isinstance(nodes, str | bytes | Mapping)
 
 
 def meant(attributes: Mapping[str, Any]) -> dict[str, Any]:

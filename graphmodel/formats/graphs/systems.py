@@ -1,23 +1,30 @@
 """A system as a graph: edges run from a block to its members."""
 
+import copy
 from collections.abc import Hashable, Mapping
+from functools import partial
 from typing import Any
 
 import networkx as nx
 
 from graphmodel.errors import listing, suggest
-from graphmodel.formats.graphs.draft import Draft, attributes, each_value, meant
+from graphmodel.formats.graphs import imported
+from graphmodel.formats.graphs.draft import Draft, attributes, each_value
+from graphmodel.formats.graphs.drawings import is_drawing
+from graphmodel.formats.graphs.key_rules import FAILS, has_any, keys_of, known
 from graphmodel.model.blocks import GATES, Block, Network
-from graphmodel.model.components import LAWS
+from graphmodel.model.components import LAWS, Component
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
 
 _BLOCK_KEYS = ("level", "about", "source")
 _VOTES = ("k_of_n", "at_least_failed")
+_OF_A_NETWORK = ("target", "junctions", "directed")
+_OF_A_UNIT = keys_of(Component)
 
 
 def recognizes(graph: nx.Graph) -> bool:
-    return any(key in keys for _, keys in graph.nodes(data=True) for key in ("gate", *LAWS))
+    return any(has_any(keys, ("gate", *LAWS)) for _, keys in graph.nodes(data=True))
 
 
 def to_graph(model: Model) -> nx.DiGraph:
@@ -50,7 +57,7 @@ def _block_attributes(block: Block) -> dict[str, Any]:
         keys |= {
             "network": _network_graph(block.network, block.source),
             "source": block.network.source,
-            "target": block.network.target,
+            "target": copy.copy(block.network.target),
             "junctions": list(block.network.junctions) or None,
         }
     return {key: value for key, value in keys.items() if value not in (None, "")}
@@ -65,7 +72,7 @@ def _network_graph(network: Network, source_text: str) -> nx.Graph:
     return graph
 
 
-def from_graph(draft: Draft) -> None:
+def read_top(draft: Draft) -> None:
     def when(member: Any) -> Any:
         return member if isinstance(member, str) else draft.name(member)  # text may be NAME.MODE
 
@@ -74,20 +81,27 @@ def from_graph(draft: Draft) -> None:
 
     draft.data |= draft.keys(draft.graph.graph, common_causes=each_value(entry), conditions=each_value(entry))
     draft.fill(components={}, blocks={})
+
+
+def from_graph(draft: Draft) -> None:
+    read_top(draft)
+    own = known("system")[1]
     for node, keys in draft.graph.nodes(data=True):
+        place = f"node {node!r}"
         if "gate" in keys:
-            draft.places["blocks", draft.name(node)] = f"node {node!r}"
-            draft.data["blocks"][draft.name(node)] = _block(draft, node, meant(keys))
+            draft.places["blocks", draft.name(node)] = place
+            kept = {"gate": None} | draft.sifted(keys, (*own, *_OF_A_NETWORK), place)
+            draft.data["blocks"][draft.name(node)] = _block(draft, node, kept)
         elif draft.graph.out_degree(node):
             remedy = "Edges run from a block to its members; for a network of units, use gm.from_network."
-            draft.refuse(f"node {node!r}", f"has members but no 'gate'. {remedy}")
+            draft.refuse(place, f"has members but no 'gate'. {remedy}")
         else:
-            _add_component(draft, draft.name(node), keys, f"node {node!r}")
+            add_component(draft, draft.name(node), draft.sifted(keys, own, place), place)
 
 
-def _add_component(draft: Draft, name: str, keys: Mapping[str, Any], place: str) -> None:
+def add_component(draft: Draft, name: str, keys: Mapping[str, Any], place: str) -> None:
     draft.places["components", name] = place
-    draft.data["components"][name] = draft.keys(meant(keys), like=draft.name, link=draft.names)
+    draft.data["components"][name] = draft.keys(keys, like=draft.name, link=draft.names)
 
 
 def _block(draft: Draft, node: Hashable, keys: dict[str, Any]) -> dict[str, Any]:
@@ -122,7 +136,9 @@ def _in_order(draft: Draft, block: Hashable) -> list[tuple[Hashable, Mapping[str
 
 
 def _member(draft: Draft, block: Hashable, member: Hashable, keys: Mapping[str, Any]) -> str:
-    if unknown := [key for key in meant(keys) if key not in ("mode", "order")]:
+    # A `weight` that is a number was not read from a drawing, and may be meant to count.
+    drawn = {key for key, value in keys.items() if is_drawing(key) and (key != "weight" or isinstance(value, str))}
+    if unknown := [key for key in keys if key not in ("mode", "order", *drawn)]:
         draft.refuse(f"edge {block!r} -> {member!r}", f"has {listing(unknown)}. It may have only 'mode' and 'order'.")
     return draft.name(member) + ("" if keys.get("mode") is None else f".{keys['mode']}")
 
@@ -142,7 +158,8 @@ def _network(draft: Draft, node: Hashable, keys: dict[str, Any], members: list[s
     keys["source"] = network.graph.get("source")
     edges = draft.once(network, lambda: _elements(draft, node, network))
     _check_held(draft, node, members, edges)
-    content = draft.keys(ends, source=draft.name, target=draft.name, junctions=draft.names)
+    target = partial(draft.one_or_several, graph=network)
+    content = draft.keys(ends, source=draft.name, target=target, junctions=draft.names)
     return content | {"edges": edges, "directed": network.is_directed()}
 
 
@@ -155,21 +172,29 @@ def _check_held(draft: Draft, node: Hashable, members: list[str], edges: list[An
 
 def _elements(draft: Draft, block: Hashable, network: nx.Graph) -> list[list[str]]:
     """The edges of a network. This is done once for each graph: two blocks over one network share its parts."""
-    for node, own in network.nodes(data=True):
+    network = imported.tidied(network, draft.notes)
+    for node, given in network.nodes(data=True):
         place = f"node {node!r} in the network of {block!r}"
-        if meant(own) and (node in draft.graph or draft.name(node) in draft.data["components"]):
+        own = draft.sifted(given, _OF_A_UNIT, place, has_law=node in draft.graph or has_any(given, FAILS))
+        if own and (node in draft.graph or draft.name(node) in draft.data["components"]):
             draft.refuse(place, "is defined twice. Keep its attributes on the node of the system only.")
-        elif meant(own):
-            _add_component(draft, draft.name(node), own, place)
-    return [_edge(draft, block, a, b, meant(own)) for a, b, own in network.edges(data=True)]
+        elif own:
+            add_component(draft, draft.name(node), own, place)
+    edges = []
+    for a, b, given in network.edges(data=True):
+        place = f"edge {a!r} - {b!r} in the network of {block!r}"
+        own = draft.sifted(given, (*_OF_A_UNIT, "member"), place, has_law=has_any(given, (*FAILS, "member")))
+        edges.append(network_edge(draft, a, b, own, place))
+    return edges
 
 
-def _edge(draft: Draft, block: Hashable, a: Hashable, b: Hashable, keys: dict[str, Any]) -> list[str]:
+def network_edge(draft: Draft, a: Hashable, b: Hashable, keys: dict[str, Any], place: str) -> list[str]:
+    """An edge as a model file has it. One with keys of its own becomes a component."""
     ends = [draft.name(a), draft.name(b)]
     if keys.keys() == {"member"}:
         return [*ends, draft.name(keys["member"])]
     if not keys:
         return ends
     name = draft.fresh_name("-".join(ends))
-    _add_component(draft, name, keys, f"edge {a!r} - {b!r} in the network of {block!r}")
+    add_component(draft, name, keys, place)
     return [*ends, name]
