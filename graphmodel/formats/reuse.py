@@ -229,8 +229,8 @@ class _Link(NamedTuple):
     file: str  # the real path, so that two ways to one file are one
 
 
-def resolved(document: Document, read: Callable[[File], Document]) -> Document:
-    """`document` with all that it takes from other files written into it."""
+def resolved(document: Document, read: Callable[[File], Document], later: Collection[str] = ()) -> Document:
+    """`document` with all that it takes from other files written into it. `later` are the settings still to come."""
     if "parts" not in document.data and not any(_references(document)):
         return document
     root = os.path.realpath(document.file) if document.file else ""
@@ -239,7 +239,7 @@ def resolved(document: Document, read: Callable[[File], Document]) -> Document:
     while waiting:
         here = waiting.pop()
         try:
-            documents[here] = _with_parts(documents[here])
+            documents[here] = _with_parts(documents[here], later if here == root else ())
             found = [(at, _find(documents[here], at, name)) for at, name in _references(documents[here])]
         except ModelError as error:
             raise _reached(error, reached_by[here]) from None
@@ -310,21 +310,27 @@ def _in_order(documents: dict[str, Document], links: dict[str, list[_Link]], roo
     return order
 
 
-def _with_parts(document: Document) -> Document:
+def _with_parts(document: Document, later: Collection[str]) -> Document:
     if "parts" not in document.data:
         return document
-    sheet = Sheet(document)
-    file = _find(document, ("parts",), sheet.data.pop("parts"), in_library=False)
-    try:
-        from graphmodel.formats.parts import reading
+    from graphmodel.formats.parts import frame, reading, request
 
-        table = reading.read(file)
+    sheet, (at, source), context = Sheet(document), request.source(document), request.context(document, later)
+    del sheet.data["parts"]
+    if not frame.is_frame(source):
+        source = _find(document, at, source, in_library=False)
+    elif context.sheet is not None:
+        raise document.error(("parts", "sheet"), "a DataFrame has no sheets. Remove this key.")
+    try:
+        table = reading.read(source, context)
     except ModelError as error:
-        raise _reached(error, position(document, ("parts",))) from None
+        raise _reached(error, position(document, ("parts",)) if document.file else "") from None
     rows, own = table.data["components"], sheet.section("components")
     for name, row in rows.items():
         sheet.credit(("components", name), row, table, ("components", name))
         for key in own[name] if isinstance(own.get(name), dict) else ():
+            for rival in reading.rivals(row, key):  # the model's law takes the place of the table's
+                del row[rival]
             sheet.credit(("components", name, key), None, document, ("components", name, key))
     sheet.data["components"] = _merged(rows, own)
     sheet.notes.extend(table.notes)

@@ -38,6 +38,17 @@ def _table(entry: Json) -> Json:
     return {"type": ["object", "null"], "additionalProperties": entry}
 
 
+_PARTS: Json = {
+    "type": "object",
+    "properties": {
+        "file": {"description": "A CSV, TSV or xlsx file.", "type": "string"},
+        "sheet": {"description": "The sheet of a workbook that holds the table."} | _NAME,
+        "columns": {"description": "Title to key, with any unit in brackets; or to `ignore`."}
+        | _table({"type": ["string", "null"]}),
+    },
+    "required": ["file"],
+    "additionalProperties": False,
+}
 # The keys that are read by hand, so that their annotation does not tell their shape.
 _SHAPES: dict[str, Json] = {
     "format": {"enum": [FORMAT, str(FORMAT)]},
@@ -48,7 +59,7 @@ _SHAPES: dict[str, Json] = {
     "transitions": _table(_table(_QUANTITY)),
     "birth": _QUANTITY,
     "death": _QUANTITY,
-    "parts": {"type": "string"},
+    "parts": {"anyOf": [{"type": "string"}, _PARTS]},
     "not": {"anyOf": [_NAME, {"type": "array", "items": _NAME, "minItems": 1, "maxItems": 1}]},
 }
 

@@ -121,7 +121,7 @@ def test_two_units_can_each_fail_in_a_mode(run):
     assert run("verify", "feed.yaml", "--failed=valve.open", "--failed=twin.shut").exit_code == 0
 
 
-@pytest.mark.parametrize(("title", "words"), [("Check interval (FH)", "Name it 'check.every'"), ("Qty", "as one unit")])
+@pytest.mark.parametrize(("title", "words"), [("Check interval (FH)", "Name it 'check.every'"), ("QPA", "as one unit")])
 def test_a_column_that_a_model_looks_better_without_gets_its_remedy(tmp_path, title, words):
     (tmp_path / "parts.csv").write_text(f"Name,MTBF (h),{title}\npump,9000,24\n")
     (tmp_path / "model.yaml").write_text("kind: system\nparts: parts.csv\n")

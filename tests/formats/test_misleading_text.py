@@ -16,7 +16,7 @@ def load_table(folder, text):
     ("text", "words"),
     [
         (",(fpmh)\nname,failure rate\na,20", "'fpmh' stands above"),
-        ("Failure rates in FIT\nname,failure rate\na,20", "'FIT' stands above"),
+        ("Failure rates in FIT for the valves\nname,failure rate\na,20", "'FIT' stands above"),
         (",,min\nname,mtbf,mttr\na,20,5", "'min' stands above"),
         ("name,mtbf,mttr\na,20,2+-1", "a tolerance"),
         ("name,mtbf,mttr\na,20,30-15", "a range"),

@@ -1,11 +1,15 @@
 import datetime
+import re
 import zipfile
 
 import openpyxl
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 
 import graphmodel as gm
 from graphmodel.formats.parts import reading as parts
+from graphmodel.model import quantities
 from tests.support import close
 
 HEADER = ["Name", "MTBF (h)"]
@@ -89,7 +93,7 @@ def test_a_number_with_one_reading_is_taken(text, cells, value):
         ("name,mtbf\na,1\nname,mttr\nb,1", "second header"),
         ("name,failure rate,Unit\na,20,fpmh", "column C.*a column of units"),
         ("name,mtbf\na,1\0", "NUL"),
-        ("part,mtbf\na,1", "no header"),
+        ("Bauteil,mtbf\na,1", "no header.*columns: {TITLE: name}"),
     ],
 )
 def test_a_doubtful_table_is_refused_with_the_cause(text, content, cause):
@@ -98,19 +102,15 @@ def test_a_doubtful_table_is_refused_with_the_cause(text, content, cause):
 
 
 def test_dotted_titles_nest_and_modes_keep_their_case(text):
-    table = text("Name,Check every (d),Modes.Open,monitoring.In flight.missed (%),link\n034,7,3,5,a;b")
+    table = text("Name,Check every (d),Modes.Open,monitoring.In flight.missed (%),link,mtbf\n034,7,3,5,a;b,9")
     entry = {"check": {"every": "7 d"}, "modes": {"Open": "3"}, "monitoring": {"in_flight": {"missed": "5 %"}}}
-    assert table.data["components"] == {"034": entry | {"link": ["a", "b"]}}
+    assert table.data["components"] == {"034": entry | {"link": ["a", "b"], "mtbf": "9"}}
 
 
 def test_other_columns_are_named_and_a_likeness_is_pointed_out(text):
     unused, likeness = text("name,mtbf,Supplier,Target MTTR\na,1,x,2").notes
     assert "'Supplier', 'Target MTTR'" in unused.text
-    assert "Did you mean 'mttr'" in likeness.text
-
-
-def test_a_row_of_totals_is_pointed_out(text):
-    assert "'Total'" in text("name,mtbf\na,1\nTotal,1").notes[0].text
+    assert "not taken for 'mttr'" in likeness.text
 
 
 def test_a_workbook_gives_what_its_cells_show(book):
@@ -164,3 +164,153 @@ def test_a_model_adds_to_the_rows_of_its_table(tmp_path):
     (tmp_path / "p.csv").write_text("name;Failure rate (fpmh);human\nvalve;20,5;No\n")
     (tmp_path / "m.yaml").write_text("kind: system\nparts: p.csv\ncomponents: {valve: {mttr: 2 h}}\n")
     assert gm.solve(gm.load(tmp_path / "m.yaml"))["components.valve.unavailability"] == close(41e-6 / (1 + 41e-6))
+
+
+def hours(table, key, name="a"):
+    return quantities.read(table.data["components"][name][key], {}).value
+
+
+def raised(level, high, after=""):
+    return CellRichText(level, TextBlock(InlineFont(vertAlign="superscript"), high), *filter(None, [after]))
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "style", "value"),
+    [
+        ("mttr", 30, '0 "min."', 0.5),
+        ("mttr", 30, r"0\ \m\i\n", 0.5),
+        ("mttr", 30, '#,##0.0" (mins)";-0', 0.5),
+        ("mttr", 30, 'General" minutes"', 0.5),
+        ("mttr", 30, "0 [$min-409]", 0.5),
+        ("mttr", 2, '"days "0', 48),
+        ("mttr (min)", 30, '"~"0 "(est.)"', 0.5),
+        ("mttr", 30, '_(* #,##0_);_(* (#,##0);_(* "-"_);_(@_)', 30),
+        ("mttr", 30, "[Red]0.00E+00", 30),
+        ("mttr", 12, '0 "kh"', 12_000),
+        ("mttr", 12_000, '0,"k"', 12_000),
+        ("mttr", 12_000, "#,##0,", 12_000),
+        ("mttr", 0.0625, "[h]:mm", 1.5),
+        ("mttr (min)", 0.0625, "[h]:mm:ss", 1.5),
+        ("mttr", 2.5, "[hh]:mm", 60),
+        ("mttr", 0.0625, "[mm]:ss", 1.5),
+        ("mttr (h)", 0.0625, "h:mm", 1.5),
+        ("mttr", datetime.timedelta(days=1, minutes=30), "[hh]:mm:ss", 24.5),
+        ("dormant_rate", 2.5, '0.0 "per million hours"', 2.5e-6),
+        ("dormant_rate", 2.5, '0.0 "×10⁻⁶"', 2.5e-6),
+        ("dormant_rate (/h)", 2.5, '0.0"E-06"', 2.5e-6),
+        ("dormant_rate (fpmh)", 2.5, '0.0 "×10⁻⁶/h"', 2.5e-6),
+        ("dormant_rate", 0.015, '0.0%"/y"', 0.015 / 8760),
+        ("mttr", raised("2·10", "5"), "General", 2e5),
+        ("mttr (min)", raised("1,2 x 10", "2"), "General", 2),
+        ("mttr", raised("10", "3", " min"), "General", 1000 / 60),
+        ("dormant_rate", raised("3×10", "−6", " /h"), "General", 3e-6),
+        (raised("dormant rate (10", "-6", "/h)"), 3, "General", 3e-6),
+        (raised("dormant rate (per 10", "6", " h)"), 3, "General", 3e-6),
+        (raised("dormant rate (d", "-1", ")"), 3, "General", 0.125),
+        (raised("mttr (min)", "a"), 30, "General", 0.5),
+    ],
+)
+def test_a_unit_in_a_format_or_a_raised_exponent_is_applied(book, title, cell, style, value):
+    table = book([*HEADER, title], ["a", 1, cell], C2=style)
+    assert hours(table, "mttr" if "mttr" in str(title) else "dormant_rate") == close(value)
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "style", "cause"),
+    [
+        ("mttr", 30, '0 "cycles"', "cycles"),
+        ("mttr", 30, '0 "k"', '0 "k"'),
+        ("mttr", 30, '[<60]0 "min";0 "h"', "not understood"),
+        ("mttr (h)", 30, '0 "min."', "another unit"),
+        ("mttr (1000 h)", 12_000, "0,", "both the cell's format"),
+        ("dormant_rate (fpmh)", 2, '0"E-09"', "another unit"),
+        ("mttr (min)", 0.0625, "h:mm", "another unit"),
+        ("mttr", 1.5, "h:mm", "a date or a time"),
+        ("mttr", 0.0625, "h:mm AM/PM", "a date or a time"),
+        ("mttr", 45_000, "mmm", "a date or a time"),
+        ("mttr", raised("50", "2"), "General", "exponent or a footnote"),
+        ("mttr", raised("210", "2"), "General", "exponent or a footnote"),
+        ("mttr", raised("50", "d"), "General", "exponent or a footnote"),
+        ("mttr", "2·105", "General", "no longer raised"),
+        ("mttr", "2*10-5", "General", "no longer raised"),
+    ],
+)
+def test_a_cell_that_shows_something_else_is_refused_by_name(book, title, cell, style, cause):
+    with pytest.raises(gm.ModelError, match=f"row 2, column C.*{cause}"):
+        book([*HEADER, title], ["a", 1, cell], C2=style)
+
+
+def test_a_name_is_the_same_with_a_raised_part_or_a_format_with_words(book):
+    assert list(book(HEADER, [raised("pump", "2"), 1], [7, 1], A3='0 "left"').data["components"]) == ["pump2", "7"]
+
+
+def repacked(folder, rename=str, rewrite=str):
+    with zipfile.ZipFile(folder / "p.xlsx") as old, zipfile.ZipFile(folder / "q.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(rename(name), rewrite(old.read(name).decode()))
+    return parts.read(folder / "q.xlsx")
+
+
+def strict(content):
+    transitional, own = "http://schemas.openxmlformats.org", "http://purl.oclc.org/ooxml"
+    content = content.replace(f"{transitional}/spreadsheetml/2006/main", f"{own}/spreadsheetml/main")
+    return content.replace(f"{transitional}/officeDocument/2006/relationships", f"{own}/officeDocument/relationships")
+
+
+def test_strict_open_xml_and_other_names_of_parts_change_nothing(book, tmp_path):
+    expected = book([*HEADER, "mttr"], ["a", raised("2·10", "5"), 30], C2='0 "min"').data
+    assert expected == {"components": {"a": {"mtbf": "2e5 h", "mttr": "30 min"}}}
+
+    def moved(text):
+        return text.replace("xl/", "book/").replace("workbook.xml", "Main2.xml")
+
+    assert repacked(tmp_path, rewrite=strict).data == expected
+    assert repacked(tmp_path, moved, moved).data == expected
+
+
+@pytest.mark.parametrize("saved", ["01:30:00", "PT1H30M0S", "1899-12-31T01:30:00"])
+def test_a_duration_may_be_saved_as_iso_8601(book, tmp_path, saved):
+    book(HEADER, ["a", 0.0625], B2="[h]:mm")
+    table = repacked(tmp_path, rewrite=lambda text: text.replace('t="n"><v>0.0625', f't="d"><v>{saved}'))
+    assert hours(table, "mtbf") == close(1.5)
+
+
+def test_shared_texts_keep_their_raised_runs_and_lose_their_phonetic_ones(book, tmp_path):
+    book(HEADER, [0, 1])
+    texts = '<si><t>a</t><rPh><t>b</t></rPh></si><si><r><t>10</t></r><r><rPr><vertAlign val="superscript"/></rPr>'
+    with zipfile.ZipFile(tmp_path / "p.xlsx") as old:
+        members = {name: old.read(name).decode() for name in old.namelist()}
+    members["xl/sharedStrings.xml"] = f"<sst>{texts}<t>3</t></r></si><si><t>Name</t></si><si><t>MTBF</t></si></sst>"
+    cells = "".join(f'<row><c t="s"><v>{first}</v></c><c t="s"><v>{first + 1}</v></c></row>' for first in (2, 0))
+    sheet = "xl/worksheets/sheet1.xml"
+    members[sheet] = re.sub("(?<=<sheetData>).*(?=</sheetData>)", cells, members[sheet])
+    with zipfile.ZipFile(tmp_path / "p.xlsx", "w") as new:
+        for name, content in members.items():
+            new.writestr(name, content)
+    assert parts.read(tmp_path / "p.xlsx").data == {"components": {"a": {"mtbf": "1e3"}}}
+
+
+def test_another_kind_of_spreadsheet_is_named(tmp_path):
+    with zipfile.ZipFile(tmp_path / "p.xlsx", "w") as archive:
+        archive.writestr("content.xml", "<a/>")
+    with pytest.raises(gm.ModelError, match="OpenDocument"):
+        parts.read(tmp_path / "p.xlsx")
+
+
+def test_a_model_names_its_sheet(tmp_path):
+    workbook = openpyxl.Workbook()
+    for title, life in (("Old", 100), ("New", 200)):
+        sheet = workbook.create_sheet(title)
+        sheet.append(HEADER)
+        sheet.append(["a", life])
+    workbook.save(tmp_path / "p.xlsx")
+
+    def solve(sheet):
+        (tmp_path / "m.yaml").write_text(f"kind: system\nparts: {{file: p.xlsx, sheet: {sheet}}}\n")
+        return gm.solve(tmp_path / "m.yaml")["components.a.mttf"]
+
+    assert (solve("Old"), solve("new")) == (close(100), close(200))
+    with pytest.raises(gm.ModelError, match=r"no sheet 'Neww'. Did you mean 'New'"):
+        solve("Neww")
+    with pytest.raises(gm.ModelError, match=r"several sheets.*sheet: SHEET"):
+        solve("")

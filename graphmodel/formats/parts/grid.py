@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from graphmodel.formats.tree import INVISIBLE
 from graphmodel.notes import Notes
 
 _WITH_UNIT = re.compile(r"([^(\[]*)(?:\((.*)\)|\[(.*)\])", re.DOTALL)
+ROWS_SEARCHED = 1000  # for a header
 _FULL_WIDTH = str.maketrans("（）［］％／", "()[]%/")
 _INVISIBLE = dict.fromkeys(map(ord, INVISIBLE))
 
@@ -19,12 +20,30 @@ class Stored(str):
     """A number that a workbook holds as one, so that its point is certainly decimal."""
 
     shown: str  # as a name: 034, where the cell holds 34
+    doubt = ""  # why its format leaves the number in doubt
+    is_rescaled = False  # its format shows it in thousands or millions
+
+
+class Duration(Stored):
+    """A length of time that is held as one, so that the unit in its title does not concern it."""
+
+
+class Raised(str):
+    """Text of which a part is set high, as an exponent or the mark of a footnote is: 10⁵, 5000⁽a⁾."""
+
+    shown: str  # as a name: all on one line
 
 
 class Unreadable(str):
     """In place of a cell, why it cannot be read. That matters only if its column is used."""
 
     shown: str = ""  # as free text
+
+
+def unreadable(shown: str, reason: str) -> Unreadable:
+    cell = Unreadable(reason)
+    cell.shown = shown
+    return cell
 
 
 class NoHeaderError(ModelError):
@@ -36,15 +55,31 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+class Header(NamedTuple):
+    """How to find the row of titles: it is the first of those with the lowest rank."""
+
+    rank: Callable[[list[str]], int | None]  # from 0; None for a row that cannot be the header
+    wanted: str  # the cells that it needs, for a message
+    advice: str = "Put titles above the columns."
+    among_sheets: str = "Join them, or hide all but one."
+
+    def missing(self, file: str) -> ModelError:
+        return NoHeaderError(Mistake(f"has no header: no row has {self.wanted} cell. {self.advice}", file))
+
+
 @dataclass
 class Grid:
     file: str
     header: Row
-    rows: list[Row]  # none is empty, and none is shorter than the header's last title
+    rows: list[Row]  # none is empty. Once `check_widths` has passed, none is shorter than the header's last title
     notes: Notes = field(default_factory=Notes)
-    above: list[tuple[int, str]] = field(default_factory=list)  # the text of the rows above the header, by number
-    comma_is_decimal: bool = False
+    above: list[Row] = field(default_factory=list)  # the rows above the header, and the name of the sheet
+    separator: str = ""  # of a text file
     encoding_is_assumed: bool = False
+
+    @property
+    def comma_is_decimal(self) -> bool:
+        return self.separator == ";"
 
     def mistake(self, row: int, column: int, message: str) -> Mistake:
         title = " ".join(self.header.cells[column].split()) if column < len(self.header.cells) else ""
@@ -69,6 +104,11 @@ def tidy(text: str) -> str:
     return text.strip() if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
 
 
+def text_of(cell: str) -> str:
+    """A cell as it is seen, whether or not it could be read."""
+    return cell.shown if isinstance(cell, Unreadable) else cell
+
+
 def split_title(title: str) -> tuple[str, str]:
     """The words of a column's title, and what stands in brackets after them."""
     match = _WITH_UNIT.fullmatch(title.translate(_FULL_WIDTH))
@@ -85,6 +125,7 @@ def is_header(cells: Iterable[str], marks: Sequence[Sequence[str]]) -> bool:
     return any(titles.issuperset(mark) for mark in marks)
 
 
-def no_header(file: str, marks: Sequence[Sequence[str]]) -> ModelError:
+def marked(marks: Sequence[Sequence[str]]) -> Header:
+    """The header is the first row that has all the titles of one of `marks`."""
     wanted = " and ".join(f"a '{title}'" for title in marks[0])
-    return NoHeaderError(Mistake(f"has no header: no row has {wanted} cell. Put titles above the columns.", file))
+    return Header(lambda cells: 0 if is_header(cells, marks) else None, wanted)

@@ -1,173 +1,247 @@
 """A component from each row of a parts table, by what each of its columns means."""
 
-import difflib
 import re
-from collections.abc import Iterator
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple, get_args
+from typing import TYPE_CHECKING, Any
 
-from graphmodel.errors import Mistake, Mistakes, ModelError
-from graphmodel.formats.parts import table, values
-from graphmodel.formats.parts.grid import Grid, Row, Unreadable, folded, letters, split_title
-from graphmodel.model import units
-from graphmodel.model.components import Component
+from graphmodel.errors import Mistake, Mistakes, ModelError, listing
+from graphmodel.formats.parts import frame, rows, stated_units, table, titles, values
+from graphmodel.formats.parts.columns import Column, Columns
+from graphmodel.formats.parts.grid import Grid, Row, Unreadable
+from graphmodel.formats.parts.rows import Part
+from graphmodel.formats.parts.titles import FREE_TEXT, WORDS, Key, Meaning
+from graphmodel.model import quantities, units
+from graphmodel.model.components import LAWS
 from graphmodel.model.document import Document
 from graphmodel.model.document import Path as Steps
-from graphmodel.model.fields import Schema
+from graphmodel.model.expressions import Expression
 
-Key = tuple[str, ...]
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
-TEXT = ("name", "about", "source", "like", "link")
-WORDS = ("human", "external", "state", "check", "by")  # from a fixed list, in any case
-_OPEN = ("modes", "failure_rate")  # what follows the dot is the user's own name
-_UNIT_AFTER = re.compile(r"(?:,|\s|_|(?=[/%]))\s*(?:in\s+)?")
-# Usual columns without which a model looks better than it is.
-_TELLING = {
-    r"interval|inspection|exposure|latency|dormancy": "Name it 'check.every', or failures count as showing at once.",
-    r"(^|_)(qty|qpa|quantity)(_|$)": "Each row counts as one unit: multiply its rate, or give each unit a row.",
-}
+MARK = titles.NAME
+_REPAIR = ("mttr", "repair_rate")
+_RATES, _MEANS = ("failure_rate", "repair_rate"), ("mtbf", "mttf", "mttr")  # each is one over the other
+_TWINS = {(key,) for key in (*_RATES, *_MEANS)}
+_IN_PLACE_OF_A_LAW = frozenset([*LAWS, "like", "state"])
+_PIECES = re.compile(r"[x×] ?(\d+)|(\d+) ?(?:[x×]|pcs?\.?|pieces?|ea\.?|each|off|units?)", re.IGNORECASE)
 
 
-class Column(NamedTuple):
-    position: int
-    key: Key
-    unit: str
+@dataclass(frozen=True)
+class Context:
+    """What the model says that bears on its table."""
 
-    @property
-    def is_number(self) -> bool:
-        return _is_number(self.key)
-
-
-def _is_number(key: Key) -> bool:
-    return key[0] in _OPEN or key[-1] not in TEXT + WORDS
+    sheet: str | None = None
+    columns: Mapping[str, Meaning | None] = field(default_factory=dict)  # None for a column that is left out
+    named: frozenset[str] = frozenset()  # what may be the name of a component
+    own_keys: Mapping[str, frozenset[str]] = field(default_factory=dict)  # those that it adds to each component
+    parameters: Mapping[str, object] = field(default_factory=dict)
 
 
-def _columns(grid: Grid) -> list[Column]:
-    """The columns that are used. Those that only resemble a key are refused, or added to the grid's notes."""
-    found: dict[Key, Column] = {}
-    for position, title in enumerate(grid.header.cells):
-        if isinstance(title, Unreadable):
-            raise grid.error(grid.header.number, position, "this title cannot be read. Type it as text.")
-        key, unit = _meaning(title)
-        if key in found:
-            message = f"'{'.'.join(key)}' is in column {letters(found[key].position)} too. Keep one of the two."
-            raise grid.error(grid.header.number, position, message)
-        if key:
-            found[key] = Column(position, key, values.header_unit(grid, position, unit) if _is_number(key) else "")
-        elif title:
-            _report_near_miss(grid, position, split_title(title)[0])
-    return list(found.values())
+def read(source: "Path | DataFrame", model: Context | None = None) -> Document:
+    model = model or Context()
+    wanted = titles.header(model.columns)
+    grid = table.opened(source, wanted, model.sheet) if isinstance(source, Path) else frame.read(source, wanted)
+    columns = Columns(grid, model.columns, set(model.named))
+    named = {*model.named, *_named_by_rows(grid, columns)}
+    stated_units.read_units_row(grid, columns)
+    aside = rows.set_aside(grid, columns, named)
+    table.check_widths(grid)
+    _refuse_second_header(grid, columns)
+    stated_units.Captions(grid, columns).read(_texts(grid, columns, aside))
+    parts = _Reader(grid, columns, model, named).parts()
+    totals = {part.row.number: part.row for part in rows.sums(parts, aside, named)}
+    parts = [part for part in parts if part.row.number not in totals]
+    lines = _lines(grid, columns, parts)
+    _check_laws(grid, columns, model, parts, aside)
+    _warn_of_working(grid, columns, model, parts)
+    columns.note_titles()
+    rows.note(grid, [*aside, *totals.values()])
+    notes = (*table.unused_note(grid, columns.used | columns.ignored), *grid.notes)
+    return Document({"components": {part.name: part.entry for part in parts}}, grid.file, lines, notes=notes)
 
 
-def _meaning(title: str) -> tuple[Key, str]:
-    words, unit = split_title(title)
-    head, _, tail = words.partition(".")
-    if folded(head) in _OPEN and tail.strip():
-        return (folded(head), tail.strip()), unit
-    if folded(words) in _keys():
-        return _keys()[folded(words)], unit
-    for gap in _UNIT_AFTER.finditer(words[:100]) if not unit else ():  # as in 'MTBF, h'
-        key, after = _keys().get(folded(words[: gap.start()])), words[gap.end() :]
-        if key and units.unit(after) and after.casefold() != "min":  # 'MTBF min' may be a lower bound
-            return key, after
-    return (), ""
+def _named_by_rows(grid: Grid, columns: Columns) -> set[str]:
+    places = [column.position for column in columns.keyed if column.key in (("like",), ("link",))]
+    cells = {getattr(cell, "shown", cell) for at in places for row in grid.rows for cell in row.cells[at : at + 1]}
+    names = cells | {end for cell in cells for end in _ends(cell)}
+    return (names - values.BLANKS - {""}) | (names & {rows.name_of(row, columns) for row in grid.rows if places} - {""})
 
 
-def _report_near_miss(grid: Grid, position: int, words: str) -> None:
-    """Without its column, a component would still be solved, and wrongly."""
-    title = folded(re.sub(r"\W", " ", words))[:100]
-    keys = {name: ".".join(key) for name, key in _keys().items() if key[0] not in TEXT}
-    keys |= {f"modes_{title.partition('_')[2]}": f"modes.{words.partition('.')[2] or 'NAME'}"} if "_" in title else {}
-    sure = difflib.get_close_matches(title, [name for name in keys if name[:6] != "modes_" or "." in words], 1, 0.85)
-    sure += [name for name in keys if sorted(name) == sorted(title) or title == f"{name}_min"]
-    if sure:
-        advice = "Write that, with any unit in brackets; or, to leave the column out, give it another title."
-        raise grid.error(grid.header.number, position, f"this is not a key. Did you mean '{keys[sure[0]]}'? {advice}")
-    near = difflib.get_close_matches(title, keys, 1, 0.74)
-    near += [name for name in keys if f"_{name}_" in f"_{title}_" or name.endswith(f"_{title}")]
-    advice = next((text for pattern, text in _TELLING.items() if re.search(pattern, title)), "")
-    if advice or near:
-        where = f"The column '{words}' of {Path(grid.file).name}"
-        advice = advice or f"Did you mean '{keys[near[0]]}'?"
-        grid.notes.warn("column_like_a_key", "parts", f"{where} is not a key, and changes no result. {advice}")
+def _texts(grid: Grid, columns: Columns, aside: list[Row]) -> list[tuple[Row, bool]]:
+    """What may state a unit, and whether for the whole table. A remark may be the title of an empty column."""
+    header, last = grid.header, grid.rows[-1].number if grid.rows else 0
+    spare = [at for at, title in enumerate(header.cells) if title and at not in columns.used | columns.ignored]
+    empty = (header.cells[at] for at in spare if not any(row.cells[at] for row in grid.rows))
+    remarks = Row(header.number, [title for title in empty if not title.endswith((")", "]"))])
+    below = [(row, rows.is_general(row, last)) for row in aside if row.cells != header.cells]
+    return [(row, True) for row in (*grid.above, remarks)] + below
 
 
-@cache
-def _keys() -> dict[str, Key]:
-    return {folded(".".join(key)): key for key in [("name",), *_keys_of(Component)]}
+def _refuse_second_header(grid: Grid, columns: Columns) -> None:
+    """The rows under it may have other columns or units."""
+    at, marks = columns.name.position, {"name", columns.name.title.casefold()}
+    for number, cells in grid.rows:
+        if cells[at].casefold() in marks and (cells[at].casefold() == "name" or any(map(titles.meaning, cells))):
+            raise grid.error(number, at, f"this is a second header, after that in row {grid.header.number}. Keep one.")
 
 
-def _keys_of(schema: type[Schema]) -> Iterator[Key]:
-    for name, field in schema.model_fields.items():
-        yield (name,)
-        for option in get_args(field.annotation):
-            if Schema in getattr(option, "__mro__", ()):
-                yield from ((name, *below) for below in _keys_of(option))
+class _Reader:
+    """Reads the sure columns first, and then each tentative one that can stand beside them."""
 
+    def __init__(self, grid: Grid, columns: Columns, model: Context, named: set[str]) -> None:
+        self._grid, self._columns, self._model = grid, columns, model
+        self._blanks = (values.BLANKS - named - model.parameters.keys()) | {""}
+        if {"N", "A"} <= model.parameters.keys():
+            self._blanks -= {"N/A"}
+        self._known = {name: _fixed(written) for name, written in model.parameters.items()}
+        self._value = cache(lambda written: rows.value_of(written, self._known))
 
-MARK = ("name",)
-_TOTALS = ("total", "totals", "grand total", "sum")
-
-
-def read(path: Path) -> Document:
-    grid = table.read(path, [MARK])
-    used = _columns(grid)
-    named, keyed = next(each for each in used if each.key == MARK), [each for each in used if each.key != MARK]
-    numbers = values.Numbers(grid, (column.position for column in keyed if column.is_number))
-    components: dict[str, Any] = {}
-    lines: dict[Steps, int] = {}
-    mistakes = Mistakes()
-    for row in grid.rows:
-        if not any(row.cells[column.position] for column in used):
-            continue
-        try:
-            name = _name(grid, row, named.position, lines)
-            lines["components", name] = row.number
-            components[name] = _entry(grid, row, keyed, numbers)
-        except ModelError as error:
-            mistakes.add(error._mistakes[0])
-    mistakes.stop_if_any()
-    if not components:
-        raise ModelError(Mistake("has no rows under its header.", grid.file, grid.header.number))
-    if (last := next(reversed(components))).casefold().rstrip(":") in _TOTALS:
-        text = f"The last row of {path.name}, '{last}', is read as a component. Delete it if it is a sum."
-        grid.notes.warn("sum_row", f"components.{last}", text)
-    notes = (*table.unused_note(grid, {column.position for column in used}), *grid.notes)
-    return Document({"components": components}, grid.file, lines, notes=notes)
-
-
-def _name(grid: Grid, row: Row, position: int, lines: dict[Steps, int]) -> str:
-    try:
-        name = values.text(row.cells[position])
-    except ValueError as error:
-        raise grid.error(row.number, position, str(error)) from None
-    if not name:
-        raise grid.error(row.number, position, "the row has values but no name. Name it; units go in the header.")
-    if first := lines.get(("components", name)):
-        raise grid.error(row.number, position, f"'{name}' is in row {first} too. Give each part a name of its own.")
-    return name
-
-
-def _entry(grid: Grid, row: Row, keyed: list[Column], numbers: values.Numbers) -> dict[str, Any]:
-    entry: dict[str, Any] = {}
-    for column in keyed:
-        if cell := row.cells[column.position]:
+    def parts(self) -> list[Part]:
+        grid, keyed, mistakes = self._grid, self._columns.keyed, Mistakes()
+        sure, parts = [column for column in keyed if not column.is_tentative], []
+        numbers, used = self._numbers(sure), self._columns.used
+        for row in grid.rows:
+            name = rows.name_of(row, self._columns)
+            if not name and all(row.cells[at] in self._blanks for at in used):
+                continue
             try:
-                value = numbers.quantity(cell, column.unit) if column.is_number else _words(column, cell)
-                _put(entry, column.key, value)
+                if isinstance(cell := row.cells[self._columns.name.position], Unreadable):
+                    raise grid.error(row.number, self._columns.name.position, cell)
+                parts.append(Part(row, name, self._entry(row, sure, numbers)))
+            except ModelError as error:
+                mistakes.add(error._mistakes[0])
+        mistakes.stop_if_any()
+        for column in sorted(
+            (each for each in keyed if each.is_tentative), key=lambda each: each.key[0] not in (*_RATES, *_MEANS)
+        ):
+            try:
+                self._add(column, parts)
             except ValueError as error:
-                raise grid.error(row.number, column.position, str(error)) from None
-    return entry
+                self._columns.pass_over(column, str(error))
+        return parts
+
+    def _numbers(self, columns: list[Column]) -> values.Numbers:
+        return values.Numbers(self._grid, (column.position for column in columns if titles.is_number(column.key)))
+
+    def _cell(self, column: Column, cell: str, numbers: values.Numbers) -> Any:
+        if not titles.is_number(column.key):
+            return _words(column, cell)
+        if column.key == ("quantity",) and (match := _PIECES.fullmatch(cell)):
+            return match[1] or match[2]
+        return numbers.quantity(cell, column.unit, by_default=column.by_default)
+
+    def _entry(self, row: Row, sure: list[Column], numbers: values.Numbers) -> dict[str, Any]:
+        entry: dict[str, Any] = {}
+        for column in sure:
+            if (cell := row.cells[column.position]) not in self._blanks:
+                try:
+                    value = self._cell(column, cell, numbers)
+                    if column.key in _TWINS:
+                        self._put_once(entry, column.key[0], value, rows.name_of(row, self._columns))
+                    else:
+                        _put(entry, column.key, value)
+                except ValueError as error:
+                    raise self._grid.error(row.number, column.position, str(error)) from None
+        return entry
+
+    def _put_once(self, entry: dict[str, Any], key: str, value: str, name: str) -> None:
+        """Of a rate and a mean time that agree, the rate is kept."""
+        rival = _rival(entry, key)
+        if rival in (*_RATES, *_MEANS) and rival != key:
+            self._check_agreement(entry, rival, key, value)
+            if key in _RATES:
+                del entry[rival]
+            kept, dropped = (key, rival) if key in _RATES else (rival, key)
+            self._note_twins(kept, dropped, name)
+            if key not in _RATES:
+                return
+        _put(entry, (key,), value)
+
+    def _check_agreement(self, entry: dict[str, Any], rival: str, key: str, value: str) -> None:
+        theirs, ours = self._value(entry[rival]) if isinstance(entry[rival], str) else None, self._value(value)
+        if rival == key or {rival, key} <= {*_RATES, *_MEANS}:
+            is_inverse = (rival in _RATES) != (key in _RATES)
+            if (
+                ours is not None
+                and theirs is not None
+                and rows.agree(*((ours * theirs, 1) if is_inverse else (ours, theirs)))
+            ):
+                return
+            advice = "They must agree to 1 %: correct one, or leave it out."
+            raise ValueError(f"'{key}' is {value}, but the row's '{rival}' is {entry[rival]}. {advice}")
+        raise ValueError(f"the row has a law already, '{rival}'.")
+
+    def _note_twins(self, kept: str, dropped: str, name: str) -> None:
+        if name and kept != dropped:
+            text = f"'{kept}' and '{dropped}' agree to 1 %, and '{kept}' is used: {{names}}."
+            self._grid.notes.add("same_law", f"components.{name}.{kept}", text, name)
+
+    def _add(self, column: Column, parts: list[Part]) -> None:
+        """All of its cells, or none. Raises ValueError with the first that cannot be its key."""
+        numbers, key = self._numbers(self._columns.keyed), column.key[0]
+        fresh, twins, check = [], [], cache(lambda value: self._check_range(column.key, value))
+        for part in parts:
+            if (cell := part.row.cells[column.position]) in self._blanks:
+                continue
+            try:
+                check(value := self._cell(column, cell, numbers))
+                if (rival := _rival(part.entry, key)) and not column.key[1:]:
+                    self._check_agreement(part.entry, rival, key, value)
+                    twins.append((rival, part.name))
+                else:
+                    _put(deepcopy(part.entry) if key in part.entry else {}, column.key, value)  # a trial
+                    fresh.append((part.entry, value))
+            except ValueError as error:
+                raise ValueError(f"in row {part.row.number}, {error}") from None
+        for entry, value in fresh:
+            _put(entry, column.key, value)
+        for rival, name in twins:
+            self._note_twins(rival, key, name)
+
+    def _check_range(self, key: Key, value: object) -> None:
+        if not (amount := titles.amount(key)) or not isinstance(value, str):
+            return
+        parsed = quantities.parse(value, self._known)
+        if not isinstance(parsed, Expression) or not parsed.names:
+            amount.read(value, self._known)
+        elif not self._known.keys() >= set(parsed.names):
+            raise ValueError(f"'{value}' is not a number.")
+
+
+def _fixed(written: object) -> units.Quantity | None:
+    """The value of a parameter that names no other."""
+    try:
+        return quantities.read(written.get("value") if isinstance(written, dict) else written, {})
+    except ValueError:
+        return None
+
+
+def rivals(entry: dict[str, Any], key: str) -> list[str]:
+    """The other keys of `entry` that cannot stand beside `key`."""
+    group = LAWS if key in LAWS else _REPAIR if key in _REPAIR else ()
+    return [each for each in entry if each in group and each != key]
+
+
+def _rival(entry: dict[str, Any], key: str) -> str:
+    return key if key in entry else next(iter(rivals(entry, key)), "")
 
 
 def _words(column: Column, cell: str) -> Any:
-    if column.key[0] in ("about", "source"):
-        return getattr(cell, "shown", str(cell))  # free text, where a date does no harm
+    if column.key[0] in FREE_TEXT:
+        return getattr(cell, "shown", str(cell))  # where a date does no harm
     text = values.text(cell)
     if column.key == ("link",):
-        return [end.strip() for end in re.split("[,;]", text.strip("[]"))]
+        return _ends(text)
     return text.casefold() if column.key[-1] in WORDS else text
+
+
+def _ends(link: str) -> list[str]:
+    return [end.strip() for end in re.split("[,;]", link.strip("[]"))]
 
 
 def _put(entry: Any, key: Key, value: Any) -> None:
@@ -176,3 +250,50 @@ def _put(entry: Any, key: Key, value: Any) -> None:
     if not isinstance(entry, dict) or key[-1] in entry:
         raise ValueError(f"the row gives '{key[0]}' both whole and by its keys. Leave one of the cells empty.")
     entry[key[-1]] = value
+
+
+def _lines(grid: Grid, columns: Columns, parts: list[Part]) -> dict[Steps, int]:
+    """The row of each part, which must have a name of its own."""
+    lines, mistakes = dict[Steps, int](), Mistakes()
+    for row, name, _ in parts:
+        if not name:
+            message = "the row has values but no name, and is not the sum of those above. Name it."
+            mistakes.add(grid.mistake(row.number, columns.name.position, message))
+        elif (first := lines.setdefault(("components", name), row.number)) != row.number:
+            message = f"'{name}' is in row {first} too. Give each part a name of its own."
+            mistakes.add(grid.mistake(row.number, columns.name.position, message))
+    mistakes.stop_if_any()
+    return lines
+
+
+def _check_laws(grid: Grid, columns: Columns, model: Context, parts: list[Part], aside: list[Row]) -> None:
+    """One error for all the rows with no law, since the cause is most often one title."""
+    lawless = [
+        part
+        for part in parts
+        if _IN_PLACE_OF_A_LAW.isdisjoint(part.entry)
+        and _IN_PLACE_OF_A_LAW.isdisjoint(model.own_keys.get(part.name, ()))
+    ]
+    if lawless:
+        verb = "has" if len(lawless) == 1 else "have"
+        advice = columns.unused() or f"Give each one of: {', '.join(LAWS[:-2])}."
+        message = f"{listing(part.name for part in lawless)} {verb} no law. {advice}"
+        raise ModelError(Mistake(message, grid.file, lawless[0].row.number))
+    if not parts:
+        message = f"has no row with a law. {columns.unused()}" if aside else "has no rows under its header."
+        raise ModelError(Mistake(message.strip(), grid.file, grid.header.number or None))
+
+
+def _warn_of_working(grid: Grid, columns: Columns, model: Context, parts: list[Part]) -> None:
+    """An inventory says 'working' of a unit that is in order today."""
+    used = columns.used | columns.ignored
+    for row, name, entry in (part for part in parts if part.entry.get("state") == "working"):
+        own = model.own_keys.get(name, frozenset())
+        has_law = not {*LAWS, "like"}.isdisjoint([*entry, *own])
+        has_figures = any(units.NUMBER.fullmatch(cell) for at, cell in enumerate(row.cells) if at not in used)
+        if "state" not in own and (has_law or has_figures):
+            text = (
+                f"In {Path(grid.file).name}, the state 'working' means that a unit never fails, whatever its law: "
+                "{names}. If the column tells what is in service, give it another title."
+            )
+            grid.notes.warn("working_in_table", f"components.{name}.state", text, name)

@@ -6,39 +6,59 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from functools import cache
 from itertools import islice, pairwise
 from pathlib import Path
 
 from graphmodel import files
 from graphmodel.errors import Mistake, ModelError
-from graphmodel.formats.parts.grid import Grid, Row, folded, is_header, letters, no_header, split_title, tidy
+from graphmodel.formats.parts import captions, scales
+from graphmodel.formats.parts.grid import (
+    ROWS_SEARCHED,
+    Grid,
+    Header,
+    Row,
+    folded,
+    is_header,
+    letters,
+    marked,
+    split_title,
+    tidy,
+)
 from graphmodel.formats.tree import check_crowding
 from graphmodel.model import units
 from graphmodel.notes import Note
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
-_ROWS_SEARCHED = 1000
+_SCALED = re.compile(r"/|\bper |^[x×]|illion|\.$")
 
 
-def _read_text(path: Path, content: bytes, marks: Sequence[Sequence[str]]) -> Grid:
+def _read_text(path: Path, content: bytes, wanted: Header) -> Grid:
     text, assumed = _decoded(str(path), content)
     check_crowding(str(path), lines=text.count("\n"))
     declared = _DECLARED.match(text)
     if declared and declared[1] != '"':
         text = text[declared.end() :]  # its line stays, empty, so that rows keep their numbers
-    found = _find_header(text, declared[1] if declared and declared[1] != '"' else ";\t,|", marks)
+    found = _find_header(text, declared[1] if declared and declared[1] != '"' else ";\t,|", wanted)
     if found is None:
-        raise no_header(str(path), marks)
+        raise wanted.missing(str(path))
     above, separator = found
     header, *rows = _rows(str(path), text, separator, above)
-    grid = Grid(str(path), header, rows, comma_is_decimal=separator == ";", encoding_is_assumed=assumed)
-    grid.above = list(enumerate(islice(io.StringIO(text, newline=""), above), 1))
+    grid = Grid(str(path), header, rows, separator=separator, encoding_is_assumed=assumed)
+    lines = enumerate(islice(io.StringIO(text, newline=""), above), 1)
+    grid.above = [Row(number, _caption(line, separator)) for number, line in lines]
     if assumed:
         text = f"{path.name} is not UTF-8, and is read as Windows-1252. If names look wrong, save as UTF-8."
         grid.notes.add("encoding", "", text)
-    _check_widths(grid, separator)
     return grid
+
+
+def _caption(line: str, separator: str) -> list[str]:
+    """Its quotes need not match, and a comma in it is more often one of its sentence than the end of a cell."""
+    return [
+        tidy(cell) for cell in re.split(",(?! )" if separator == "," else re.escape(separator), line.replace('"', ""))
+    ]
 
 
 def _decoded(file: str, content: bytes) -> tuple[str, bool]:
@@ -61,18 +81,19 @@ def _decoded(file: str, content: bytes) -> tuple[str, bool]:
     return text.lstrip("\ufeff").rstrip("\x1a"), assumed
 
 
-def _find_header(text: str, separators: str, marks: Sequence[Sequence[str]]) -> tuple[int, str] | None:
+def _find_header(text: str, separators: str, wanted: Header) -> tuple[int, str] | None:
     """The number of lines above the header, and the separator."""
     found = []
     for separator in separators:
         reader, above = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True), 0
         with suppress(csv.Error):  # with the wrong separator, a cell may be too long
-            for cells in islice(reader, _ROWS_SEARCHED):
-                if is_header(cells, marks):
-                    found.append((len(cells) == 1, above, -len(cells), separator))
+            for cells in islice(reader, ROWS_SEARCHED):
+                if (rank := wanted.rank(cells)) is not None:
+                    found.append((rank, len(cells) == 1, above, -len(cells), separator))
+                if rank == 0:
                     break
                 above = reader.line_num
-    return min(found)[1::2] if found else None
+    return min(found)[2::2] if found else None
 
 
 def _rows(file: str, text: str, separator: str, above: int) -> Iterator[Row]:
@@ -91,11 +112,11 @@ def _rows(file: str, text: str, separator: str, above: int) -> Iterator[Row]:
         raise ModelError(Mistake(f"row {number} cannot be read: {error}. {advice}", file, number)) from None
 
 
-def _check_widths(grid: Grid, separator: str) -> None:
+def check_widths(grid: Grid) -> None:
     """A cell too many or too few moves the others under the wrong titles."""
-    width = len(grid.header.cells)
+    width, separator = len(grid.header.cells), grid.separator
     titled = max(index for index, title in enumerate(grid.header.cells) if title) + 1
-    for number, cells in grid.rows:
+    for number, cells in grid.rows if separator else ():
         if len(cells) < titled:
             message = f"the row has only {len(cells)} of the header's {titled} cells."
             raise grid.error(number, len(cells), f"{message} Keep a {separator!r} for each empty cell.")
@@ -111,21 +132,24 @@ def _may_be_a_split_number(cells: list[str]) -> bool:
     return any(left.isdigit() and right[:1].isdigit() for left, right in pairwise(cells))
 
 
-# In brackets, after "in", or alone in a cell. A single letter there could be anything, such as a revision.
-_UNIT_ABOVE = (r"[(\[]([^()\[\]]{2,}|%)[)\]]", r"\bin ([^\W\d]{3,}|%)", r"[^,;\t|\r\n]{2,}")
-
-
-def read(path: Path, marks: Sequence[Sequence[str]]) -> Grid:
-    """The table under the first row that has all the titles of one of `marks`."""
+def opened(path: Path, wanted: Header, sheet: str | None = None) -> Grid:
+    """The cells from the header down, with no row checked. `sheet` names the one of a workbook that holds them."""
     content = files.read_bytes(path)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise ModelError(Mistake("is an xls workbook, or has a password. Save it as plain xlsx or CSV.", str(path)))
     if content.startswith(b"PK\x03\x04"):
         from graphmodel.formats.parts import workbook
 
-        grid = workbook.read(path, content, marks)
-    else:
-        grid = _read_text(path, content, marks)
+        return workbook.read(path, content, wanted, sheet)
+    if sheet is not None:
+        raise ModelError(Mistake(f"is text and no workbook, so it has no sheet '{sheet}'. Remove 'sheet'.", str(path)))
+    return _read_text(path, content, wanted)
+
+
+def read(path: Path, marks: Sequence[Sequence[str]]) -> Grid:
+    """The table under the first row that has all the titles of one of `marks`."""
+    grid = opened(path, marked(marks))
+    check_widths(grid)
     _refuse_second_header(grid, marks)
     _refuse_units_above(grid)
     return grid
@@ -133,18 +157,20 @@ def read(path: Path, marks: Sequence[Sequence[str]]) -> Grid:
 
 def _refuse_units_above(grid: Grid) -> None:
     """A caption or a row of units is not read, so the numbers below it would be taken in hours."""
-    units_below = cache(lambda: _units_in(grid))
-    for number, text in grid.above:
-        for spelling in (found.strip() for pattern in _UNIT_ABOVE for found in re.findall(pattern, text)):
-            if (unit := units.unit(spelling)) and unit[0] != 1 and unit not in units_below():
-                advice = f"Put it in the column's title, as in 'MTTR (min)'; or, if it is no unit, remove '{spelling}'."
-                raise ModelError(Mistake(f"the unit '{spelling}' stands above the header. {advice}", grid.file, number))
+    units_below = cache(lambda: units_in(grid))
+    for row in grid.above:
+        for written, unit, *_ in captions.mentions(row):
+            if unit.size != 1 and (unit.size, unit.dimension) not in units_below():
+                advice = f"Put it in the column's title, as in 'rate (/d)'; or, if it is no unit, remove '{written}'."
+                message = f"the unit '{written}' stands above the header. {advice}"
+                raise ModelError(Mistake(message, grid.file, row.number))
 
 
-def _units_in(grid: Grid) -> set[object]:
+def units_in(grid: Grid) -> set[tuple[Fraction, units.Dimension | None]]:
+    """The size and dimension of each unit that a title or a cell gives."""
     found = {split_title(title)[1] for title in grid.header.cells}
     found |= {cell[match.end() :] for row in grid.rows for cell in row.cells if (match := units.NUMBER.match(cell))}
-    return {units.unit(spelling) for spelling in found if spelling}
+    return {(unit.size, unit.dimension) for unit in map(scales.unit, found) if unit}
 
 
 def _refuse_second_header(grid: Grid, marks: Sequence[Sequence[str]]) -> None:
@@ -175,7 +201,7 @@ def unused_note(grid: Grid, used: set[int]) -> list[Note]:
 
 def _refuse_units(grid: Grid, column: int, title: str, cells: set[str]) -> None:
     """Without such a column, the numbers beside it would be taken in hours."""
-    known = [cell for cell in cells if units.unit(cell)]
+    known = [cell for cell in cells if units.unit(cell) or (_SCALED.search(cell) and scales.unit(cell))]
     # Single letters, such as D and H, may as well be grades.
     if known and ("unit" in title.casefold() or (len(known) == len(cells) and max(map(len, known)) > 1)):
         advice = "Write each unit after its number, or in brackets in the title, and delete this column."

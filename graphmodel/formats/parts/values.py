@@ -3,32 +3,51 @@
 import re
 from collections.abc import Iterable
 
-from graphmodel.formats.parts.grid import Grid, Stored, Unreadable
+from graphmodel.formats.parts import scales
+from graphmodel.formats.parts.grid import Duration, Grid, Raised, Stored, Unreadable
 from graphmodel.model import units
 
+BLANKS = frozenset(  # as good as an empty cell
+    ["-", "--", "---", "–", "—", "−"]
+    + [form(word) for word in ("n/a", "na", "n.a.", "n.a") for form in (str, str.upper, str.capitalize)]
+)
 _NO_UNIT = ("", "-", "–", "—", "1")
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?:[ T].*)?|0\d[-/]\d\d?|\d\d?:\d\d.*")
 _RANGE = re.compile(r"(?!1 ?- ?0[.,])[\d.,]+(?:[eE]-?\d+)? ?(?:\+/?)?- ?[\d.,]+(?:[eE]-?\d+)?")  # but for 1-0.999
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"(?<![\w.,])(?<!\d )[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eE][-+]?\d)")  # 5.000 or 5,000
 _SEPARATOR = re.compile(r"[.,]")
+_POWER = re.compile(
+    rf"(?:({units.NUMBER.pattern}) ?[*xX] ?)?10 ?\^ ?(?:([-+]?\d{{1,3}})|\(([-+]?\d{{1,3}})\))(?![\d.,])"
+)
+_FLATTENED = re.compile(r"[\d.,]+ ?(?:[×·xX] ?10[1-9]|[×·xX*] ?10[-−–]\d\d?)(?![\d.,^])")  # 2·105 was 2·10⁵
+_MARK = re.compile(rf"(?:(?<![\d.,])10|h|\d[eE])[{scales.RAISED}]+|([{scales.RAISED}⁽])")
 
 
 def header_unit(grid: Grid, column: int, spelling: str) -> str:
-    if spelling in _NO_UNIT:
-        return ""
     try:
-        units.with_unit(1, units.plain(spelling))
+        return checked_unit(spelling)
     except ValueError as error:
         raise grid.error(grid.header.number, column, str(error)) from None
-    return units.plain(spelling)
+
+
+def checked_unit(spelling: str) -> str:
+    """The unit of a title, for `Numbers.quantity`. Raises ValueError."""
+    if spelling in _NO_UNIT:
+        return ""
+    unit = scales.unit(spelling)
+    if unit is None:
+        units.with_unit(1, units.plain(spelling))
+    if unit is None or unit.is_doubtful:
+        raise ValueError(f"the scale '{spelling}' can be read in two ways. Write it like 'per 10^6 h' or '1000 h'.")
+    return spelling
 
 
 def text(cell: str) -> str:
     """A cell as a name or as words. Raises ValueError."""
     if isinstance(cell, Unreadable):
         raise ValueError(cell)
-    return cell.shown if isinstance(cell, Stored) else cell
+    return cell.shown if isinstance(cell, Stored | Raised) else cell
 
 
 class Numbers:
@@ -42,28 +61,39 @@ class Numbers:
                 if type(cells[column]) is str and (sign := _decimal_sign(units.plain(cells[column]))):
                     self._decimals.setdefault(sign, f"row {number} has '{cells[column]}'")
 
-    def quantity(self, cell: str, unit: str) -> str:
-        """A cell under a title that gives `unit`. Raises ValueError."""
+    def quantity(self, cell: str, unit: str, *, by_default: bool = False) -> str:
+        """A cell under a title that gives `unit`, or `by_default` only where the cell has none. Raises ValueError."""
         if isinstance(cell, Unreadable):
             raise ValueError(cell)
-        written = units.plain(cell)
+        written, above = units.plain(cell), scales.unit(unit)
         if not isinstance(cell, Stored):
             self._refuse_doubtful(cell, written)
+            written = written if cell.isascii() and "^" not in cell else _with_exponent(cell)
+        elif cell.doubt or (cell.is_rescaled and above and above.size != 1):
+            raise ValueError(cell.doubt or f"both the cell's format and '{unit}' scale this number. Keep one of them.")
         match = units.NUMBER.match(written)
-        own = written[match.end() :].strip() if match else ""
-        if not match or (own and not units.unit(own)):
+        rest = written[match.end() :].strip() if match else ""
+        own = _own_unit(rest, isinstance(cell, Stored)) if rest else None
+        if not match or (rest and not own):
             return _expression(written, unit)
-        if own and unit and units.unit(own) != units.unit(unit):
+        if own and above and not by_default and not isinstance(cell, Duration) and not _agree(own, above):
             raise ValueError(f"'{cell}' has another unit than the header's '{unit}'. Give the unit in one place.")
-        return f"{_with_point(match[0])} {own or unit}".strip()
+        power, spelling = own or above or (0, "")
+        number = _with_point(match[0])
+        return f"{scales.shifted(number, power) if power else number} {spelling}".strip()
 
     def _refuse_doubtful(self, cell: str, written: str) -> None:
         if _DATE.fullmatch(written):  # 1/5/24 would pass for a division
-            raise ValueError(f"'{cell}' is a date or a time of day. A spreadsheet may have made it of a number.")
+            advice = (
+                "Write a duration as, say, '90 min'." if ":" in cell else "A spreadsheet may have made it of a number."
+            )
+            raise ValueError(f"'{cell}' is a date or a time of day. {advice}")
         if _RANGE.fullmatch(written):
             raise ValueError(
                 f"'{cell}' looks like a range, a tolerance or a month, not a subtraction. Give one number."
             )
+        if "10" in cell and _FLATTENED.match(cell):
+            raise ValueError(f"'{cell}' looks like a power of ten whose exponent is no longer raised. Write, say, 2e5.")
         if self._grid.encoding_is_assumed and not cell.replace("\u00a0", " ").isascii():
             raise ValueError(f"'{cell}' depends on the code page, which is not known. Save the file as UTF-8.")
         for match in _EITHER.finditer(written):
@@ -83,10 +113,36 @@ class Numbers:
         return f"{doubt}, with ';' between cells" if self._grid.comma_is_decimal and "." not in self._decimals else ""
 
 
+def _with_exponent(cell: str) -> str:
+    """
+    >>> _with_exponent("1,5·10⁻⁶ /h"), _with_exponent("10^5"), _with_exponent("2*10^3 + 1")
+    ('1,5e-6 /h', '1e5', '2*10^3 + 1')
+    """
+    if any(match[1] for match in _MARK.finditer(cell)):
+        raise ValueError(f"'{cell}' has a raised sign, which may be an exponent or a footnote. Write the number alone.")
+    written = re.sub(r"(?<=\d[eE])\^", "", scales.lowered(cell))
+    match = _POWER.match(written)
+    if not match or ((rest := written[match.end() :].strip()) and not _own_unit(rest, is_stored=False)):
+        return written
+    return f"{scales.shifted(match[1] or '1', int(match[2] or match[3]))} {rest}".strip()
+
+
+def _own_unit(rest: str, is_stored: bool) -> scales.Unit | None:
+    """The unit after a number. In text, `*1000` is a part of an expression."""
+    own = scales.unit(rest)
+    return own if own and not own.is_doubtful and (is_stored or (own.spelling and rest[0] != "*")) else None
+
+
+def _agree(own: scales.Unit, above: scales.Unit) -> bool:
+    if own.dimension and above.dimension:
+        return (own.size, own.dimension) == (above.size, above.dimension)
+    return own.size == above.size or (not own.dimension and above.size == 1)
+
+
 def _expression(written: str, unit: str) -> str:
     """The model reads it, in hours: no other unit can be put after it."""
-    found = units.unit(unit)
-    if found and found[0] != 1:
+    found = scales.unit(unit)
+    if found and found.size != 1:
         raise ValueError(f"'{written}' is not a number, which the header's unit '{unit}' needs.")
     return written
 

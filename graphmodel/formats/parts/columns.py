@@ -1,0 +1,175 @@
+"""Which columns of a parts table are read, as which keys, and in which units."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from graphmodel.errors import Mistake, ModelError, listing, suggest
+from graphmodel.formats.parts import captions, scales, titles, values
+from graphmodel.formats.parts.grid import Grid, Row, Unreadable, folded, letters, split_title
+from graphmodel.formats.parts.titles import NAME, Key, Meaning
+from graphmodel.model.units import Dimension
+
+
+@dataclass
+class Column:
+    position: int
+    title: str
+    key: Key
+    unit: str = ""
+    is_tentative: bool = False  # it is used only if its cells can be its key
+    by_default: bool = False  # its unit is from a caption, and yields to that of a cell
+
+    @property
+    def dimension(self) -> Dimension | None:
+        amount = titles.amount(self.key)
+        return amount.dimension if amount else None
+
+
+class Columns:
+    def __init__(self, grid: Grid, given: Mapping[str, Meaning | None], named: set[str]) -> None:
+        """`given` are the entries under `columns`, and `named` the components that the model names."""
+        self._grid, self._file = grid, Path(grid.file).name
+        self.passed_over: dict[int, str] = {}  # why a column with the title of a key is not used
+        self.ignored: set[int] = set()
+        settled = self._settled(given)
+        self.keyed = sorted([*settled, *self._by_titles(settled)], key=lambda column: column.position)
+        self._settled_at = {column.position for column in settled}
+        self.name = next((each for each in self.keyed if each.key == NAME), None) or self._names(named)
+        self.keyed = [column for column in self.keyed if column is not self.name]
+        self._check_titles()
+        for column in list(self.keyed):
+            self.set_unit(column, column.unit if titles.is_number(column.key) else "", grid.header.number)
+
+    @property
+    def used(self) -> set[int]:
+        return {column.position for column in (self.name, *self.keyed)}
+
+    def pass_over(self, column: Column, reason: str) -> None:
+        self.keyed.remove(column)
+        self.passed_over[column.position] = reason
+        where = f"The column '{column.title}' of {self._file} is not read as '{'.'.join(column.key)}'"
+        self._grid.notes.warn("column_passed_over", "parts", f"{where}, and changes no result: {reason}")
+
+    def set_unit(self, column: Column, spelling: str, row: int) -> None:
+        try:
+            column.unit = values.checked_unit(spelling)
+            unit = scales.unit(column.unit)
+            if unit and not unit.dimension and column.dimension is Dimension.TIME:
+                raise ValueError(f"the scale '{spelling}' can be read in two ways. Write it like '1000 h'.")
+        except ValueError as error:
+            if not column.is_tentative:
+                raise self._grid.error(row, column.position, str(error)) from None
+            self.pass_over(column, str(error))
+
+    def note_titles(self) -> None:
+        """Say how each title was read that is not its key."""
+        read = [
+            f"'{each.title}' as {'.'.join(each.key)}" + f" in {each.unit}" * bool(each.unit)
+            for each in (self.name, *self.keyed)
+            if each.position not in self._settled_at
+            and (each.is_tentative or not folded(each.title).startswith(folded(".".join(each.key))))
+        ]
+        if read:
+            self._grid.notes.add("titles", "parts", f"Titles of {self._file} are read so: {'; '.join(read)}.")
+
+    def _title(self, position: int) -> str:
+        return " ".join(self._grid.header.cells[position].split())
+
+    def _settled(self, given: Mapping[str, Meaning | None]) -> list[Column]:
+        grid, found, seen = self._grid, [], set()
+        for position, title in enumerate(grid.header.cells):
+            if (entry := titles.entry_for(title, given)) is None:
+                continue
+            seen.add(entry)
+            if meant := given[entry]:
+                found.append(Column(position, self._title(position), meant.key, self._unit_of(position, meant)))
+            else:
+                self.ignored.add(position)
+        for entry in (entry for entry in given if entry not in seen):
+            advice = suggest(entry, filter(None, grid.header.cells))
+            message = f"'{entry}' is under 'columns', but no column has that title. {advice}"
+            raise ModelError(Mistake(message, grid.file, grid.header.number or None))
+        return found
+
+    def _unit_of(self, position: int, meant: Meaning) -> str:
+        """The unit of a column that `columns` settles: that after its key, or else that of its title."""
+        title, row = self._title(position), self._grid.header.number
+        if not titles.is_number(meant.key):
+            return ""
+        known = titles.meaning(title)
+        own = known.unit if known and known.unit else titles.unit_after(title)
+        ours, theirs = scales.unit(meant.unit), scales.unit(own)
+        if ours and theirs and not theirs.is_doubtful and ours.size != theirs.size:
+            raise self._grid.error(row, position, f"'columns' gives it the unit '{meant.unit}'. Make the two agree.")
+        inside = [each.written for each in captions.mentions(Row(row, [title])) if each.unit.size != 1]
+        if not meant.unit and ((own and not theirs and own not in "-–—1") or (inside and not theirs)):
+            advice = f"Give the unit under 'columns', in brackets after '{'.'.join(meant.key)}'."
+            raise self._grid.error(row, position, f"'{own or inside[0]}' is not understood as a unit. {advice}")
+        return meant.unit or own
+
+    def _by_titles(self, settled: list[Column]) -> Iterable[Column]:
+        taken, keys = self.ignored | {each.position for each in settled}, {each.key for each in settled}
+        for position, title in enumerate(self._grid.header.cells):
+            if isinstance(title, Unreadable):
+                raise self._grid.error(
+                    self._grid.header.number, position, "this title cannot be read. Type it as text."
+                )
+            if position not in taken and (found := titles.meaning(title)):
+                if found.key in keys:
+                    self.ignored.add(position)
+                else:
+                    yield Column(position, self._title(position), *found)
+
+    def _names(self, named: set[str]) -> Column:
+        """Of several columns that may hold the names, it is the one that the model's names are in."""
+        grid, words = self._grid, [titles.words_of(title) for title in self._grid.header.cells]
+        taken = self.ignored | {column.position for column in self.keyed}
+        places = [at for name in titles.NAMES for at, word in enumerate(words) if word == name and at not in taken]
+        if not places:
+            message = "no column is left for the names. Give one the key 'name', under 'columns'."
+            raise ModelError(Mistake(message, grid.file, grid.header.number or None))
+        cells = {at: [_name_at(row, at) for row in grid.rows] for at in places} if places[1:] else {}
+        hits = {at: {(row, name) for row, name in enumerate(names) if name in named} for at, names in cells.items()}
+
+        def merit(at: int) -> tuple[int, bool]:
+            filled = list(filter(None, cells[at]))
+            return len({name for _, name in hits[at]}), 0 < len(filled) == len(set(filled))
+
+        best = max(cells, key=merit, default=places[0])
+        for other in (at for at in cells if merit(at) == merit(best) and hits[at] != hits[best]):
+            message = f"the model's names are in this column and in '{self._title(best)}'. Call one of them 'name'."
+            raise grid.error(grid.header.number, other, message)
+        return Column(best, self._title(best), NAME)
+
+    def _check_titles(self) -> None:
+        grid, found = self._grid, {NAME: self.name}
+        for column in self.keyed:
+            first = found.setdefault(column.key, column)
+            if first is not column and not (first.is_tentative or column.is_tentative):
+                message = f"'{'.'.join(column.key)}' is in column {letters(first.position)} too. Keep one of the two."
+                raise grid.error(grid.header.number, column.position, message)
+            found[column.key] = column if first.is_tentative else first
+        for position in sorted(set(range(len(grid.header.cells))) - self.used - self.ignored):
+            words = split_title(self._title(position))[0]
+            try:
+                advice = titles.likeness(words) if words else ""
+            except ValueError as error:
+                raise grid.error(grid.header.number, position, str(error)) from None
+            if advice:
+                text = f"The column '{words}' of {self._file} is not a key, and changes no result. {advice}"
+                grid.notes.warn("column_like_a_key", "parts", text)
+
+    def unused(self) -> str:
+        """For a message on rows with no law."""
+        grid, spare = self._grid, [at for at in range(len(self._grid.header.cells)) if at not in self.used]
+        names = [self._title(at) for at in spare if grid.header.cells[at]]
+        if not names:
+            return ""
+        reasons = "".join(f" '{self._title(at)}' is passed over: {why}" for at, why in self.passed_over.items())
+        advice = "If one holds a law, say which key it is: 'parts: {file: FILE, columns: {TITLE: KEY (UNIT)}}'."
+        return f"These columns are not used: {listing(names, 30)}.{reasons} {advice}"
+
+
+def _name_at(row: Row, position: int) -> str:
+    return getattr(row.cells[position], "shown", row.cells[position]) if position < len(row.cells) else ""

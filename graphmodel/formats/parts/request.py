@@ -1,0 +1,95 @@
+"""What `parts` says in a model, and what else of the model bears on its table."""
+
+import re
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from graphmodel.errors import ModelError
+from graphmodel.formats.parts import titles
+from graphmodel.formats.parts.grid import tidy
+from graphmodel.formats.parts.reading import Context
+from graphmodel.formats.parts.titles import Meaning
+from graphmodel.model import advice
+from graphmodel.model.document import Document, Path
+
+_KEYS = ("file", "sheet", "columns")
+_FREE_TEXT = ("about", "level")
+_IN_A_PATH = re.compile(r"components\.([^'\"]{1,300})")
+
+
+def source(document: Document) -> tuple[Path, object]:
+    """The file or the DataFrame that `parts` gives, after its place in the model."""
+    written = document.data["parts"]
+    if not isinstance(written, dict):
+        return ("parts",), written
+    for key in (key for key in written if key not in _KEYS):
+        raise document.error(("parts", key), f"is not a key here. {advice.on_key(key, list(_KEYS))}")
+    if "file" not in written:
+        raise document.error(("parts",), "needs 'file', the table to read.")
+    return ("parts", "file"), written["file"]
+
+
+def context(document: Document, later: Collection[str]) -> Context:
+    """`later` are the targets of the settings that are made once the table is read."""
+    data = document.data
+    options = data["parts"] if isinstance(data["parts"], dict) else {}
+    if isinstance(sheet := options.get("sheet"), dict | list):
+        raise document.error(("parts", "sheet"), "must be the name of a sheet.")
+    own = {str(name): set(_mapping(entry)) for name, entry in _mapping(data.get("components")).items()}
+    for name, key in (found for target in later for found in _paths(str(target))):
+        own.setdefault(name, set()).add(key)
+    named = {*own, *_names(data)} - _mapping(data.get("blocks")).keys() - {""}
+    return Context(
+        None if sheet is None or sheet == "" else str(sheet),
+        _columns(document, options.get("columns")),
+        frozenset(named),
+        {name: frozenset(keys) for name, keys in own.items()},
+        _mapping(data.get("parameters")),
+    )
+
+
+def _mapping(written: object) -> dict[str, Any]:
+    return written if isinstance(written, dict) else {}  # anything else is refused when the model is validated
+
+
+def _columns(document: Document, written: object) -> dict[str, Meaning | None]:
+    if not isinstance(written, dict | None) and written != "":
+        raise document.error(("parts", "columns"), "must be a mapping, written {title: key}.")
+    found: dict[str, Meaning | None] = {}
+    for title, key in _mapping(written).items():
+        meant = titles.meaning(tidy(key)) if isinstance(key, str) else None
+        if not meant and key is not None and str(key).casefold() not in ("", "ignore"):
+            raise _unknown_key(document, title, key)
+        found[str(title)] = meant
+    return found
+
+
+def _unknown_key(document: Document, title: str, key: object) -> ModelError:
+    known = [".".join(each) for each in titles.keys().values()]
+    return document.error(("parts", "columns", title), f"'{key}' is not a key. {advice.on_key(str(key), known)}")
+
+
+def _names(data: dict[str, Any]) -> Iterator[str]:
+    """Whatever may name a component: a member, `NAME.MODE`, or a step in the path of a result."""
+    waiting = [entry for key in ("blocks", "conditions", "common_causes") for entry in _mapping(data.get(key)).values()]
+    waiting += [
+        _mapping(entry).get(key) for entry in _mapping(data.get("components")).values() for key in ("like", "link")
+    ]
+    while waiting:
+        if isinstance(here := waiting.pop(), dict):
+            waiting += [value for key, value in here.items() if key not in _FREE_TEXT]
+        elif isinstance(here, list | tuple):
+            waiting += here
+        elif here is not None:
+            yield from (str(here), str(here).rpartition(".")[0])
+    listed = data["requirements"] if isinstance(data.get("requirements"), list) else []
+    for text in (*listed, *_mapping(data.get("derived")).values()):
+        yield from (name for name, _ in _paths(str(text)))
+
+
+def _paths(text: str) -> Iterator[tuple[str, str]]:
+    """Each way to read `components.NAME.KEY` in a text, since a name may hold dots."""
+    for found in _IN_A_PATH.findall(text):
+        steps = found.split(".")
+        for end in range(1, len(steps) + 1):
+            yield ".".join(steps[:end]), steps[end] if end < len(steps) else "like"  # a whole entry brings its law

@@ -1,0 +1,132 @@
+"""Units that a parts table states outside its titles. Each is applied, or refused by name."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from graphmodel.errors import Mistake, ModelError
+from graphmodel.formats.parts import captions, scales, table, titles, values
+from graphmodel.formats.parts.captions import Mention
+from graphmodel.formats.parts.columns import Column, Columns
+from graphmodel.formats.parts.grid import Grid, Row, folded, text_of
+from graphmodel.model import units
+from graphmodel.model.units import Dimension
+
+# What a caption may call a key, besides its name and its title.
+_SUBJECTS = {
+    "failure_rate": "λ|lambdas?|failures",
+    "mtbf": "mean times? between failures?",
+    "mttf": "mean times? to failures?",
+    "mttr": "repair times?|mean times? to (?:repair|restore)",
+    "check.every": "(?:check|test|inspection) intervals?",
+}
+_BARE = re.compile(rf"{units.NUMBER.pattern}(?: ?[x*^][-+\d^ ]+)?")
+_SCALED_RATE = re.compile(r"per ?(?:mil|bil|thou|1)|/ ?1[0e]|fpmh|\bfit\b|10 ?[\^⁻]", re.IGNORECASE)
+
+
+def read_units_row(grid: Grid, columns: Columns) -> None:
+    """A row of units may stand right under the titles."""
+    number, cells = grid.rows[0] if grid.rows else (0, [])
+    written = {at: text for at, cell in enumerate(cells) if (text := text_of(cell).strip("()[]"))}
+    numeric = (each for each in columns.keyed if titles.is_number(each.key) and each.position in written)
+    given = [(each, written[each.position]) for each in numeric if written[each.position] not in values.BLANKS]
+    is_named = folded(written.get(columns.name.position, "")) not in ("", "unit", "units")
+    if is_named or not given or not all(scales.unit(text) and not _is_bare(text) for _, text in given):
+        return
+    for column, text in given:
+        ours, theirs = scales.unit(column.unit), scales.unit(text)
+        if ours and theirs and ours.size != theirs.size:
+            raise grid.error(number, column.position, f"'{text}' is another unit than the title's. Keep one.")
+        columns.set_unit(column, text, number)
+    del grid.rows[0]
+    said = ", ".join(f"'{column.title}' in {text}" for column, text in given)
+    grid.notes.add("caption_unit", "parts", f"Row {number} of {Path(grid.file).name} is read as units: {said}.")
+
+
+class Captions:
+    def __init__(self, grid: Grid, columns: Columns) -> None:
+        self._grid, self._used = grid, columns.used | columns.ignored
+        self._numeric = [each for each in columns.keyed if each.dimension and each.key[-1] not in ("quantity", "shape")]
+        self._stated: dict[int, tuple[Mention, Row]] = {}
+        self._has_bare = cache(lambda at: any(_is_bare(row.cells[at]) for row in grid.rows))
+        self._units_below = cache(lambda: table.units_in(grid))
+
+    def read(self, texts: Iterable[tuple[Row, bool]]) -> None:
+        """`texts` come with whether they speak for the whole table."""
+        for row, is_for_all in texts:
+            for mention in captions.mentions(row):
+                self._read(mention, row, is_for_all)
+        rates = [each for each in self._numeric if each.dimension is Dimension.RATE and each.key[-1] != "repair_rate"]
+        for column in (each for each in rates if not each.unit and self._has_bare(each.position)):
+            if column.position not in self._stated:
+                for scaled in (each for each in rates if each.by_default):  # a dormant rate is a failure rate too
+                    raise self._unclear(*self._stated[scaled.position], column)
+            self._warn_of_remarks(column)
+
+    def _read(self, mention: Mention, row: Row, is_for_all: bool) -> None:
+        unit = mention.unit
+        alike = [each for each in self._numeric if unit.dimension in (None, each.dimension)]
+        about = [each for each in alike if mention.is_about(_subject(each))]
+        plain = mention.is_plainly_about({each.position: _subject(each) for each in alike})
+        for column in about or alike:
+            at, is_plain = column.position, column.position in plain
+            own = self._stated[at][0].unit if at in self._stated else scales.unit(column.unit)
+            if (own and own.size == unit.size) or not self._has_bare(at):
+                continue
+            if is_plain and not own and (unit.size == 1 or (is_for_all and _fits(unit, column))):
+                self._apply(mention, row, column)
+            elif is_plain or (about and unit.size != 1):
+                raise self._unclear(mention, row, column)
+            elif unit.size != 1 and (unit.size, unit.dimension) not in self._units_below():
+                if not own or (own.size == 1 and not unit.dimension and mention.is_set_off):
+                    raise self._unclear(mention, row, column)
+
+    def _apply(self, mention: Mention, row: Row, column: Column) -> None:
+        self._stated[column.position] = mention, row
+        if mention.unit.size != 1:
+            column.unit, column.by_default = mention.written, True
+            where = f"row {row.number} of {Path(self._grid.file).name}"
+            text = f"'{column.title}' is read in the unit '{mention.written}', which {where} gives."
+            self._grid.notes.add("caption_unit", "parts", text)
+
+    def _unclear(self, mention: Mention, row: Row, column: Column) -> ModelError:
+        where = "above the header" if row.number < self._grid.header.number else "outside the titles"
+        message = f"the unit '{mention.written}' stands {where}, and may be meant for '{column.title}'."
+        advice = "Give each column's unit in its title, as in 'MTTR (min)', and remove this one."
+        return ModelError(Mistake(f"{message} {advice}", self._grid.file, row.number or None))
+
+    def _warn_of_remarks(self, column: Column) -> None:
+        """A remark may as well tell where a rate per hour came from, so it is not refused."""
+        spare = [at for at in range(len(self._grid.header.cells)) if at not in self._used]
+        seen: set[str] = set()
+        for number, cells in self._grid.rows if spare else ():
+            for cell in (cells[at] for at in spare if at < len(cells) and _SCALED_RATE.search(cells[at])):
+                found = (
+                    () if cell in seen or not _is_bare(cells[column.position]) else captions.mentions(Row(0, [cell]))
+                )
+                seen.add(cell)
+                for mention in (each for each in found if each.unit.size != 1):
+                    text = (
+                        f"Row {number} of {Path(self._grid.file).name} speaks of '{mention.written}', but "
+                        f"'{column.title}' has no unit, and is read per hour. Give the unit in its title."
+                    )
+                    self._grid.notes.warn("unit_in_a_remark", "parts", text)
+                    return
+
+
+def _is_bare(cell: str) -> bool:
+    """Whether a cell holds a number and no unit."""
+    return _BARE.fullmatch(scales.lowered(cell)) is not None
+
+
+def _fits(unit: scales.Unit, column: Column) -> bool:
+    return not unit.is_doubtful and (unit.dimension is not None or column.dimension is not Dimension.TIME)
+
+
+def _subject(column: Column) -> str:
+    """A pattern for the words by which a caption may speak of a column."""
+    key = ".".join(column.key[:1] if column.key[0] == "failure_rate" else column.key)
+    forms = filter(None, [folded(key), titles.words_of(column.title)])
+    own = [r"[\s._-]".join(map(re.escape, words.split("_"))) + "s?" for words in forms]
+    return "|".join([*own, *filter(None, [_SUBJECTS.get(key)])])
