@@ -204,6 +204,7 @@ def test_the_reason_for_passing_over_a_law_is_in_the_error(solve):
         "Name,FPMH,Supplier|Hydraulics|a,125,x|Subtotal,125,|Air|b,20,x|Sub-total:,20,|TOTAL,145,|Note: old, see 3",
         "Name,FPMH|Pumps,|a,125|Total pumps,125|Valves,|b,20|Valves total,20|Total per aircraft,145",
         "Item,Name,About,FPMH|1,Pumps,ATA 29,|1.1,a,,125|Valves,,,|2.1,b,,20|Total,,,145",
+        "Name,Failure rate (fpmh),MTBF,MTTF|a,１２５,8000,8000|b,20,50000,50000|,145,58000,58000",
         "Qty,Name,FPMH|Pumps,,|5,a,25|1,b,20|6,,145|(1) Estimated,,",
         "Name,FPMH|a,125|Name,FPMH|top,|b,20|,145|Source: handbook of 1991,",
     ],
@@ -221,7 +222,8 @@ def test_a_row_is_a_part_if_the_model_names_it_or_it_is_no_sum(solve):
     assert rate(solve("Name,FPMH|a,|Total,20", blocks + "\ncomponents: {a: {mtbf: 8000}}")) == close(145e-6)
     assert solve("Name,MTBF|a,5|Total air probe,9", "")["components.Total air probe.mttf"] == close(9)
     assert solve("Name,MTBF,like|Sum,5,|b,,Sum", "")["components.b.mttf"] == close(5)
-    with pytest.raises(gm.ModelError, match="'b' has no law"):
+    assert solve("Name,MTBF,like|a,5,|#2 pump,,a", "")["components.#2 pump.mttf"] == close(5)
+    with pytest.raises(gm.ModelError, match="'b' has no law: there is no value under 'FPMH'"):
         solve("Name,FPMH|a,1|b,")
     with pytest.raises(gm.ModelError, match=r"row 4.*no name, and is not the sum"):
         solve("Name,FPMH|a,1|b,2|,7")

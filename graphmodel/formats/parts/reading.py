@@ -152,7 +152,7 @@ class _Reader:
     def _put_once(self, entry: dict[str, Any], key: str, value: str, name: str) -> None:
         """Of a rate and a mean time that agree, the rate is kept."""
         rival = _rival(entry, key)
-        if rival in (*_RATES, *_MEANS) and rival != key:
+        if name and rival in (*_RATES, *_MEANS) and rival != key:  # a row with no name may hold sums
             self._check_agreement(entry, rival, key, value)
             if key in _RATES:
                 del entry[rival]
@@ -197,7 +197,8 @@ class _Reader:
                     _put(deepcopy(part.entry) if key in part.entry else {}, column.key, value)  # a trial
                     fresh.append((part.entry, value))
             except ValueError as error:
-                raise ValueError(f"in row {part.row.number}, {error}") from None
+                if part.name:  # any other row holds sums, or is refused
+                    raise ValueError(f"in row {part.row.number}, {error}") from None
         for entry, value in fresh:
             _put(entry, column.key, value)
         for rival, name in twins:
@@ -277,7 +278,9 @@ def _check_laws(grid: Grid, columns: Columns, model: Context, parts: list[Part],
     if lawless:
         verb = "has" if len(lawless) == 1 else "have"
         advice = columns.unused() or f"Give each one of: {', '.join(LAWS[:-2])}."
-        message = f"{listing(part.name for part in lawless)} {verb} no law. {advice}"
+        empty = listing(each.title for each in columns.keyed if each.key[0] in LAWS)
+        cause = f": there is no value under {empty}" * bool(empty)
+        message = f"{listing(part.name for part in lawless)} {verb} no law{cause}. {advice}"
         raise ModelError(Mistake(message, grid.file, lawless[0].row.number))
     if not parts:
         message = f"has no row with a law. {columns.unused()}" if aside else "has no rows under its header."

@@ -15,6 +15,7 @@ from graphmodel.model import quantities, units
 _FOOTNOTE = re.compile(
     rf"[*†‡#{scales.RAISED}⁽]|[(\[]?\w[)\]]\s|(?:notes?|sources?|remarks?|nb|n\.b\.)(?: ?\d+)?\s*:", re.IGNORECASE
 )
+_PROSE = re.compile(r"[^\W\d] \w")
 _SUM = r"(?:(?:grand |sub[- ]?)?totals?|sum|summe|gesamt|σ|∑)"
 _TOTAL = re.compile(rf"(?:(?:system|overall|section) )?{_SUM}(?: (?:system|failure rate|λ))?\W*", re.IGNORECASE)
 _LIKE_A_TOTAL = re.compile(rf"\b{_SUM}\b", re.IGNORECASE)
@@ -37,7 +38,8 @@ def set_aside(grid: Grid, columns: Columns, named: set[str]) -> list[Row]:
     at, kept, aside = columns.name.position, list[Row](), list[Row]()
     numeric = [column.position for column in columns.keyed if titles.is_number(column.key)]
     free = {column.position for column in columns.keyed if column.key[0] in titles.FREE_TEXT}
-    width, wording = len(grid.header.cells), free | set(range(at + 1)) - {column.position for column in columns.keyed}
+    wording = free | (set(range(at + 1)) - {column.position for column in columns.keyed})
+    width = max(index for index, title in enumerate(grid.header.cells) if title) + 1
     for row in grid.rows:
         cells, name = row.cells, name_of(row, columns)
         if name in named or (name and isinstance(cells[at], Unreadable)):
@@ -48,13 +50,13 @@ def set_aside(grid: Grid, columns: Columns, named: set[str]) -> list[Row]:
         elif name and len(cells) >= width and any(cells[each][:1].isdigit() for each in numeric):
             is_part = True
         else:
-            is_part = not _is_text(row, name, numeric, wording)
+            is_part = not _is_text(row, name, numeric, wording, width)
         (kept if is_part else aside).append(row)
     grid.rows = kept
     return aside
 
 
-def _is_text(row: Row, name: str, numeric: list[int], wording: set[int]) -> bool:
+def _is_text(row: Row, name: str, numeric: list[int], wording: set[int], width: int) -> bool:
     """`wording` are the columns in which a heading may stand."""
     filled = {at: cell for at, cell in enumerate(row.cells) if cell}
     if not name and any(_TOTAL.fullmatch(cell) for cell in filled.values()):
@@ -63,7 +65,11 @@ def _is_text(row: Row, name: str, numeric: list[int], wording: set[int]) -> bool
         return False
     first = next(iter(filled))
     is_alone = len(filled) == 1 and not (first in numeric and units.NUMBER.match(filled[first]))
-    return is_alone or filled.keys() <= wording or bool(_FOOTNOTE.match(filled[first]) and first == 0)
+    if is_alone or filled.keys() <= wording:
+        return True
+    # A footnote that its commas have cut into cells, unlike a part called '#1 pump'.
+    is_prose = all(_PROSE.search(cell) for at, cell in filled.items() if at and at not in wording)
+    return first == 0 and bool(_FOOTNOTE.match(filled[first])) and (is_prose or len(row.cells) < width)
 
 
 def sums(parts: list[Part], headings: list[Row], named: set[str]) -> list[Part]:

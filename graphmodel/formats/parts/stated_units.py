@@ -74,13 +74,11 @@ class Captions:
             own = self._stated[at][0].unit if at in self._stated else scales.unit(column.unit)
             if (own and own.size == unit.size) or not self._has_bare(at):
                 continue
+            is_open = not own or (own.size == 1 and not unit.dimension and mention.is_set_off)
             if is_plain and not own and (unit.size == 1 or (is_for_all and _fits(unit, column))):
                 self._apply(mention, row, column)
-            elif is_plain or (about and unit.size != 1):
+            elif is_plain or (about and unit.size != 1) or (unit.size != 1 and is_open and (unit.size, unit.dimension) not in self._units_below()):
                 raise self._unclear(mention, row, column)
-            elif unit.size != 1 and (unit.size, unit.dimension) not in self._units_below():
-                if not own or (own.size == 1 and not unit.dimension and mention.is_set_off):
-                    raise self._unclear(mention, row, column)
 
     def _apply(self, mention: Mention, row: Row, column: Column) -> None:
         self._stated[column.position] = mention, row

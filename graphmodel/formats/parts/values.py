@@ -16,6 +16,7 @@ _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?:[ T].*)?|0\d[-/]\d\d?|\d\d
 _RANGE = re.compile(r"(?!1 ?- ?0[.,])[\d.,]+(?:[eE]-?\d+)? ?(?:\+/?)?- ?[\d.,]+(?:[eE]-?\d+)?")  # but for 1-0.999
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER = re.compile(r"(?<![\w.,])(?<!\d )[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eE][-+]?\d)")  # 5.000 or 5,000
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％／Ｅｅ", "0123456789.,-+%/Ee")
 _SEPARATOR = re.compile(r"[.,]")
 _POWER = re.compile(
     rf"(?:({units.NUMBER.pattern}) ?[*xX] ?)?10 ?\^ ?(?:([-+]?\d{{1,3}})|\(([-+]?\d{{1,3}})\))(?![\d.,])"
@@ -58,13 +59,15 @@ class Numbers:
         self._decimals: dict[str, str] = {}  # a cell that shows this sign to be decimal
         for column in columns:
             for number, cells in grid.rows:
-                if type(cells[column]) is str and (sign := _decimal_sign(units.plain(cells[column]))):
+                if type(cells[column]) is str and (sign := _decimal_sign(cells[column])):
                     self._decimals.setdefault(sign, f"row {number} has '{cells[column]}'")
 
     def quantity(self, cell: str, unit: str, *, by_default: bool = False) -> str:
         """A cell under a title that gives `unit`, or `by_default` only where the cell has none. Raises ValueError."""
         if isinstance(cell, Unreadable):
             raise ValueError(cell)
+        if not cell.isascii() and not isinstance(cell, Stored):
+            cell = cell.translate(_FULL_WIDTH)
         written, above = units.plain(cell), scales.unit(unit)
         if not isinstance(cell, Stored):
             self._refuse_doubtful(cell, written)
@@ -147,9 +150,9 @@ def _expression(written: str, unit: str) -> str:
     return written
 
 
-def _decimal_sign(written: str) -> str:
+def _decimal_sign(cell: str) -> str:
     """The decimal sign that a number proves to be in use, if it proves one."""
-    match = units.NUMBER.match(written)
+    match = units.NUMBER.match(cell if cell.isascii() else units.plain(cell.translate(_FULL_WIDTH)))
     signs = _SEPARATOR.findall(match[0]) if match and not _EITHER.fullmatch(match[0].lstrip("+-")) else []
     if len(signs) > 1 and len(set(signs)) == 1:
         return "," if signs[0] == "." else "."  # the one that is repeated groups thousands
