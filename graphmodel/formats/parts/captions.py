@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from graphmodel.formats.parts import scales
-from graphmodel.formats.parts.grid import Row, text_of
 from graphmodel.model.units import Dimension
 
 _TOKEN = re.compile(r"[^\W\d_]+|\d+(?:[.,]\d+)*|\S")
@@ -62,9 +61,9 @@ class Mention(NamedTuple):
         return True
 
 
-def mentions(row: Row) -> Iterator[Mention]:
-    """The units that the row's text may give to numbers below or above it. Those of its own numbers are not."""
-    text = " ".join(scales.lowered(";".join(map(text_of, row.cells))).split())
+def mentions(cells: str) -> Iterator[Mention]:
+    """The units that a row, with ; between its cells, may give to other rows. Those of its own numbers are not."""
+    text = " ".join(scales.lowered(cells).split())
     found = list(_units(text))
     ends, starts = [0, *(end for _, end, _ in found)], [*(start for start, _, _ in found[1:]), len(text)]
     for (start, end, unit), last, following in zip(found, ends, starts, strict=False):

@@ -102,7 +102,7 @@ class Columns:
         ours, theirs = scales.unit(meant.unit), scales.unit(own)
         if ours and theirs and not theirs.is_doubtful and ours.size != theirs.size:
             raise self._grid.error(row, position, f"'columns' gives it the unit '{meant.unit}'. Make the two agree.")
-        inside = [each.written for each in captions.mentions(Row(row, [title])) if each.unit.size != 1]
+        inside = [each.written for each in captions.mentions(title) if each.unit.size != 1]
         if not meant.unit and ((own and not theirs and own not in "-–—1") or (inside and not theirs)):
             advice = f"Give the unit under 'columns', in brackets after '{'.'.join(meant.key)}'."
             raise self._grid.error(row, position, f"'{own or inside[0]}' is not understood as a unit. {advice}")

@@ -54,6 +54,9 @@ class Row(NamedTuple):
     number: int
     cells: list[str]
 
+    def as_text(self) -> tuple[int, str]:
+        return self.number, ";".join(map(text_of, self.cells))
+
 
 class Header(NamedTuple):
     """How to find the row of titles: it is the first of those with the lowest rank."""
@@ -73,7 +76,8 @@ class Grid:
     header: Row
     rows: list[Row]  # none is empty. Once `check_widths` has passed, none is shorter than the header's last title
     notes: Notes = field(default_factory=Notes)
-    above: list[Row] = field(default_factory=list)  # the rows above the header, and the name of the sheet
+    above: list[tuple[int, str]] = field(default_factory=list)  # the rows above the header, with ; between cells
+    sheet: str = ""  # of a workbook
     separator: str = ""  # of a text file
     encoding_is_assumed: bool = False
 

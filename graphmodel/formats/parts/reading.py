@@ -72,14 +72,14 @@ def _named_by_rows(grid: Grid, columns: Columns) -> set[str]:
     return (names - values.BLANKS - {""}) | (names & {rows.name_of(row, columns) for row in grid.rows if places} - {""})
 
 
-def _texts(grid: Grid, columns: Columns, aside: list[Row]) -> list[tuple[Row, bool]]:
-    """What may state a unit, and whether for the whole table. A remark may be the title of an empty column."""
+def _texts(grid: Grid, columns: Columns, aside: list[Row]) -> list[tuple[int, str, bool]]:
+    """What may state a unit, and whether for the whole table. So may the title of an empty column or a sheet."""
     header, last = grid.header, grid.rows[-1].number if grid.rows else 0
     spare = [at for at, title in enumerate(header.cells) if title and at not in columns.used | columns.ignored]
     empty = (header.cells[at] for at in spare if not any(row.cells[at] for row in grid.rows))
-    remarks = Row(header.number, [title for title in empty if not title.endswith((")", "]"))])
-    below = [(row, rows.is_general(row, last)) for row in aside if row.cells != header.cells]
-    return [(row, True) for row in (*grid.above, remarks)] + below
+    remarks = [title for title in empty if not title.endswith((")", "]"))] + [grid.sheet] * (" " in grid.sheet)
+    below = [(*row.as_text(), rows.is_general(row, last)) for row in aside if row.cells != header.cells]
+    return [(*each, True) for each in (*grid.above, Row(header.number, remarks).as_text())] + below
 
 
 def _refuse_second_header(grid: Grid, columns: Columns) -> None:

@@ -9,7 +9,7 @@ from graphmodel.errors import Mistake, ModelError
 from graphmodel.formats.parts import captions, scales, table, titles, values
 from graphmodel.formats.parts.captions import Mention
 from graphmodel.formats.parts.columns import Column, Columns
-from graphmodel.formats.parts.grid import Grid, Row, folded, text_of
+from graphmodel.formats.parts.grid import Grid, folded, text_of
 from graphmodel.model import units
 from graphmodel.model.units import Dimension
 
@@ -48,14 +48,14 @@ class Captions:
     def __init__(self, grid: Grid, columns: Columns) -> None:
         self._grid, self._used = grid, columns.used | columns.ignored
         self._numeric = [each for each in columns.keyed if each.dimension and each.key[-1] not in ("quantity", "shape")]
-        self._stated: dict[int, tuple[Mention, Row]] = {}
+        self._stated: dict[int, tuple[Mention, int]] = {}
         self._has_bare = cache(lambda at: any(_is_bare(row.cells[at]) for row in grid.rows))
         self._units_below = cache(lambda: table.units_in(grid))
 
-    def read(self, texts: Iterable[tuple[Row, bool]]) -> None:
-        """`texts` come with whether they speak for the whole table."""
-        for row, is_for_all in texts:
-            for mention in captions.mentions(row):
+    def read(self, texts: Iterable[tuple[int, str, bool]]) -> None:
+        """`texts` come after the number of their row, and before whether they speak for the whole table."""
+        for row, text, is_for_all in texts:
+            for mention in captions.mentions(text):
                 self._read(mention, row, is_for_all)
         rates = [each for each in self._numeric if each.dimension is Dimension.RATE and each.key[-1] != "repair_rate"]
         for column in (each for each in rates if not each.unit and self._has_bare(each.position)):
@@ -64,7 +64,7 @@ class Captions:
                     raise self._unclear(*self._stated[scaled.position], column)
             self._warn_of_remarks(column)
 
-    def _read(self, mention: Mention, row: Row, is_for_all: bool) -> None:
+    def _read(self, mention: Mention, row: int, is_for_all: bool) -> None:
         unit = mention.unit
         alike = [each for each in self._numeric if unit.dimension in (None, each.dimension)]
         about = [each for each in alike if mention.is_about(_subject(each))]
@@ -75,24 +75,25 @@ class Captions:
             if (own and own.size == unit.size) or not self._has_bare(at):
                 continue
             is_open = not own or (own.size == 1 and not unit.dimension and mention.is_set_off)
+            may_be_meant = about or (is_open and (unit.size, unit.dimension) not in self._units_below())
             if is_plain and not own and (unit.size == 1 or (is_for_all and _fits(unit, column))):
                 self._apply(mention, row, column)
-            elif is_plain or (about and unit.size != 1) or (unit.size != 1 and is_open and (unit.size, unit.dimension) not in self._units_below()):
+            elif is_plain or (may_be_meant and unit.size != 1):
                 raise self._unclear(mention, row, column)
 
-    def _apply(self, mention: Mention, row: Row, column: Column) -> None:
+    def _apply(self, mention: Mention, row: int, column: Column) -> None:
         self._stated[column.position] = mention, row
         if mention.unit.size != 1:
             column.unit, column.by_default = mention.written, True
-            where = f"row {row.number} of {Path(self._grid.file).name}"
+            where = f"row {row} of {Path(self._grid.file).name}"
             text = f"'{column.title}' is read in the unit '{mention.written}', which {where} gives."
             self._grid.notes.add("caption_unit", "parts", text)
 
-    def _unclear(self, mention: Mention, row: Row, column: Column) -> ModelError:
-        where = "above the header" if row.number < self._grid.header.number else "outside the titles"
+    def _unclear(self, mention: Mention, row: int, column: Column) -> ModelError:
+        where = "above the header" if row < self._grid.header.number else "outside the titles"
         message = f"the unit '{mention.written}' stands {where}, and may be meant for '{column.title}'."
         advice = "Give each column's unit in its title, as in 'MTTR (min)', and remove this one."
-        return ModelError(Mistake(f"{message} {advice}", self._grid.file, row.number or None))
+        return ModelError(Mistake(f"{message} {advice}", self._grid.file, row or None))
 
     def _warn_of_remarks(self, column: Column) -> None:
         """A remark may as well tell where a rate per hour came from, so it is not refused."""
@@ -100,9 +101,7 @@ class Captions:
         seen: set[str] = set()
         for number, cells in self._grid.rows if spare else ():
             for cell in (cells[at] for at in spare if at < len(cells) and _SCALED_RATE.search(cells[at])):
-                found = (
-                    () if cell in seen or not _is_bare(cells[column.position]) else captions.mentions(Row(0, [cell]))
-                )
+                found = () if cell in seen or not _is_bare(cells[column.position]) else captions.mentions(cell)
                 seen.add(cell)
                 for mention in (each for each in found if each.unit.size != 1):
                     text = (

@@ -47,7 +47,7 @@ def _read_text(path: Path, content: bytes, wanted: Header) -> Grid:
     header, *rows = _rows(str(path), text, separator, above)
     grid = Grid(str(path), header, rows, separator=separator, encoding_is_assumed=assumed)
     lines = enumerate(islice(io.StringIO(text, newline=""), above), 1)
-    grid.above = [Row(number, _caption(line, separator)) for number, line in lines]
+    grid.above = [Row(number, _caption(line, separator)).as_text() for number, line in lines]
     if assumed:
         text = f"{path.name} is not UTF-8, and is read as Windows-1252. If names look wrong, save as UTF-8."
         grid.notes.add("encoding", "", text)
@@ -158,12 +158,12 @@ def read(path: Path, marks: Sequence[Sequence[str]]) -> Grid:
 def _refuse_units_above(grid: Grid) -> None:
     """A caption or a row of units is not read, so the numbers below it would be taken in hours."""
     units_below = cache(lambda: units_in(grid))
-    for row in grid.above:
-        for written, unit, *_ in captions.mentions(row):
+    for number, text in grid.above:
+        for written, unit, *_ in captions.mentions(text):
             if unit.size != 1 and (unit.size, unit.dimension) not in units_below():
                 advice = f"Put it in the column's title, as in 'rate (/d)'; or, if it is no unit, remove '{written}'."
                 message = f"the unit '{written}' stands above the header. {advice}"
-                raise ModelError(Mistake(message, grid.file, row.number))
+                raise ModelError(Mistake(message, grid.file, number))
 
 
 def units_in(grid: Grid) -> set[tuple[Fraction, units.Dimension | None]]:

@@ -144,8 +144,7 @@ def _table(path: Path, package: Package, wanted: Header, title: str | None) -> G
         names = listing(sheet.title for sheet in (chosen, *alike))
         raise ModelError(Mistake(f"has a table on several sheets: {names}. {wanted.among_sheets}", str(path)))
     grid = found[chosen][1]
-    if " " in chosen.title:  # such as 'Rates in FIT'
-        grid.above.append(Row(grid.header.number, [chosen.title]))
+    grid.sheet = chosen.title
     if others := [sheet.title for sheet in sheets if sheet is not chosen]:
         grid.notes.add("unused", "", f"The sheet '{chosen.title}' of {path.name} is read, and not {listing(others)}.")
     return grid
@@ -170,7 +169,7 @@ def _grid(path: Path, sheet: SheetReader, wanted: Header) -> tuple[int, Grid] | 
     if not headers:
         return None
     rank, at = min(headers)
-    grid = Grid(str(path), sheet.rows[at], sheet.rows[at + 1 :], above=sheet.rows[:at])
+    grid = Grid(str(path), sheet.rows[at], sheet.rows[at + 1 :], above=[row.as_text() for row in sheet.rows[:at]])
     width = max(index for index, title in enumerate(grid.header.cells) if title) + 1  # a format may reach further
     check_cells(len(grid.rows) * width)
     for row in grid.rows:
