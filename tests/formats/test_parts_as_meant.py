@@ -7,7 +7,6 @@ import pytest
 from jsonschema import Draft7Validator
 
 import graphmodel as gm
-from graphmodel import formats
 from graphmodel.formats import reuse, schema
 from graphmodel.model.document import Document
 from tests.support import close
@@ -88,6 +87,10 @@ def test_a_mean_life_may_have_a_scale(solve, title, size):
 def test_a_scale_with_two_readings_is_refused(solve, title):
     with pytest.raises(gm.ModelError, match="in two ways"):
         solve(f"Name,{title}|a,1|b,4")
+
+
+def test_a_title_may_carry_the_mark_of_a_footnote(solve):
+    assert rate(solve("Name¹;MTBF*;link*|a;100;|b;400;|c;1;a, b|* estimated")) == close(0.0125)
 
 
 def test_columns_settles_any_title(solve):
@@ -328,7 +331,7 @@ def test_working_beside_a_law_gets_a_warning(solve):
 
 def from_frame(parts):
     data = {"kind": "system", "mission_time": 10, "parts": parts, "blocks": {"top": {"series": ["a", "b"]}}}
-    return gm.solve(formats.from_document(Document(data), {}))
+    return gm.solve(gm.load(data))
 
 
 def test_a_data_frame_is_a_table():

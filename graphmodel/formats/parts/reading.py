@@ -189,7 +189,8 @@ class _Reader:
             if (cell := part.row.cells[column.position]) in self._blanks:
                 continue
             try:
-                check(value := self._cell(column, cell, numbers))
+                if isinstance(value := self._cell(column, cell, numbers), str):
+                    check(value)
                 if (rival := _rival(part.entry, key)) and not column.key[1:]:
                     self._check_agreement(part.entry, rival, key, value)
                     twins.append((rival, part.name))
@@ -204,8 +205,8 @@ class _Reader:
         for rival, name in twins:
             self._note_twins(rival, key, name)
 
-    def _check_range(self, key: Key, value: object) -> None:
-        if not (amount := titles.amount(key)) or not isinstance(value, str):
+    def _check_range(self, key: Key, value: str) -> None:
+        if not (amount := titles.amount(key)):
             return
         parsed = quantities.parse(value, self._known)
         if not isinstance(parsed, Expression) or not parsed.names:
