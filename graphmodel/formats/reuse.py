@@ -327,7 +327,7 @@ def _with_parts(document: Document, later: Collection[str]) -> Document:
         raise _reached(error, position(document, ("parts",)) if document.file else "") from None
     rows, own = table.data["components"], sheet.section("components")
     for name, row in rows.items():
-        sheet.credit(("components", name), row, table, ("components", name))
+        sheet.credit(("components", name), None, table, ("components", name))  # its keys share its row
         for key in own[name] if isinstance(own.get(name), dict) else ():
             for rival in reading.rivals(row, key):  # the model's law takes the place of the table's
                 del row[rival]

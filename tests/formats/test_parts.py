@@ -314,3 +314,12 @@ def test_a_model_names_its_sheet(tmp_path):
         solve("Neww")
     with pytest.raises(gm.ModelError, match=r"several sheets.*sheet: SHEET"):
         solve("")
+
+
+def test_a_mistake_is_placed_in_the_table_or_in_the_model_that_made_it(tmp_path):
+    (tmp_path / "p.csv").write_text("name,mtbf,check.every\nfan,1,1\nvalve,1,-2\n")
+    (tmp_path / "m.yaml").write_text("kind: system\nparts: p.csv\ncomponents:\n  valve:\n    mttr: -1\n")
+    with pytest.raises(gm.ModelError) as caught:
+        gm.load(tmp_path / "m.yaml")
+    assert "p.csv:3: components.valve.check.every" in str(caught.value)
+    assert "m.yaml:5: components.valve.mttr" in str(caught.value)
