@@ -11,7 +11,7 @@ from graphmodel.analyses.measures import PROBABILITY
 from graphmodel.formats import library
 from graphmodel.model.blocks import BlockEntry
 from graphmodel.model.common import Definition, Parameter
-from graphmodel.model.fields import Described
+from graphmodel.model.fields import Described, Schema, key
 from graphmodel.model.model import KINDS, form_of
 from graphmodel.model.reader import schemas_in
 
@@ -20,6 +20,14 @@ INTRODUCTION = """# Reference: keys and results
 
 Made from the code by `make reference`. Any entry that describes a thing (a parameter, a component, a block, a
 state) also takes the free-text keys `about` and `source`. Required keys are in bold."""
+
+
+class Parts(Schema):
+    """The long form of `parts`, which is read before any schema is applied."""
+
+    file: str = key("The table.", ...)
+    sheet: str = key("The sheet of a workbook. Default: the one that holds a table.")
+    columns: str = key("A column's title to `KEY`, `KEY (UNIT)` or `ignore`.")
 
 
 def keys(schema: type[BaseModel], prefix: str = "") -> Iterator[str]:
@@ -34,7 +42,9 @@ def keys(schema: type[BaseModel], prefix: str = "") -> Iterator[str]:
         bold = "**" * field.is_required()
         yield f"| {bold}`{path}`{bold} | {field.description} |"
         named = getattr(field.annotation, "__origin__", None) is dict
-        inner = {"blocks": [BlockEntry], "parameters": [Parameter]}.get(path) or schemas_in(field.annotation)
+        inner = {"blocks": [BlockEntry], "parameters": [Parameter], "parts": [Parts]}.get(path) or schemas_in(
+            field.annotation
+        )
         for each in inner:
             if each is not Described:
                 yield from keys(each, f"{path}.NAME." if named or path == "parameters" else f"{path}.")

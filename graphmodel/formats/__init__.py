@@ -18,7 +18,7 @@ from graphmodel.model.model import Model
 
 _ENDINGS = ".yaml .yml .nodelink.json .json .graphml .dot .gv .xml .tra .tra.gz .csv .tsv .xlsx".split()  # noqa: SIM905
 
-_ON_FILES = re.compile(r"parts|blocks\..+\.(use|share|block|set|set\..+)|parameters\..+\.(from|result)")
+_ON_FILES = re.compile(r"parts(\..+)?|blocks\..+\.(use|share|block|set|set\..+)|parameters\..+\.(from|result)")
 
 
 class _Format(Protocol):
@@ -69,12 +69,7 @@ def from_document(document: Document, settings: Mapping[str, Any]) -> Model:
     # A setting that says which files to take, or how, must come before they are taken. Any other may name their parts.
     early = {target: value for target, value in settings.items() if _ON_FILES.fullmatch(str(target))}
     late = {target: value for target, value in settings.items() if target not in early}
-    return Model(edited(_whole(edited(document, early)), late))
-
-
-def _whole(document: Document) -> Document:
-    """`document` with what it takes from other files written into it."""
-    return resolved(document, _read_named)
+    return Model(edited(resolved(edited(document, early), _read_named, late), late))
 
 
 def _read_named(path: Path) -> Document:

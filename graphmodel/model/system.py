@@ -38,7 +38,10 @@ class Members(Collection[str]):
 class System(Definition):
     mission_time: Time | None = key("The time for which reliability is wanted.")
     components: dict[str, Component] = key("Name to component.", {})
-    parts: None = key("A CSV, TSV or xlsx file with more components, a row each.")  # read before validation
+    # The table is read, and this key is removed, before validation.
+    parts: None = key(
+        "A CSV, TSV or xlsx file with more components, a row each; or a mapping with the next three keys."
+    )
     blocks: dict[str, Block] = key("Name to block.", {})
     common_causes: dict[str, CommonCause] = key("Name to a group of components that can fail from one cause.", {})
     repair_crews: Count | None = key(

@@ -323,3 +323,10 @@ def test_a_mistake_is_placed_in_the_table_or_in_the_model_that_made_it(tmp_path)
         gm.load(tmp_path / "m.yaml")
     assert "p.csv:3: components.valve.check.every" in str(caught.value)
     assert "m.yaml:5: components.valve.mttr" in str(caught.value)
+
+
+def test_a_setting_can_give_a_row_its_law_and_choose_how_the_table_is_read(tmp_path):
+    (tmp_path / "p.csv").write_text("name,mtbf,Qty\npump,100,2\nvalve,,\n")
+    (file := tmp_path / "m.yaml").write_text("kind: system\nparts: {file: p.csv}\n")
+    found = gm.solve(gm.load(file, set={"components.valve.mtbf": 7, "parts.columns": {"Qty": "ignore"}}))
+    assert (found["components.pump.mttf"], found["components.valve.mttf"]) == (100, 7)

@@ -115,3 +115,7 @@ def test_every_key_stands_in_a_stored_model():
     files = (HERE / "format_1").rglob("*.yaml")
     stored = {key for file in files for key in keys(as_written(file))}
     assert {re.split("[ .]", line)[-1] for line in PINNED if line.startswith("key ")} - stored == set()
+
+
+def test_a_format_1_model_that_maps_the_columns_of_a_workbook_keeps_its_meaning():
+    assert gm.solve(HERE / "format_1" / "reuse" / "other_titles.yaml")["components.pump.mttf"] == 2 * 8760
