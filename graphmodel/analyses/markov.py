@@ -1,21 +1,30 @@
 """The results of a `markov` chain."""
 
+import math
+
 import numpy as np
 
 from graphmodel.analyses import mean_times, measures
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.measures import HOURS, NUMBER, PER_HOUR, PROBABILITY, Measure, NotApplicableError, once
 from graphmodel.analyses.results import PerState
-from graphmodel.engines.chains import chain, long_run, passage, transient
-from graphmodel.engines.chains.chain import Rates
+from graphmodel.engines.chains import chain, long_run, passage, steps, transient
 from graphmodel.engines.chance import ALWAYS, NEVER, Chance, Floats, Indices
 from graphmodel.errors import LimitError, listing
-from graphmodel.model.markov import Markov
+from graphmodel.model.markov import Markov, count_steps
 from graphmodel.model.model import Model
 from graphmodel.model.transitions import Transitions
 
+_IN_STEPS = (
+    "The chain moves in discrete steps of {step:.12g} h, with constant probabilities, and the next state depends on "
+    "the present one alone. A state is held for the whole of a step, so every time is a number of steps, and a reward "
+    "is earned by the state in which a step begins. Long-run values are averages over the steps from the start."
+)
+
 
 class MarkovAnalysis(Analysis):
+    """In the long run and in its mean times, a chain in steps is one whose rates per step are its probabilities."""
+
     METHOD = (
         "Rates are constant, and the next state depends on the present one alone. Long-run values are the limit from "
         "the starting state."
@@ -29,6 +38,10 @@ class MarkovAnalysis(Analysis):
         self.start = 0 if self.markov.start is None else self.states.index(self.markov.start)
         arcs = self.transitions
         self.rates = chain.rate_matrix(len(self.states), arcs.source, arcs.target, arcs.weight)
+        self.time_unit = self.markov.step or 1.0  # the hours to which `rates` refer
+
+    def methods(self) -> dict[str, str]:
+        return {"Model": _IN_STEPS.format(step=self.markov.step)} if self.markov.step else super().methods()
 
     def scopes(self) -> list[measures.AnyScope]:
         return [measures.Scope("", MEASURES, lambda _: self)]
@@ -54,7 +67,17 @@ class MarkovAnalysis(Analysis):
         if final := np.sort(states[np.diff(self.rates.indptr)[states] == 0]).tolist():
             text = f"The chain never leaves {listing(self.states[i] for i in final)} once it is there."
             self.notes.add("absorbing", "transitions", text)
+        if self.markov.step and not self._matrix.diagonal()[states].all():
+            closed, periods, _ = steps.cycles(self._matrix)
+            if (period := periods[np.isin(closed, states)].max()) > 1:
+                text = f"The chain has a period of {period:,} steps and never settles. Long-run values are averages."
+                self.notes.add("periodic", "transitions", text)
         return states, classes[states]
+
+    @once
+    def _matrix(self) -> steps.Matrix:
+        arcs = self.transitions
+        return steps.step_matrix(len(self.states), arcs.source, arcs.target, arcs.weight)
 
     @property
     def down(self) -> Chance:
@@ -69,38 +92,55 @@ class MarkovAnalysis(Analysis):
         frequency = float(self.stationary[~is_down] @ (self.rates @ is_down.astype(float))[~is_down])
         if frequency and np.ptp(self._lasting[1]):
             self.notes.add("averaged_long_run", "mean_up_time", mean_times.AVERAGED)
-        return frequency
+        return frequency / self.time_unit
 
     def mean_time_to_down(self) -> float:
         if self.is_down[self.start]:
             text = f"The chain starts in '{self.states[self.start]}', which is down. Name another as 'start'?"
             self.notes.warn("starts_down", "start", text)
-        return passage.mean_time_to(self.rates, self.start, self.is_down)
+        return self.mean_time_to(self.start, self.is_down)
+
+    def mean_time_to(self, start: int, targets: Indices) -> float:
+        time = passage.mean_time_to(self.rates, start, targets)
+        if math.isfinite(time) and math.isinf(time * self.time_unit):
+            raise LimitError("the mean time is more than 1e308 h, beyond the range of floating-point numbers")
+        return time * self.time_unit
+
+    def distributions(self, start: int, times: Floats, *, averaged: bool = False, sums: Floats | None = None) -> Floats:
+        """A row for each time. With `step`, raises ValueError for one that is no whole number of steps."""
+        if step := self.markov.step:
+            return steps.distributions(self._matrix, start, count_steps(times, step), averaged=averaged, sums=sums)
+        first = chain.indicator(len(self.states), start)
+        return transient.distributions(self.rates, first, times, averaged=averaged, sums=sums)
 
     @property
-    def _over_the_mission(self) -> tuple[Rates, Floats, Floats]:
+    def _mission(self) -> Floats:
         if self.markov.mission_time is None:
             raise NotApplicableError("the model has no 'mission_time'")
-        return self.rates, chain.indicator(len(self.states), self.start), np.array([self.markov.mission_time])
+        return np.array([self.markov.mission_time])
 
     @once
     def transient(self) -> Floats:
-        return transient.distributions(*self._over_the_mission)[0]
+        return self.distributions(self.start, self._mission)[0]
 
     @once
     def failed_in_mission(self) -> Chance:
-        found = transient.chance_of_entering(*self._over_the_mission, self.is_down)
+        time, is_down = self._mission, self.is_down
+        if step := self.markov.step:
+            found = steps.chance_of_entering(self._matrix, self.start, count_steps(time, step), is_down)
+        else:
+            found = transient.chance_of_entering(self.rates, chain.indicator(len(is_down), self.start), time, is_down)
         return Chance(found.yes[0], found.no[0])
 
     def down_at_mission_end(self) -> Chance:
-        found = transient.chance_in(*self._over_the_mission, self.is_down)
-        return Chance(found.yes[0], found.no[0])
+        time, sums = self._mission, np.column_stack([self.is_down, ~self.is_down]).astype(float)
+        return Chance(*self.distributions(self.start, time, sums=sums)[0])
 
     def accumulated(self) -> dict[str, float]:
-        rates, start, time = self._over_the_mission
+        time = self._mission
         values = np.column_stack([self.reward(name) for name in self.require_rewards().markov.rewards])
         gains_and_losses = np.hstack([np.maximum(values, 0), np.maximum(-values, 0)])
-        gains, losses = transient.distributions(rates, start, time, averaged=True, sums=gains_and_losses).reshape(2, -1)
+        gains, losses = self.distributions(self.start, time, averaged=True, sums=gains_and_losses).reshape(2, -1)
         with np.errstate(over="ignore"):
             earned = time[0] * (gains - losses)
         if not np.isfinite(earned).all():

@@ -1,4 +1,4 @@
-"""Markov chains as graphs whose edges carry `rate`."""
+"""Markov chains as graphs whose edges carry `rate`, or `probability` if the graph has a `step`."""
 
 from collections.abc import Hashable, Iterable, Sequence, Sized
 from typing import overload
@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from graphmodel.analyses.markov import MarkovAnalysis
 from graphmodel.analyses.measures import Options
 from graphmodel.api.arguments import ModelLike, Names, Quantity, as_model, as_times
-from graphmodel.engines.chains import chain, long_run, passage
-from graphmodel.engines.chains.transient import distributions
+from graphmodel.engines.chains import chain, long_run
 from graphmodel.engines.chance import Floats
 from graphmodel.errors import ModelError
 from graphmodel.model.fields import RATE
+from graphmodel.model.markov import count_steps
 
 
 def birth_death(birth: Sequence[Quantity], death: Sequence[Quantity]) -> nx.DiGraph:
@@ -57,7 +57,8 @@ def stationary(graph: ModelLike, start: Hashable | None = None) -> dict[Hashable
     Returns
     -------
     dict
-        From each state to its share. With Q the generator, the shares solve p Q = 0.
+        From each state to its share. With Q the generator, the shares solve p Q = 0. For a chain with a
+        `step` and the matrix P, they solve p P = p, and are averages over the steps if it is periodic.
 
     References
     ----------
@@ -97,11 +98,13 @@ def transient(
         Default: the chain's `start`, or else its first state.
     time : quantity or array of them, optional
         Default: the chain's `mission_time`. With an array, each state gets an array of that shape.
+        For a chain with a `step`, each is a time too, and must be a whole number of steps.
 
     Returns
     -------
     dict
-        From each state to its chance. With Q the generator, the chances are p(0) exp(Q t).
+        From each state to its chance. With Q the generator, the chances are p(0) exp(Q t). After n steps
+        with the matrix P, they are p(0) P^n.
 
     References
     ----------
@@ -116,8 +119,13 @@ def transient(
     analysis = _analysis(graph)
     if time is None and (time := analysis.markov.mission_time) is None:
         raise ModelError("give time=, or a 'mission_time' on the chain.")
-    times, first = as_times(time), chain.indicator(len(analysis.states), _state(analysis, start))
-    found = distributions(analysis.rates, first, np.ravel(times)).T
+    times = as_times(time)
+    try:
+        if step := analysis.markov.step:
+            count_steps(np.ravel(times), step)
+    except ValueError as error:
+        raise ModelError(f"time: {error}") from None
+    found = analysis.distributions(_state(analysis, start), np.ravel(times)).T
     values = found.reshape(len(found), *times.shape) if np.ndim(times) else found[:, 0].tolist()
     return dict(zip(_nodes(analysis), values, strict=True))
 
@@ -128,7 +136,7 @@ def mean_time_to(graph: ModelLike, start: Hashable, targets: Iterable[Hashable])
     Returns
     -------
     float
-        In hours.
+        In hours, also for a chain with a `step`.
 
     References
     ----------
@@ -145,7 +153,7 @@ def mean_time_to(graph: ModelLike, start: Hashable, targets: Iterable[Hashable])
     if not indices:
         raise ModelError("targets is empty. Give one or more states.")
     wanted = chain.indicator(len(analysis.states), indices) > 0
-    return passage.mean_time_to(analysis.rates, _state(analysis, start), wanted)
+    return analysis.mean_time_to(_state(analysis, start), wanted)
 
 
 def _analysis(graph: ModelLike) -> MarkovAnalysis:

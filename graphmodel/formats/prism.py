@@ -1,4 +1,4 @@
-"""PRISM's explicit files: a continuous-time chain in a .tra file, with its labels in a .lab file beside it."""
+"""PRISM's explicit files: a chain in a .tra file, with its labels in a .lab file beside it."""
 
 import codecs
 import gzip
@@ -23,9 +23,10 @@ from graphmodel import files, limits
 from graphmodel.errors import Mistake, ModelError, listing, suggest
 from graphmodel.model.document import Document
 from graphmodel.model.edits import edited
-from graphmodel.model.markov import Markov
+from graphmodel.model.fields import TIME
+from graphmodel.model.markov import Markov, rows_sum_to_one, stays_by_chance
 from graphmodel.model.model import Model
-from graphmodel.model.transitions import States, Transitions
+from graphmodel.model.transitions import SUM_TOLERANCE, States, Transitions, made_whole
 from graphmodel.notes import Notes
 
 _BLOCK = 1 << 18  # bytes; the longest line, too
@@ -200,7 +201,7 @@ def _check_shape(fields: list[str]) -> None:
     if len(fields) > 1 and ":" in fields[1]:
         raise ValueError(f"{text} is in PRISM's row form. Export the chain with one transition to a line.")
     if len(fields) > 3 and _NUMBER.fullmatch(fields[3]):
-        raise ValueError(f"{text} has four numbers, as in an MDP. A continuous-time chain has 'from to rate'.")
+        raise ValueError(f"{text} has four numbers, as in an MDP. A chain has 'from to rate'.")
     raise ValueError(f"{text} is not a transition. Write 'from to rate', as in '0 1 2.5e-4'.")
 
 
@@ -220,19 +221,22 @@ def _rate(text: str) -> float:
 
 
 _TYPE = re.compile(r"#\s*Transitions\s*\((\w+)\)|(ctmc|dtmc|mdp|pomdp|ma)", re.IGNORECASE)
+_STEP = re.compile(r"#\s*step\s*[:=]\s*(.+)", re.IGNORECASE)  # our own comment: the format has no place for it
+_ROUNDING = 1e-5  # by which a row of probabilities may miss 1: some exports have six digits
 
 _Columns = dict[str, NDArray[Any]]  # by the fields of ARC
 
 
 class _Header(NamedTuple):
     line: int
-    is_ctmc: bool  # whether the file says so
+    kind: str  # CTMC or DTMC, if the file says so
+    step: tuple[str, int] | None  # and its line
     states: int | None = None  # Storm's dialect has no counts
     arcs: int | None = None
 
 
-def read_matrix(path: Path) -> tuple[Transitions, Notes]:
-    """The chain, and notes on how it was read."""
+def read_matrix(path: Path, *, has_step: bool = False) -> tuple[dict[str, Any], Notes]:
+    """The keys of the chain, and notes on how it was read. `has_step` if the user gives one."""
     with closing(Source(path)) as source:
         header = _read_header(source)
         origin = f"line {header.line} gives {header.states:,}" if header.states else f"the limit is {limits.STATES:,}"
@@ -241,31 +245,60 @@ def read_matrix(path: Path) -> tuple[Transitions, Notes]:
     states = header.states or int(max(arcs["source"].max(), arcs["target"].max())) + 1
     chain = _added_up(arcs, states, path)
     notes = Notes()
-    text = "A PRISM file has no units. Its rates are taken per hour, and times are in hours."
-    notes.add("assumed", "transitions", text)
+    if has_step and header.kind == "CTMC":
+        raise ModelError(Mistake("cannot set 'step': the file says that it is a CTMC, which has rates.", str(path)))
+    # Rates, too, can sum to 1 in every row. But only a probability is given for staying in a state.
+    may_be_discrete = not header.kind and rows_sum_to_one(chain)
+    if has_step or header.kind == "DTMC" or (may_be_discrete and stays_by_chance(chain)):
+        keys = _in_steps(chain, header, path, notes, has_step)
+    else:
+        keys = {"transitions": chain}
+        text = "A PRISM file has no units. Its rates are taken per hour, and times are in hours."
+        notes.add("assumed", "transitions", text)
     if header.arcs is None:
         text = "Storm's dialect does not count its transitions, so lines lost from the end cannot be noticed."
         notes.add("uncounted", "transitions", text)
     if reader.has_actions:
         notes.add("unused", "transitions", "A word after a rate is taken as an action label, and is not used.")
-    if not header.is_ctmc and _rows_sum_to_one(chain):
+    if may_be_discrete and "step" not in keys:
         text = "Every row sums to 1, as in a discrete-time chain. The numbers are taken as rates all the same."
-        notes.warn("discrete_time", "transitions", text)
-    return chain, notes
+        notes.warn("discrete_time", "transitions", f"{text} If they are probabilities, add --set step=1h.")
+    return keys, notes
+
+
+def _in_steps(chain: Transitions, header: _Header, path: Path, notes: Notes, has_step: bool) -> dict[str, Any]:
+    try:
+        chain, gap = made_whole(chain, _ROUNDING)
+    except ValueError as error:
+        raise ModelError(Mistake(f"{error} In a chain in discrete steps, they must.", str(path), header.line)) from None
+    if gap > SUM_TOLERANCE:
+        text = f"Rows miss 1 by up to {gap:.2g}; the largest entry of each is taken as its rest."
+        notes.add("row_rounded", "transitions", text)
+    step, line = header.step or ("1 h", header.line)
+    try:
+        TIME.read(step, {})
+    except ValueError as error:
+        raise ModelError(Mistake(f"step: {error}", str(path), line)) from None
+    if not has_step and not header.step:
+        reason = "The file is a DTMC" if header.kind else "Every row sums to 1, with the chance of staying in a state"
+        text = f"{reason}, so this is a chain in discrete steps. A step is taken as 1 h; --set step=TIME changes that."
+        notes.add("assumed", "step", text)
+    return {"step": step, "transitions": chain}
 
 
 def _read_header(source: Source) -> _Header:
-    is_ctmc = False
+    kind, step = "", None
     for text in source.lines():
         if named := _TYPE.fullmatch(text):
             kind = (named[1] or named[2]).upper()
-            if kind != "CTMC":
-                raise source.error(f"the model's type is {kind}. Only a continuous-time chain (CTMC) can be read.")
+            if kind not in ("CTMC", "DTMC"):
+                raise source.error(f"the model's type is {kind}. Only a Markov chain (CTMC or DTMC) can be read.")
             if named[2]:
-                return _Header(source.line, True)
-            is_ctmc = True
+                return _Header(source.line, kind, step)
+        elif named := _STEP.fullmatch(text):
+            step = named[1], source.line
         elif not text.startswith("#"):
-            return _Header(source.line, is_ctmc, *_counts(source, text))
+            return _Header(source.line, kind, step, *_counts(source, text))
     raise source.error("the file is empty. It must open with the numbers of states and transitions.")
 
 
@@ -316,11 +349,6 @@ def _added_up(arcs: _Columns, states: int, path: Path) -> Transitions:
         here, there = divmod(int(keys[sums.argmax()]), states)
         raise ModelError(Mistake(f"the rates from {here} to {there} add up to more than a float holds.", str(path)))
     return Transitions(States(states), keys // states, keys % states, sums)
-
-
-def _rows_sum_to_one(chain: Transitions) -> bool:
-    sums = np.bincount(chain.source, chain.weight)
-    return len(sums) == len(chain.states) and bool((abs(sums - 1) < 1e-6).all())
 
 
 _DECLARED = re.compile(r'([0-9]+)="([^"]+)"')
@@ -404,9 +432,9 @@ def read(path: Path) -> Document:
 
 def read_edited(path: Path, settings: Mapping[str, Any]) -> Document:
     """The document after `settings`, in which `down` and `start` may name a label."""
-    chain, notes = read_matrix(path)
-    labels = _Labels(path, len(chain.states), notes)
-    rest, data = dict(settings), {"kind": "markov", "transitions": chain}
+    keys, notes = read_matrix(path, has_step=settings.get("step") is not None)
+    labels = _Labels(path, len(keys["transitions"].states), notes)
+    rest, data = dict(settings), {"kind": "markov", **keys}
     if labels.is_name(rest.get("start", "init")):
         data |= labels.start(rest.pop("start", None))
     if labels.is_name(rest.get("down", "down")):
@@ -472,7 +500,7 @@ class _Labels:
         return f"There is no file {self._file.name} to give the label '{name}'"
 
 
-_KEPT = ("format", "kind", "transitions", "birth_death", "start", "down")
+_KEPT = ("format", "kind", "step", "transitions", "birth_death", "start", "down")
 _ARCS_AT_ONCE = 100_000  # arcs that are turned into text at a time
 _NAMES_SHOWN = 20
 
@@ -481,8 +509,13 @@ def write(model: Model, path: Path) -> files.Output:
     if model.kind != "markov":
         message = f"a PRISM file holds a markov model, not a {model.kind}. Write YAML or JSON."
         raise model._document.error(("kind",), message)
-    chain = _in_order(model._defined_as(Markov).transitions)
-    contents = {path: _matrix(chain), paths_beside(path)[0]: _labels(model._defined_as(Markov), chain)}
+    markov = model._defined_as(Markov)
+    chain = _in_order(markov.transitions)
+    if markov.step:
+        matrix = f"# Transitions (DTMC)\n# Step: {markov.step!r} h\n".encode() + _matrix(_with_loops_at_ends(chain))
+    else:
+        matrix = b"# Transitions (CTMC)\n" * rows_sum_to_one(chain) + _matrix(chain)
+    contents = {path: matrix, paths_beside(path)[0]: _labels(markov, chain)}
     if path.name.lower().endswith(".gz"):
         contents = {name: gzip.compress(text, compresslevel=6, mtime=0) for name, text in contents.items()}
     return files.Output(contents, _notes(model))
@@ -493,6 +526,13 @@ def _in_order(chain: Transitions) -> Transitions:
     order = np.lexsort((chain.target, chain.source))
     order = order[chain.weight[order] > 0]
     return Transitions(chain.states, chain.source[order], chain.target[order], chain.weight[order])
+
+
+def _with_loops_at_ends(chain: Transitions) -> Transitions:
+    """Every row of a DTMC must sum to 1."""
+    ends = np.flatnonzero(np.bincount(chain.source, minlength=len(chain.states)) == 0)
+    source, target = np.append(chain.source, ends), np.append(chain.target, ends)
+    return _in_order(Transitions(chain.states, source, target, np.append(chain.weight, np.ones(len(ends)))))
 
 
 def _matrix(chain: Transitions) -> bytes:
@@ -523,6 +563,8 @@ def _labels(markov: Markov, chain: Transitions) -> bytes:
 def _notes(model: Model) -> list[str]:
     data, states = model._document.data, model._defined_as(Markov).transitions.states
     notes = ["Rates are written as plain numbers, per hour."]
+    if model._defined_as(Markov).step:
+        notes = ["The length of a step is written in a comment. Other tools pass over it, and count in steps."]
     if not states.numbered and any(name != str(number) for number, name in enumerate(states)):
         shown = ", ".join(f"{number} is '{states[number]}'" for number in range(min(len(states), _NAMES_SHOWN)))
         more = ", and so on in the order of the model's results" if len(states) > _NAMES_SHOWN else ""

@@ -1,32 +1,86 @@
-"""A chain as a table of `from, to, rate`, or a process as one of `from, to, probability`."""
+"""A chain or a process as a table: a list of `from, to, rate` or `from, to, probability`, or a square matrix."""
 
+import re
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from graphmodel import files
 from graphmodel.errors import Mistake, ModelError
+from graphmodel.formats import matrix_table
+from graphmodel.formats.matrix_table import Arcs
 from graphmodel.formats.parts import reading, table, values
 from graphmodel.formats.parts.grid import Grid, NoHeaderError, Row, folded, letters, split_title
+from graphmodel.model import units
 from graphmodel.model.document import Document
 from graphmodel.model.document import Path as Steps
+from graphmodel.model.fields import PROBABILITY
 from graphmodel.model.model import Model
 
 _ENDS = ("from", "to")
-_KINDS = {"rate": "markov", "probability": "process"}
+_WEIGHTS = ("rate", "probability")
+_OF_A_CHAIN = ("step", "down", "mission_time", "rewards")
+_PER_STEP = re.compile(r"probability\W*(?:\bper\b|(?<=/))\s*([^()\[\]]+)\W*", re.IGNORECASE)
 
 
 class _Layout(NamedTuple):
-    kind: str
+    are_rates: bool
     columns: tuple[int, int, int]  # from, to, and the rate or the probability
     unit: str
+    period: str = ""
+    is_discrete: bool = False
 
 
 def read(path: Path) -> Document:
-    grid = _grid(path)
+    return read_given(path, {})
+
+
+def read_given(path: Path, settings: Mapping[str, Any]) -> Document:
+    """The settings are not applied. But one that only a chain can have makes probabilities those of a chain."""
+    grid, is_matrix = _grid(path)
+    if is_matrix:
+        arcs = matrix_table.read(grid, rates_are_meant=settings.get("kind") == "markov" and "step" not in settings)
+    else:
+        arcs = _listed(grid)
+    rows, data = arcs.rows, {"kind": "markov"}
+    if not arcs.are_rates:
+        ends = {name for name, row in rows.items() if not row or (name in row and _is_certain_loop(name, row))}
+        has_end = bool(ends) or any(target not in rows for row in rows.values() for target in row)
+        is_asked = settings.get("kind") == "markov" or any(str(key).split(".")[0] in _OF_A_CHAIN for key in settings)
+        if settings.get("kind") == "process" or (has_end and not arcs.is_discrete and not is_asked):
+            rows, data = rows | {name: {} for name in ends}, {"kind": "process"}
+        else:
+            data["step"] = _step(grid, arcs, is_given="step" in settings, has_end=has_end)
+    lines = {(): grid.header.number, **arcs.lines}
+    return Document(data | {"start": next(iter(rows)), "transitions": rows}, grid.file, lines, notes=tuple(grid.notes))
+
+
+def _is_certain_loop(name: str, row: dict[str, str]) -> bool:
+    try:
+        chances = {to: 1 if (to, text) == (name, "rest") else PROBABILITY.read(text, {}) for to, text in row.items()}
+    except ValueError:
+        return False  # the model says what is wrong
+    return chances.pop(name) == 1 and not any(chances.values())
+
+
+def _step(grid: Grid, arcs: Arcs, *, is_given: bool, has_end: bool) -> str:
+    if is_given:
+        return "1 h"  # until the setting is applied
+    period = arcs.period or matrix_table.stated_unit(grid, "")
+    unit = units.unit(period) if period != "%" else None
+    step = f"{float(1 / unit[0]):.17g} h" if unit else "1 h"
+    what = "The table is read as" if has_end else "The table has probabilities and no end, so it is"
+    length = f"A step is {step}, since the table says '{period}'" if unit else "A step is taken as 1 h"
+    grid.notes.add("assumed", "step", f"{what} a chain in discrete steps. {length}; --set step=TIME changes that.")
+    return step
+
+
+def _listed(grid: Grid) -> Arcs:
     layout = _layout(grid)
     numbers = values.Numbers(grid, layout.columns[2:])
-    transitions: dict[str, dict[str, Any]] = {}
-    lines: dict[Steps, int] = {(): grid.header.number}
+    transitions: dict[str, dict[str, str]] = {}
+    lines: dict[Steps, int] = {}
     for row in (row for row in grid.rows if any(row.cells[column] for column in layout.columns)):
         source, target, weight = _arc(grid, row, layout, numbers)
         if first := lines.get(("transitions", source, target)):
@@ -37,8 +91,8 @@ def read(path: Path) -> Document:
         lines["transitions", source, target] = row.number
     if not transitions:
         raise ModelError(Mistake("has no rows under its header.", grid.file, grid.header.number))
-    data = {"kind": layout.kind, "start": next(iter(transitions)), "transitions": transitions}
-    return Document(data, grid.file, lines, notes=(*table.unused_note(grid, set(layout.columns)), *grid.notes))
+    grid.notes.extend(table.unused_note(grid, set(layout.columns)))
+    return Arcs(transitions, lines, layout.are_rates, layout.period, layout.is_discrete)
 
 
 def write(model: Model, path: Path) -> files.Output:
@@ -47,14 +101,18 @@ def write(model: Model, path: Path) -> files.Output:
     raise ModelError(Mistake(f"{reason} {advice}", str(path)))
 
 
-def _grid(path: Path) -> Grid:
+def _grid(path: Path) -> tuple[Grid, bool]:
+    """The table, and whether it is a matrix."""
     try:
-        return table.read(path, [_ENDS])
+        return table.read(path, [_ENDS]), False
     except NoHeaderError as error:
+        if grid := matrix_table.find(path):
+            return grid, True
         try:
             header = table.read(path, [reading.MARK]).header
         except ModelError:
-            raise error from None
+            advice = "Or give a square matrix, with the states' names above and beside it."
+            raise NoHeaderError(*(replace(it, message=f"{it.message} {advice}") for it in error._mistakes)) from None
     advice = f"Name it in a model of kind 'system', with the line 'parts: {path.name}', and give that model."
     raise ModelError(Mistake(f"this is a table of parts, not a model. {advice}", str(path), header.number))
 
@@ -63,15 +121,19 @@ def _layout(grid: Grid) -> _Layout:
     found: dict[str, int] = {}
     for column, title in enumerate(grid.header.cells):
         word = folded(split_title(title)[0])
-        if word in (*_ENDS, *_KINDS) and found.setdefault(word, column) != column:
+        if word in (*_ENDS, *_WEIGHTS) and found.setdefault(word, column) != column:
             raise grid.error(grid.header.number, column, f"'{word}' is in column {letters(found[word])} too. Keep one.")
-    weights = [word for word in _KINDS if word in found]
+    weights = [word for word in _WEIGHTS if word in found]
+    for column, title in enumerate(grid.header.cells):
+        if _PER_STEP.fullmatch(title) and "rate" not in found and found.get("probability", column) == column:
+            period = "" if "step" in title.casefold() else matrix_table.stated_unit(grid, title.replace("/", " per "))
+            return _Layout(False, (found["from"], found["to"], column), "", period, is_discrete=True)
     if len(weights) != 1:
         message = "the header needs either 'rate', for a chain, or 'probability', for a process, and not both."
         raise ModelError(Mistake(f"{message} A unit goes in brackets: 'rate (fpmh)'.", grid.file, grid.header.number))
     column = found[weights[0]]
     unit = values.header_unit(grid, column, split_title(grid.header.cells[column])[1])
-    return _Layout(_KINDS[weights[0]], (found["from"], found["to"], column), unit)
+    return _Layout(weights[0] == "rate", (found["from"], found["to"], column), unit)
 
 
 def _arc(grid: Grid, row: Row, layout: _Layout, numbers: values.Numbers) -> list[str]:

@@ -1,20 +1,17 @@
 """The kind `process`: a transition graph of people and machines, with loops."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
 from graphmodel.errors import listing
-from graphmodel.model import units
 from graphmodel.model.common import Definition
 from graphmodel.model.document import Path
-from graphmodel.model.fields import PROBABILITY, Described, Time, key
+from graphmodel.model.fields import Described, Time, key
 from graphmodel.model.reader import Reader
-from graphmodel.model.transitions import Transitions, read_transitions
-
-_SUM_TOLERANCE = 1e-9
+from graphmodel.model.slips import warn_of_slips
+from graphmodel.model.transitions import Transitions, read_probabilities, read_transitions
 
 
 class State(Described):
@@ -46,42 +43,15 @@ def read(reader: Reader) -> Process:
         if isinstance(route, list):
             _check_route(reader, ("routes", name), route, transitions, arcs)
     _check_that_it_ends(reader, transitions)
-    return reader.top(Process, transitions=transitions, states=states)
+    process = reader.top(Process, transitions=transitions, states=states)
+    warn_of_slips(reader.notes, transitions, process.start, None)
+    return process
 
 
 def _read_row(reader: Reader, path: Path, row: Mapping[str, Any]) -> Mapping[str, float | None]:
-    rests = [state for state, written in row.items() if written == "rest"]
-    values = {
-        state: None if written == "rest" else reader.amount(PROBABILITY, written, (*path, state))
-        for state, written in row.items()
-    }
-    known = [value for value in values.values() if value is not None]
-    total = math.fsum(known)
-    if rests and "rest" in reader.parameters:
-        reader.refuse(path, "'rest' is ambiguous, because a parameter has that name. Rename the parameter.")
-    elif len(rests) > 1:
-        reader.refuse(path, f"has 'rest' for {listing(rests)}. Only one entry of a row may be 'rest'.")
-    elif not row or len(known) + len(rests) < len(row):
-        pass  # an end, or an entry is refused already
-    elif total > 1 + _SUM_TOLERANCE or (not rests and total < 1 - _SUM_TOLERANCE):
-        remedy = "Make them sum to 1" + ("." if rests else ", or write 'rest' for one of them.")
-        reader.refuse(path, f"the probabilities sum to {total:.12g}. {remedy}")
-    else:
-        values.update(dict.fromkeys(rests, max(0.0, units.complement(*known))))
-        return _made_whole(reader, path, {state: value or 0.0 for state, value in values.items()})
-    return values
-
-
-def _made_whole(reader: Reader, path: Path, row: dict[str, float]) -> dict[str, float]:
-    """The largest entry takes up what rounding leaves, so that every method works on the same walk."""
-    gap = math.fsum([*row.values(), -1])
-    if abs(gap) <= 2e-16 * len(row):
-        return row
-    largest = max(row, key=row.__getitem__)
-    if abs(gap) > _SUM_TOLERANCE * min(value for value in row.values() if value):
-        text = f"The row of '{path[1]}' misses 1 by {abs(gap):.2g}; '{largest}' is taken as its rest."
-        reader.notes.add("row_rounded", f"transitions.{path[1]}", text)
-    return row | {largest: row[largest] - gap}
+    """A state whose only transition is to itself is an end, as if it had no row."""
+    values = read_probabilities(reader, path, row)
+    return {} if list(values) == [path[1]] else values
 
 
 def _check_route(

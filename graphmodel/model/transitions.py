@@ -1,14 +1,20 @@
 """The states and arcs of a process or a chain, as arrays."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from graphmodel.errors import listing
+from graphmodel.model import units
 from graphmodel.model.document import Path
+from graphmodel.model.fields import PROBABILITY
 from graphmodel.model.reader import Reader
+
+SUM_TOLERANCE = 1e-9
 
 
 class States:
@@ -89,3 +95,54 @@ def read_transitions(reader: Reader, read_row: RowReader) -> Transitions:
         np.array(target, dtype=np.int64),
         np.array(weight, dtype=float),
     )
+
+
+def read_probabilities(reader: Reader, path: Path, row: Mapping[str, Any]) -> Mapping[str, float | None]:
+    """A row that sums to 1, perhaps by its `rest`."""
+    rests = [state for state, written in row.items() if written == "rest"]
+    values = {
+        state: None if written == "rest" else reader.amount(PROBABILITY, written, (*path, state))
+        for state, written in row.items()
+    }
+    known = [value for value in values.values() if value is not None]
+    total = math.fsum(known)
+    if rests and "rest" in reader.parameters:
+        reader.refuse(path, "'rest' is ambiguous, because a parameter has that name. Rename the parameter.")
+    elif len(rests) > 1:
+        reader.refuse(path, f"has 'rest' for {listing(rests)}. Only one entry of a row may be 'rest'.")
+    elif not row or len(known) + len(rests) < len(row):
+        pass  # an end, or an entry is refused already
+    elif total > 1 + SUM_TOLERANCE or (not rests and total < 1 - SUM_TOLERANCE):
+        remedy = "Make them sum to 1" + ("." if rests else ", or write 'rest' for one of them.")
+        reader.refuse(path, f"the probabilities sum to {total:.12g}. {remedy}")
+    else:
+        values.update(dict.fromkeys(rests, max(0.0, units.complement(*known))))
+        return _made_whole(reader, path, {state: value or 0.0 for state, value in values.items()})
+    return values
+
+
+def _made_whole(reader: Reader, path: Path, row: dict[str, float]) -> dict[str, float]:
+    """The largest entry takes up what rounding leaves, so that every method works on the same walk."""
+    gap = math.fsum([*row.values(), -1])
+    if abs(gap) <= 2e-16 * len(row):
+        return row
+    largest = max(row, key=row.__getitem__)
+    if abs(gap) > SUM_TOLERANCE * min(value for value in row.values() if value):
+        text = f"The row of '{path[1]}' misses 1 by {abs(gap):.2g}; '{largest}' is taken as its rest."
+        reader.notes.add("row_rounded", f"transitions.{path[1]}", text)
+    return row | {largest: row[largest] - gap}
+
+
+def made_whole(chain: Transitions, tolerance: float) -> tuple[Transitions, float]:
+    """The same for probabilities in arrays, and the largest gap. Raises ValueError for one past `tolerance`."""
+    sums = np.bincount(chain.source, chain.weight, minlength=len(chain.states))
+    gaps = np.where(np.bincount(chain.source, minlength=len(sums)) > 0, sums - 1, 0)
+    worst = int(np.abs(gaps).argmax())
+    if abs(gaps[worst]) > tolerance:
+        raise ValueError(f"the probabilities out of state {chain.states[worst]} sum to {sums[worst]:.12g}, not to 1.")
+    rounded = np.flatnonzero(((np.abs(gaps) > 4e-16) | (sums > 1))[chain.source])
+    rounded = rounded[np.lexsort((-chain.weight[rounded], chain.source[rounded]))]
+    largest = rounded[np.unique(chain.source[rounded], return_index=True)[1]]
+    weight = chain.weight.copy()
+    weight[largest] -= gaps[chain.source[largest]]
+    return replace(chain, weight=weight), abs(float(gaps[worst]))

@@ -26,9 +26,11 @@ def summary(results: Results) -> Page:
         headlines.append(f"The probability of failure within {within} is {shown(failed)} (starting in '{start}')")
     if down := results._row("unavailability"):
         headlines.append(f"The unavailability in the long run is {shown(down)}")
+    steps = [f"The chain moves in discrete steps of {duration(markov.step)}."] if markov.step else []
     rewards = ["rewards.*.stationary", "rewards.*.accumulated"]
     return [
         Text(headlines, "headline"),
+        Text(steps),
         labelled([results._row(measure.path) for measure in MEASURES]),
         by_name(results, "Reward", list(markov.rewards), rewards, "rewards"),
         _states(results, set(markov.down)),
@@ -53,21 +55,31 @@ _OVER_TIME = {
     "reliability": _STOPPED,
     "rewards": "The reward of each state is multiplied by the integral of its chance up to mission_time.",
 }
+_IN_STEPS = _OVER_TIME | {
+    "transient": "P has the probabilities of one step, with that of staying on its diagonal.",
+    "rewards": "The reward of each state is multiplied by the step, and by the sum of its chances as each step begins.",
+}
 
 
 def explain(analysis: MarkovAnalysis, steps: Steps) -> Page:
-    measure = steps[0]
+    measure, step = steps[0], analysis.markov.step
     if measure == "stationary":
         target = chain.indicator(len(analysis.states), analysis.states.index(steps[1])) > 0
         line = f"In the long run, the flow into {steps[1]} equals its share times the rates that leave it."
+        if step:
+            line = f"In the long run, the flow into {steps[1]} equals its share times the chance of leaving it."
         return [Text([line]), _flows_into(analysis, target)]
     if steps[::2] == ("rewards", "stationary"):
         line = "It is the sum of share times reward."
         return [Text([line]), _terms(analysis, analysis.stationary, analysis.reward(steps[1]))]
     if measure in _OVER_TIME:
         begun = f"From {analysis.states[analysis.start]} at time 0, the distribution p follows dp/dt = p Q."
+        if step:
+            count = round((analysis.markov.mission_time or 0) / step)
+            begun = f"From {analysis.states[analysis.start]} at time 0, each step takes the distribution p to p P."
+            begun += f" The mission has {count:,} step{'s' * (count != 1)} of {duration(step)}."
         at_end = [_terms(analysis, analysis.transient, analysis.is_down * 1.0)] if measure.startswith("point") else []
-        return [Text([begun, _OVER_TIME[measure]]), *at_end]
+        return [Text([begun, (_IN_STEPS if step else _OVER_TIME)[measure]]), *at_end]
     if measure == "mttf":
         return _time_to_failure(analysis)
     if measure in ("unavailability", "availability"):
@@ -104,11 +116,12 @@ def _flows_into(analysis: MarkovAnalysis, targets: Indices) -> Table:
             f"{names[source[i]]} -> {names[rates.indices[i]]}",
             probability(shares[source[i]]),
             number(rates.data[i]),
-            number(flows[i]),
+            number(flows[i] / analysis.time_unit),
         ]
         for i in largest
     ]
-    return Table(["Transition", "Share of its origin", "Rate /h", "Flow /h"], rows, footnote=footnote)
+    weight = f"Probability in {duration(analysis.markov.step)}" if analysis.markov.step else "Rate /h"
+    return Table(["Transition", "Share of its origin", weight, "Flow /h"], rows, footnote=footnote)
 
 
 def _time_to_failure(analysis: MarkovAnalysis) -> Page:
@@ -116,6 +129,8 @@ def _time_to_failure(analysis: MarkovAnalysis) -> Page:
     if times is None:
         return [Text(["The chain can get to where no down state can be reached, so the mean is infinite."])]
     largest, footnote = _largest(times)
-    rows = [[analysis.states[i], duration(times[i])] for i in largest]
+    rows = [[analysis.states[i], duration(times[i] * analysis.time_unit)] for i in largest]
     line = "It is the sum of the mean times spent in each up state before the first failure."
+    if analysis.markov.step:
+        line += f" Each is a mean number of steps of {duration(analysis.markov.step)}."
     return [Text([line]), Table(["State", "Mean time there"], rows, footnote=footnote)]

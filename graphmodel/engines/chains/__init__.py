@@ -1,1 +1,1 @@
-"""Continuous-time chains, solved without subtraction so that tiny values keep their digits."""
+"""Markov chains, solved without subtraction so that tiny values keep their digits."""

@@ -32,11 +32,16 @@ def project(
     averaged: bool,
     wanted: Callable[[Floats], Floats],
     most: int = MOST_VECTORS,
+    *,
+    in_steps: bool = False,
 ) -> tuple[Floats, float]:
-    """The distribution at each time, and an estimate of the largest relative error in the `wanted` sums."""
+    """The distribution at each time, and an estimate of the largest relative error in the `wanted` sums.
+
+    If `in_steps`, the rates are the probabilities of a step, and the times are many whole steps.
+    """
     # These products are small. Threads gain nothing on them, and on a busy machine they spin ten times as long.
     with _libraries().limit(limits=1), np.errstate(all="ignore"):  # an overflow shows in the estimate
-        job = rates, start, times, averaged, wanted, min(most, len(start), _MOST_VALUES // len(start))
+        job = rates, start, times, averaged, wanted, min(most, len(start), _MOST_VALUES // len(start)), in_steps
         found, error = _project(*job, float(times.max()) / _LOOKS[0])
         if error < 10 * TOLERANCE:
             # One run can stall on a wrong value, as on a fast ring. Another, at another pace, will not agree with it.
@@ -60,6 +65,7 @@ def _project(
     averaged: bool,
     wanted: Callable[[Floats], Floats],
     most: int,
+    in_steps: bool,
     gap: float,
 ) -> tuple[Floats, float]:
     size = len(start)
@@ -87,7 +93,7 @@ def _project(
             small[:m, m - 1] += parts
         small[m, m - 1] = np.linalg.norm(vector)
         exhausted = small[m, m - 1] < 1e-15 or m == size
-        weights, doubt = _exponential(small[:m, :m], times / gap, averaged)
+        weights, doubt = _exponential(small[:m, :m], times / gap, averaged, 1 / gap if in_steps else 0)
         found = norm * (weights @ basis[:m]) * scale
         sums = wanted(found)
         changes = [_relative(sums - earlier, sums) for earlier in recent] if len(recent) == 2 else [math.inf]
@@ -117,8 +123,11 @@ def _relative(errors: Floats, values: Floats) -> float:
 
 
 @np.errstate(all="ignore")
-def _exponential(small: Floats, looks: Floats, averaged: bool) -> tuple[Floats, float]:
-    """The first column of `exp(looks * (1 - 1/small))`, or of its mean from 0, and the rounding to expect in it."""
+def _exponential(small: Floats, looks: Floats, averaged: bool, step: float) -> tuple[Floats, float]:
+    """The first column of `exp(looks * (1 - 1/small))`, or of its mean from 0, and the rounding to expect in it.
+
+    With a `step`, which is in looks, a power takes the place of the exponential.
+    """
     from scipy.linalg import expm
 
     size = len(small)
@@ -128,13 +137,33 @@ def _exponential(small: Floats, looks: Floats, averaged: bool) -> tuple[Floats, 
         values, vectors = np.linalg.eig(small)
         if stiffness < (condition := float(np.linalg.cond(vectors))):
             bordered = np.block([[generator, np.eye(size, 1)], [np.zeros((1, size + 1))]])
-            columns = [expm(each * bordered)[:size] for each in looks]
+            whole = (_power(step * bordered, round(each / step)) if step else expm(each * bordered) for each in looks)
+            columns = [each[:size] for each in whole]
             found = [each[:, -1] / look if averaged else each[:, 0] for each, look in zip(columns, looks, strict=True)]
             return np.nan_to_num(found, nan=0, posinf=0, neginf=0), 1e-16 * stiffness
         powers = looks[:, None] * (1 - 1 / values)
         powers = np.where(np.abs(values) < 1e-13, -1e300, powers)  # modes that die at once; their sign is noise
-        factors = np.where(powers == 0, 1, np.expm1(powers) / powers) if averaged else np.exp(powers)
+        logs = _in_steps(powers, looks[:, None] / step) if step else powers
+        factors = np.where(powers == 0, 1, np.expm1(logs) / powers) if averaged else np.exp(logs)
         mixed = ((factors * np.linalg.solve(vectors, np.eye(size, 1))[:, 0]) @ vectors.T).real
         return np.where(np.abs(mixed) < 1e100, mixed, 0), 1e-16 * condition
     except np.linalg.LinAlgError:
         return np.zeros((len(looks), size)), 1.0
+
+
+def _power(change: Floats, count: int) -> Floats:
+    """`(1 + change) ** count`. The 1 is kept apart, or it would swallow the digits of a small change."""
+    total = np.zeros_like(change)
+    for digit in f"{count:b}":
+        total = 2 * total + total @ total
+        if digit == "1":
+            total = total + change + total @ change
+    return np.eye(len(change)) + total
+
+
+def _in_steps(powers: Floats, counts: Floats) -> Floats:
+    """The logarithm of `(1 + powers / counts) ** counts`. A mode that changes by half in one step is long dead."""
+    from scipy.special import log1p  # numpy's loses the digits of a complex number
+
+    change = powers / counts
+    return np.where(np.abs(change) < 0.5, counts * log1p(change), -1e300)

@@ -18,9 +18,9 @@ from graphmodel.errors import LimitError
 FEW_STATES = 200  # up to here, squaring is quick whatever the horizon
 _FEW_STEPS = 1500  # up to here, uniformization beats Arnoldi's method
 _LITTLE_WORK = 3e7  # and up to so many multiplications, it takes less time than setting that up
-_ACCEPTED = 2e-10  # an estimate, so well within the 1e-9 that is promised
+ACCEPTED = 2e-10  # an estimate, so well within the 1e-9 that is promised
 _WORTH_A_LOOK = 1e9  # steps, above which it pays to see whether the chain has long since stopped
-_WINDOW = 6  # times within this factor of each other share one run of Arnoldi's method
+WINDOW = 6  # times within this factor of each other share one run of Arnoldi's method
 
 _Wanted = Callable[[Floats], Floats]
 
@@ -33,7 +33,7 @@ def distributions(
     Every entry is exact to 1e-9, however small. With `sums`, a column of non-negative weights for each sum, only
     those sums are returned, which may be much less work.
     """
-    times, states = np.asarray(times, dtype=float), _within_reach(rates, start)
+    times, states = np.asarray(times, dtype=float), within_reach(rates, start)
     found = np.tile(start[states].astype(float), (len(times), 1))
     weights = None if sums is None else sums[states]
     counted = None if weights is None else weights[:, weights.any(axis=0)]
@@ -66,7 +66,7 @@ def chance_of_entering(rates: Rates, start: Floats, times: Floats, targets: Indi
     return chance_in(chain.compact(merged), np.append(start[others], start[targets].sum()), times, is_sink)
 
 
-def _within_reach(rates: Rates, start: Floats) -> Indices:
+def within_reach(rates: Rates, start: Floats) -> Indices:
     seeds = np.flatnonzero(start)
     if len(seeds) == 1:
         return np.flatnonzero(chain.indicator(len(start), chain.reachable(rates, int(seeds[0]))))
@@ -80,9 +80,9 @@ def _evolve(rates: Rates, start: Floats, times: Floats, averaged: bool, wanted: 
     short = max(_FEW_STEPS, _LITTLE_WORK / (rates.nnz + len(start))) / fastest
     left, doubtful, error = times > short, times <= short, 0.0
     while left.any():
-        window = left & (times >= times[left].max() / _WINDOW)
+        window = left & (times >= times[left].max() / WINDOW)
         found[window], estimate = _quickly(rates, start, times[window], averaged, wanted)
-        if estimate > _ACCEPTED:
+        if estimate > ACCEPTED:
             doubtful, error = doubtful | window, max(error, estimate)
         left &= ~window
     if doubtful.any():
@@ -99,7 +99,7 @@ def _quickly(rates: Rates, start: Floats, times: Floats, averaged: bool, wanted:
         found, error = arnoldi.project(
             rates, start, times, averaged, wanted, int(min(max(worth, 16), arnoldi.MOST_VECTORS))
         )
-        if error <= _ACCEPTED or worth < 2 * arnoldi.MOST_VECTORS or _is_beyond_all(len(start), jumps):
+        if error <= ACCEPTED or worth < 2 * arnoldi.MOST_VECTORS or _is_beyond_all(len(start), jumps):
             return found, error
         # It cannot follow a state that the chain passes early and that is then all but empty. So walk past those.
         lead = min(_FEW_STEPS * 2 / uniformization.fastest_rate(rates), float(times.min()) / 2)

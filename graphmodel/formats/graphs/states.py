@@ -1,4 +1,4 @@
-"""A process and a Markov chain as graphs: their edges carry `probability` and `rate`."""
+"""A process and a Markov chain as graphs: their edges carry `probability`, or `rate` in continuous time."""
 
 from collections.abc import Hashable, Mapping
 from functools import partial
@@ -29,7 +29,7 @@ def read_process(draft: Draft) -> None:
 
 def markov_graph(model: Model) -> nx.DiGraph:
     chain = model._defined_as(Markov)
-    graph = _graph(chain, "rate")
+    graph = _graph(chain, "probability" if chain.step else "rate")
     node = partial(_node_of, chain.transitions.states)
     if chain.start is not None:
         graph.graph["start"] = node(chain.start)
@@ -45,7 +45,7 @@ def read_markov(draft: Draft) -> None:
         return {draft.name(node): value for node, value in given.items()} if isinstance(given, Mapping) else given
 
     draft.data |= draft.keys(draft.graph.graph, start=draft.name, down=draft.names, rewards=each_value(reward))
-    _read_states_and_arcs(draft, "rate")
+    _read_states_and_arcs(draft, "probability" if "step" in draft.data else "rate")
 
 
 def has_weight(graph: nx.Graph, weight: str) -> bool:
@@ -82,6 +82,8 @@ def _read_states_and_arcs(draft: Draft, weight: str) -> None:
         draft.places["transitions", draft.name(a), successor] = place
         if weight not in keys:
             found = f" It has only {listing(keys)}." if keys else ""
+            if draft.data["kind"] == "markov" and keys.keys() & {"rate", "probability"}:
+                found += " A chain has probabilities if the graph has the attribute 'step', and rates if not."
             draft.refuse(place, f"needs the attribute '{weight}'.{found}")
         elif successor not in row:
             row[successor] = plain(keys[weight])

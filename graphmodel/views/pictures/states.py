@@ -135,10 +135,11 @@ class Chain:
     """A chain from any source. States are given by their places in `names`."""
 
     names: Names
-    arcs: Arcs  # with rates per hour
+    arcs: Arcs  # with rates per hour, or the probabilities of a step
     start: int = 0
     down: Sequence[int] | Indices = ()
     shares: Floats | None = None  # in the long run
+    step: float | None = None
 
 
 def of_markov(analysis: "MarkovAnalysis", framing: Framing) -> pydot.Dot:
@@ -146,7 +147,7 @@ def of_markov(analysis: "MarkovAnalysis", framing: Framing) -> pydot.Dot:
     names, given = analysis.states, analysis.transitions
     arcs = Arcs(given.source, given.target, given.weight)
     down = [names.index(name) for name in analysis.markov.down]
-    chain = Chain(names, arcs, analysis.start, down, attempt(lambda: analysis.stationary))
+    chain = Chain(names, arcs, analysis.start, down, attempt(lambda: analysis.stationary), analysis.markov.step)
     return draw_chain(chain, page.title_of(analysis.model), notes=analysis.notes.warning_lines())
 
 
@@ -154,11 +155,13 @@ def draw_chain(chain: Chain, title: str, subtitle: str = "", notes: Sequence[str
     """Without a `subtitle`, it gives the share of the states that are down."""
     is_down = np.zeros(len(chain.names), dtype=bool)
     is_down[np.asarray(chain.down, dtype=int)] = True
-    arcs = chain.arcs.where((chain.arcs.weight > 0) & (chain.arcs.source != chain.arcs.target))
+    arcs = chain.arcs.where((chain.arcs.weight > 0) & ((chain.arcs.source != chain.arcs.target) | bool(chain.step)))
     folding = fold(len(chain.names), arcs, chain.start, _notable(chain, np.flatnonzero(is_down)))
     boxes = [_box(chain, folding, group, is_down) for group in folding.groups]
-    body = state_graph(folding, boxes, chain.start, numbers.number)
+    body = state_graph(folding, boxes, chain.start, numbers.probability if chain.step else numbers.number)
     summary, key = "Markov chain", "Arcs: rates per hour."
+    if chain.step:
+        summary, key = f"Markov chain in steps of {numbers.duration(chain.step)}", "Arcs: probabilities per step."
     if chain.shares is not None:
         key += " P: share of time in the long run."
         if is_down.any():

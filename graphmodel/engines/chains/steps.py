@@ -1,0 +1,215 @@
+"""The distribution of a chain in discrete steps after some of them. The method is chosen here, by what each costs.
+
+The chance of staying in a state is an entry of the matrix like any other, never one minus the rest: it may be tiny.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from graphmodel import limits
+from graphmodel.engines.chains import arnoldi, chain, long_run
+from graphmodel.engines.chains.chain import Rates
+from graphmodel.engines.chains.transient import ACCEPTED, FEW_STATES, WINDOW, within_reach
+from graphmodel.engines.chance import Chance, Floats, Indices
+from graphmodel.errors import LimitError
+
+Matrix = Rates  # with its diagonal, and each row sums to 1
+
+_FEW_STEPS = 3000  # up to here, taking each step beats setting up anything else
+_LITTLE_WORK = 2e8  # and so it does up to so many multiplications
+_TRIAL_WORK = 2e9  # spent on seeing whether the chain settles
+_OVERHEAD = 5000  # of one step, in multiplications
+_STRIDES = 6  # the most steps that are joined into one, to be rid of a period
+_NOTHING = 1e-305
+
+_Wanted = Callable[[Floats], Floats]
+
+
+def step_matrix(size: int, source: Indices, target: Indices, probability: Floats) -> Matrix:
+    """A state with no arcs stays where it is."""
+    kept = probability > 0
+    ends = np.flatnonzero(np.bincount(source[kept], minlength=size) == 0)
+    places = tuple(np.concatenate([each[kept], ends]).astype(np.int32) for each in (source, target))
+    return sparse.csr_array((np.concatenate([probability[kept], np.ones(len(ends))]), places), shape=(size, size))
+
+
+def distributions(
+    matrix: Matrix, start: int, counts: Indices, *, averaged: bool = False, sums: Floats | None = None
+) -> Floats:
+    """A row for each count: the distribution after so many steps, or its mean over the beginnings of those steps.
+
+    Every entry is exact to 1e-9, however small. `sums` is as for a chain in continuous time.
+    """
+    first = chain.indicator(matrix.shape[0], start)
+    states = within_reach(matrix, first)
+    inner = matrix if len(states) == len(first) else matrix[states][:, states]
+    weights = None if sums is None else sums[states]
+    counted = None if weights is None else weights[:, weights.any(axis=0)]
+    counts, places = np.unique(counts, return_inverse=True)
+    found = np.tile(first[states], (len(counts), 1))
+    if (later := counts > 0).any() and (counted is None or counted.size):
+        found[later] = _evolve(
+            inner, first[states], counts[later], averaged, lambda p: p if counted is None else p @ counted
+        )
+    if weights is not None:
+        return (found @ weights)[places]
+    spread = np.zeros((len(counts), len(first)))
+    spread[:, states] = found
+    return spread[places]
+
+
+def chance_of_entering(matrix: Matrix, start: int, counts: Indices, targets: Indices) -> Chance:
+    """The chance of having been, within each count of steps, in a state for which `targets` is true."""
+    sink = int(targets.argmax())
+    merged = np.where(targets, sink, np.arange(len(targets)))
+    stopped = chain.stopped_at(matrix, targets)
+    stopped = step_matrix(len(targets), chain.sources(stopped), merged[stopped.indices], stopped.data)
+    sums = np.column_stack([targets, ~targets]).astype(float)
+    return Chance(*distributions(stopped, int(merged[start]), counts, sums=sums).T)
+
+
+def cycles(matrix: Matrix) -> tuple[Indices, Indices, Indices]:
+    """The states of the closed classes, the period of each one's class, and its place in that period."""
+    classes = chain.closed_classes(matrix)
+    states = np.flatnonzero(classes >= 0)
+    seeds = states[np.unique(classes[states], return_index=True)[1]]
+    depth = csgraph.dijkstra(chain.compact(matrix), indices=seeds, unweighted=True, min_only=True)
+    source = chain.sources(matrix)
+    inside = classes[source] >= 0
+    periods = np.zeros(len(classes), dtype=np.int64)
+    gaps = depth[source[inside]] + 1 - depth[matrix.indices[inside]]
+    np.gcd.at(periods, classes[source[inside]], gaps.astype(np.int64))
+    return states, periods[classes[states]], depth[states].astype(np.int64) % periods[classes[states]]
+
+
+def _evolve(matrix: Matrix, start: Floats, counts: Indices, averaged: bool, wanted: _Wanted) -> Floats:
+    """`counts` rise, from 1 or more."""
+    size, most, each = len(start), int(counts[-1]), matrix.nnz + len(start) + _OVERHEAD
+    walking = most * each if most <= limits.CHAIN_JUMPS else math.inf  # or rounding could reach 1e-9
+    squaring = size**3 * most.bit_length() / 15 if size <= limits.DENSE_STATES else math.inf
+    if size > FEW_STATES and most > _FEW_STEPS and min(walking, squaring) > _LITTLE_WORK:
+        short = counts <= _FEW_STEPS
+        with suppress(LimitError):
+            found = _by_arnoldi(matrix, start, counts[~short], averaged, wanted)
+            if found is None:
+                trial = min(int(counts[~short][0]), max(_FEW_STEPS, int(_TRIAL_WORK / each)))
+                found = _once_settled(matrix, start, counts[~short], averaged, trial)
+            if found is not None:
+                return np.concatenate([_by_walking(matrix, start, counts[short], averaged), found])
+    if min(walking, squaring) > limits.CHAIN_WORK:
+        limit = f"{limits.CHAIN_JUMPS:,} steps for over {limits.DENSE_STATES:,} states"
+        limit = limit if math.isinf(min(walking, squaring)) else f"{limits.CHAIN_WORK:,} multiplications"
+        raise LimitError(
+            f"no short way is exact for this chain, and {most:,} steps through {size:,} states take too long: "
+            f"the limit is {limit}. Shorten the time, or take a longer step"
+        )
+    if squaring < walking:
+        return _by_squaring(matrix.toarray(), start, counts, averaged)
+    return _by_walking(matrix, start, counts, averaged)
+
+
+def _by_walking(matrix: Matrix, start: Floats, counts: Indices, averaged: bool) -> Floats:
+    into, now, total = matrix.T.tocsr(), start, np.zeros(len(start))
+    found, done = np.empty((len(counts), len(start))), 0
+    for row, count in enumerate(counts.tolist()):
+        for step in range(done, count):
+            if averaged:
+                total += now
+            now = into @ now
+            if step % 16 == 0:
+                now[now < 1e-307] = 0  # subnormal numbers are slow, and hold no digits worth keeping
+        found[row], done = total if averaged else now, count
+    return found / found.sum(axis=1, keepdims=True)
+
+
+def _by_squaring(matrix: Matrix, start: Floats, counts: Indices, averaged: bool) -> Floats:
+    """The binary digits of each count pick the squares to apply. `matrix` is full, or else a permutation."""
+    found, block = np.zeros((len(counts), len(start))) if averaged else np.tile(start, (len(counts), 1)), start
+    for digit in range(int(counts.max()).bit_length()):
+        if digit:
+            block = block + block @ matrix  # the sum over the first 2^digit steps
+            matrix = matrix @ matrix
+            if not sparse.issparse(matrix):
+                matrix[matrix < 1e-307] = 0
+                matrix /= matrix.sum(axis=1, keepdims=True)  # or rounding would double each time
+        applied = (counts >> digit) & 1 == 1
+        found[applied] = found[applied] @ matrix + (block if averaged else 0)
+    return found / found.sum(axis=1, keepdims=True)
+
+
+def _moves(matrix: Matrix) -> Rates:
+    return chain.compact(chain.with_arcs(matrix, chain.sources(matrix) != matrix.indices))
+
+
+def _lingers(matrix: Matrix) -> bool:
+    """Whether the chain soon comes, from anywhere, to a state in which it may stay. It cannot then keep a beat."""
+    hurried = matrix.diagonal() < 0.1
+    still = hurried.astype(float)
+    for _ in range(32):
+        still = hurried * (matrix @ still)
+    return bool(still.max() < 0.5)
+
+
+def _by_arnoldi(matrix: Matrix, start: Floats, counts: Indices, averaged: bool, wanted: _Wanted) -> Floats | None:
+    """It sees slow changes alone, so it would miss a period. Steps are therefore joined until none is left."""
+    joined, stride = matrix, 1
+    while not _lingers(joined):
+        if stride == _STRIDES or np.diff(matrix.indptr)[joined.indices].sum() > min(50 * matrix.nnz, limits.FILL_IN):
+            return None
+        joined, stride = joined @ matrix, stride + 1
+    moves, found, left = _moves(joined), np.empty((len(counts), len(start))), np.ones(len(counts), dtype=bool)
+    while left.any():
+        last = int(counts[left][-1])
+        window = left & (counts >= last / WINDOW) & (counts % stride == last % stride)
+        # It cannot follow a state that the chain passes early and that is then all but empty. So walk past those.
+        for strides in (0, min(_FEW_STEPS, int(counts[window][0]) // 2) // stride):
+            lead = np.array([last % stride + strides * stride])
+            begun = _by_walking(matrix, start, lead, averaged=False)[0]
+            begun = _by_walking(matrix, begun, np.array([stride]), averaged)[0] if averaged else begun
+            rest = (counts[window] - lead) / stride
+            found[window], error = arnoldi.project(moves, begun, rest, averaged, wanted, in_steps=True)
+            if error <= ACCEPTED:
+                break
+        else:
+            return None
+        if averaged:
+            found[window] = _with_lead(matrix, start, int(lead[0]), found[window], counts[window])
+        left &= ~window
+    return found
+
+
+def _with_lead(matrix: Matrix, start: Floats, lead: int, later: Floats, counts: Indices) -> Floats:
+    """The means over all of `counts`, from those over the steps after the first `lead`."""
+    early = lead * _by_walking(matrix, start, np.array([lead]), averaged=True) if lead else 0
+    return (early + (counts - lead)[:, None] * later) / counts[:, None]
+
+
+def _once_settled(matrix: Matrix, start: Floats, counts: Indices, averaged: bool, trial: int) -> Floats | None:
+    """If within `trial` steps every entry comes close to its limit, it stays as close: no entry is negative.
+
+    The limit has the long-run shares within each phase of a period, and the phases hand their chances round.
+    """
+    states, periods, places = cycles(matrix)
+    labels = chain.closed_classes(matrix)[states].astype(np.int64) * len(start)
+    keys, first, phases = np.unique(labels + places, return_index=True, return_inverse=True)
+    following = np.searchsorted(keys, (labels + (places + 1) % periods)[first])
+    turn = sparse.csr_array((np.ones(len(keys)), (np.arange(len(keys)), following)), shape=(len(keys),) * 2)
+    shares = long_run.stationary(_moves(matrix), int(start.argmax()))[states]
+    shares /= np.maximum(np.bincount(phases, shares), _NOTHING)[phases]
+    now, done, limit = start, 0, np.zeros(len(start))
+    while True:
+        held = np.bincount(phases, now[states]).astype(float)
+        limit[states] = shares * held[phases]
+        if (np.abs(now - limit) <= ACCEPTED * limit + _NOTHING).all() and done < counts[0]:
+            break
+        if (more := min(done + 16, trial - done)) <= 0:
+            return None
+        now, done = _by_walking(matrix, now, np.array([more]), averaged=False)[0], done + more
+    found = np.zeros((len(counts), len(start)))
+    found[:, states] = shares * _by_squaring(turn, held, counts - done, averaged)[:, phases]
+    return _with_lead(matrix, start, done, found, counts) if averaged else found
