@@ -5,6 +5,7 @@ import io
 import math
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -14,8 +15,10 @@ from typing import NamedTuple
 
 from graphmodel import files
 from graphmodel.errors import Mistake, ModelError, suggest
+from graphmodel.formats import transition_captions
 from graphmodel.formats.parts import table, values
-from graphmodel.formats.parts.grid import Grid, Row, folded, split_title, tidy
+from graphmodel.formats.parts.grid import Grid, Row, Stored, folded, split_title, tidy
+from graphmodel.formats.transition_captions import Period
 from graphmodel.model import quantities, units
 from graphmodel.model.document import Path as Steps
 from graphmodel.model.transitions import SUM_TOLERANCE
@@ -25,8 +28,6 @@ _ROWS_SEARCHED = 40
 _EMPTY = frozenset(("", "-", "–", "—", "*", ".", "·", "n/a"))
 _NOTHING = _EMPTY | {"0", "0.0"}
 _TOTAL = re.compile(r"(row_)?(sum|total)s?|σ|check")
-_PERIODS = {"hourly": "/h", "daily": "/d", "weekly": "/wk", "monthly": "/month", "yearly": "/y", "annual": "/y"}
-_PER = re.compile(r"(?:\bper\s+|(?<![^\W\d])/\s*)((?:[\d^.,]\S*\s+|million\s+|flight\s+)*[^\s,;:()\[\]]+)")
 _BY_COLUMN = re.compile(r"to\W*[\\/|]\W*from")
 
 
@@ -36,7 +37,7 @@ class Arcs(NamedTuple):
     rows: dict[str, dict[str, str]]
     lines: dict[Steps, int]
     are_rates: bool
-    period: str = ""  # of probabilities, as the unit of a rate: `/y`
+    titles: list[tuple[int, str]]  # with their lines: the words that may say how long a step is
     is_discrete: bool = False  # whether the table says so
 
 
@@ -44,7 +45,7 @@ def find(path: Path) -> Grid | None:
     """The table, if it is laid out as a matrix. It is known by its shape, since its titles can be any names."""
     for rows in _first_rows(path):
         for at, header in enumerate(rows):
-            if _opens_a_matrix(header, rows[at + 1 : at + 4]):
+            if _opens_a_matrix(header, rows[at + 1 :]):
                 titles = [folded(split_title(cell)[0]) for cell in reversed(header) if cell]
                 return table.read(path, [sorted(titles, key=str.isdecimal)])
     return None
@@ -79,20 +80,18 @@ def _filled(rows: Iterator[tuple[object, ...]] | Iterator[list[str]]) -> list[li
 
 def _opens_a_matrix(header: list[str], below: list[list[str]]) -> bool:
     """Rows under it are named as its columns are, or else hold nothing but a number for each."""
-    if len(below) < 2:
+    titles = {folded(cell) for cell in header if cell}
+    if len(below) < 2 or sum(map(bool, header)) < 2:
         return False
-    first, used = _first_filled(below[0]), [column for column, cell in enumerate(header) if cell]
-    titles = {folded(cell) for cell in header[first + 1 :] if cell}
-    if len(titles) > 1 and not _is_number(header[first]):
-        named = [row for row in below if row[first:] and folded(row[first]) in titles]
-        if any(_is_number(cell) for row in named for cell in row[first + 1 :]):
+    numeric = [row for row in below[:4] if any(map(_is_number, row))]
+    for column, corner in enumerate(header):
+        names = {folded(row[column]) for row in numeric if len(row) > column}
+        if not _is_number(corner) and (names & titles) - {folded(corner)}:
             return True
-    filled = ([column for column, cell in enumerate(row) if _is_number(cell) or cell == "rest"] for row in below[:2])
-    return len(used) > 1 and all(columns == used for columns in filled) and first == used[0]
-
-
-def _first_filled(cells: list[str]) -> int:
-    return next(column for column, cell in enumerate(cells) if cell)
+    used = [column for column, cell in enumerate(header) if cell]
+    filled = [[column for column, cell in enumerate(row) if cell] for row in below[:2]]
+    are_numbers = all(_is_number(cell) or cell in ("", "rest") for row in below[:2] for cell in row)
+    return are_numbers and len(filled[0]) > 1 and filled[0] == filled[1] in (used, used[1:]) and "name" not in titles
 
 
 def _is_number(cell: str) -> bool:
@@ -103,96 +102,108 @@ def read(grid: Grid, *, rates_are_meant: bool) -> Arcs:
     """`rates_are_meant` if the user has said so, which matters only where there is no diagonal to tell."""
     corner, columns, rows = _layout(grid)
     words = " ".join([corner, *(text for _, text in grid.above)]).casefold()
-    unit = stated_unit(grid, corner)
-    is_per_time = unit not in ("", "%")
+    titles = [*grid.above, (grid.header.number, corner)]
+    is_percent, period = transition_captions.read(grid.file, titles)
     numbers = values.Numbers(replace(grid, rows=list(rows.values())), columns.values())
-    cells = {name: _cells(grid, row, columns, numbers, "" if is_per_time else unit) for name, row in rows.items()}
+    cells = {name: _cells(grid, row, columns, numbers, "%" * is_percent) for name, row in rows.items()}
     if _BY_COLUMN.fullmatch(split_title(corner)[0].casefold()):
         cells = {a: {b: row[a] for b, row in cells.items() if a in row} for a in cells}
         grid.notes.add("assumed", "transitions", f"As its corner '{corner}' says, arcs lead from a column to a row.")
     diagonal = [row[name].value for name, row in cells.items() if name in row]
     says_rates = any(cell.dimension is Dimension.RATE for row in cells.values() for cell in row.values())
-    says_rates |= (rates_are_meant or is_per_time or bool(re.search(r"\brates?\b", words))) and "probab" not in words
-    are_rates = any(value < 0 for value in diagonal) or (says_rates and not diagonal and unit != "%")
+    says_rates |= (
+        rates_are_meant or bool(re.search(r"\brates?\b|\bfpmh\b|\bgenerator\b", words))
+    ) and "probab" not in words
+    are_rates = any(value < 0 for value in diagonal) or (says_rates and not diagonal)
     if not are_rates:
         _check_probabilities(grid, cells, rows, has_diagonal=bool(diagonal))
     for name in cells if are_rates and diagonal else ():
         _check_diagonal(grid, cells, name, rows[name], columns[name])
     if are_rates:
-        per = unit * is_per_time
-        arcs = {a: {b: _with_unit(cell, per) for b, cell in row.items() if b != a} for a, row in cells.items()}
+        per = _unit_of_rates(grid, period)
+        arcs = {a: {b: _per_hour(cell, per) for b, cell in row.items() if b != a} for a, row in cells.items()}
     else:
         arcs = {a: {b: cell.text for b, cell in row.items()} for a, row in cells.items()}
     lines: dict[Steps, int] = {("transitions", name): row.number for name, row in rows.items()}
     is_discrete = bool(re.search(r"\bdtmc\b|\bdiscrete\b|\bper step\b", words))
-    return Arcs(arcs, lines, are_rates, unit * is_per_time * (not are_rates), is_discrete)
+    return Arcs(arcs, lines, are_rates, titles, is_discrete)
 
 
-def stated_unit(grid: Grid, title: str) -> str:
-    """The unit that a title or a caption gives to all the numbers, if one does."""
-    found: dict[object, str] = {}
-    for number, text in [*grid.above, (grid.header.number, title)]:
-        text = re.sub(r"\bper ?cent(age)?s?\b", "%", units.plain(text).casefold())
-        spellings = [_PERIODS.get(word, word) for word in re.findall(r"%|[^\W\d]{3,}", text)]
-        spellings = [each for each in spellings if (unit := units.unit(each)) and unit[1] is not Dimension.TIME]
-        spellings += [each for each in re.findall(r"[(\[]([^()\[\]]+)[)\]]", text) if _is_per_time(each)]
-        for match in _PER.finditer(text):
-            if _is_per_time(per := f"/{match[1].rstrip('.')}"):
-                spellings.append(per)
-            elif match[0].startswith("per") and match[1] != "step":
-                message = f"'{match[0]}' is no unit of time. Write one, or 'per step' for probabilities."
-                raise ModelError(Mistake(message, grid.file, number))
-        if scale := re.search(r"[x*] ?(10|1e)\S*|\b10\^\S+|\b1e-?\d+|10[⁻⁰¹²³⁴-⁹]+", _PER.sub("", text)):
-            message = f"the scale '{scale[0]}' is not read. Write it into the numbers."
-            raise ModelError(Mistake(message, grid.file, number))
-        found |= {units.unit(each): each for each in spellings}
-        if len(found) > 1:
-            both = " and ".join(f"'{each}'" for each in found.values())
-            raise ModelError(Mistake(f"gives the units {both}. Keep one.", grid.file, number))
-    return next(iter(found.values()), "")
-
-
-def _is_per_time(spelling: str) -> bool:
-    return bool((unit := units.unit(spelling)) and unit[1] is Dimension.RATE)
+def _unit_of_rates(grid: Grid, period: Period | None) -> float | None:
+    """The hours to which rates with no unit of their own refer."""
+    if period is None:
+        return None
+    if period.hours is None:
+        advice = "Give the rates per unit of time, as in 'rate (/d)' in the corner, or remove these words."
+        raise ModelError(Mistake(f"'{period.words}' is no unit of a rate. {advice}", grid.file, period.line))
+    if period.hours != 1:
+        grid.notes.add("assumed", "transitions", f"The rates are per {period.hours:.12g} h, as '{period.words}' says.")
+    return period.hours
 
 
 def _layout(grid: Grid) -> tuple[str, dict[str, int], dict[str, Row]]:
     """The text in the corner, and the column and the row of each state."""
     header = grid.header
     titled = [column for column, title in enumerate(header.cells) if title]
-    first = min(titled[0], _first_filled(grid.rows[0].cells))
-    if first == titled[0] and all(_is_number(row.cells[first]) for row in grid.rows[:2]):
-        if len(grid.rows) == len(titled) - 1 and all(_is_number(header.cells[column]) for column in titled):
-            grid.notes.add("assumed", "transitions", "The matrix has no names, so its states are numbered from 0.")
-            names = [str(number) for number in range(len(titled))]
-            return "", dict(zip(names, titled, strict=True)), dict(zip(names, [header, *grid.rows], strict=True))
-        if len(grid.rows) == len(titled):
-            columns = _columns(grid, titled)
-            return "", columns, dict(zip(columns, grid.rows, strict=True))
-    columns, rows = _columns(grid, [column for column in titled if column > first]), dict[str, Row]()
-    passed_over = []
+    titles = {folded(_shown(header.cells[column])) for column in titled}
+    named = {
+        column: len({folded(_shown(row.cells[column])) for row in grid.rows[:_ROWS_SEARCHED]} & titles)
+        for column, corner in enumerate(header.cells[: titled[-1] + 1])
+        if not _is_number(corner)
+    }
+    if any(named.values()):
+        return _with_named_rows(grid, max(named, key=named.__getitem__), titled)
+    corner = "" if grid.rows[0].cells[titled[0]] else header.cells[titled.pop(0)]
+    if len(grid.rows) == len(titled) - 1 and all(_is_number(header.cells[column]) for column in titled):
+        grid.notes.add("assumed", "transitions", "The matrix has no names, so its states are numbered from 0.")
+        columns = {str(number): column for number, column in enumerate(titled)}
+        return corner, columns, dict(zip(columns, [header, *grid.rows], strict=True))
+    if len(grid.rows) != len(titled):
+        message = f"has {len(grid.rows)} rows under {len(titled)} titles. Give a square matrix, and name its rows"
+        raise ModelError(Mistake(f"{message}; or give the columns 'from' and 'to'.", grid.file, header.number))
+    grid.notes.add("assumed", "transitions", "The rows have no names, and are taken in the order of the columns.")
+    columns = _columns(grid, titled)
+    return corner, columns, dict(zip(columns, grid.rows, strict=True))
+
+
+def _with_named_rows(grid: Grid, labels: int, titled: list[int]) -> tuple[str, dict[str, int], dict[str, Row]]:
+    titles = _columns(grid, [column for column in titled if column != labels])
+    alike = Counter(map(folded, titles))
+    by_fold = {folded(title): title for title in titles if alike[folded(title)] == 1}
+    rows, named, others = dict[str, Row](), dict[str, str](), list[tuple[int, str]]()
     for row in grid.rows:
-        name = _name(grid, row, first)
-        if name in rows:
-            raise grid.error(row.number, first, f"'{name}' has row {rows[name].number} too. Keep one.")
-        if name in columns:
-            rows[name] = row
-        elif _TOTAL.fullmatch(folded(name)) or not any(row.cells[first + 1 :]):
-            passed_over.append(name)
+        name = _name(grid, row, labels)
+        title = name if name in titles else by_fold.get(folded(name))
+        if title in named:
+            raise grid.error(row.number, labels, f"'{name}' has row {rows[named[title]].number} too. Keep one.")
+        if title is not None:
+            rows[name], named[title] = row, name
+        elif _TOTAL.fullmatch(folded(name)) or sum(map(bool, row.cells)) == 1 == sum(map(_is_text, row.cells)):
+            others.append((row.number, name or "".join(row.cells)))
         else:
-            raise grid.error(row.number, first, f"'{name}' has no column in the matrix. {suggest(name, columns)}")
-    for name in [name for name in columns if name not in rows]:
-        if not _TOTAL.fullmatch(folded(name)):
-            message = f"'{name}' has no row, so the matrix is not square. If it is never left, give it a row of zeros."
-            raise grid.error(header.number, columns[name], message)
-        passed_over.append(name)
-        del columns[name]
-    if passed_over:
-        if unit := stated_unit(replace(grid, above=[]), " ".join(passed_over)):
-            message = f"the unit '{unit}' stands under the matrix. Put it in the corner, as in 'rate (/d)'."
-            raise ModelError(Mistake(message, grid.file, grid.rows[-1].number))
-        grid.notes.add("unused", "", "These are no states of the matrix, and are passed over: {names}.", *passed_over)
-    return header.cells[first], columns, rows
+            fault = f"'{name}' has no column in the matrix" if name else "the row names no state"
+            raise grid.error(row.number, labels, f"{fault}. {suggest(name, titles)}")
+    for title, column in titles.items():
+        is_remark = title not in named and any(_is_text(row.cells[column]) for row in rows.values())
+        if title not in named and not is_remark and not _TOTAL.fullmatch(folded(title)):
+            message = f"'{title}' has no row, so the matrix is not square. Give it one, or delete the column."
+            raise grid.error(grid.header.number, column, message)
+    columns = {name: titles[title] for title, name in named.items()}
+    grid.notes.extend(table.unused_note(replace(grid, rows=list(rows.values())), {labels, *columns.values()}))
+    if respelt := [title for title, name in named.items() if title != name]:
+        grid.notes.add("assumed", "transitions", "These columns take the spelling of their rows: {names}.", *respelt)
+    if others:
+        grid.above += others  # a footnote may give the unit
+        grid.notes.add("unused", "", "These rows are no states, and are not used: {names}.", *dict(others).values())
+    return grid.header.cells[labels], columns, rows
+
+
+def _is_text(cell: str) -> bool:
+    return any(map(str.isalpha, cell)) and not _is_number(cell) and cell.casefold() not in ("rest", *_EMPTY)
+
+
+def _shown(cell: str) -> str:
+    return cell.shown if isinstance(cell, Stored) else cell
 
 
 def _name(grid: Grid, row: Row, column: int) -> str:
@@ -234,10 +245,10 @@ def _cells(grid: Grid, row: Row, columns: dict[str, int], numbers: values.Number
     return {name: cell for name, cell in found.items() if cell.value != 0}
 
 
-def _with_unit(cell: _Cell, unit: str) -> str:
-    if not unit or cell.dimension is Dimension.RATE:
-        return cell.text
-    return f"{cell.text if units.NUMBER.fullmatch(cell.text) else repr(cell.value)} {unit}"
+def _per_hour(cell: _Cell, hours: float | None) -> str:
+    """What is no rate is left as it is written, for the model to refuse."""
+    is_bare = cell.dimension in (None, Dimension.RATIO) and cell.text != "rest"
+    return repr(cell.value / hours) if hours and is_bare else cell.text
 
 
 def _sum(cells: list[_Cell]) -> float:

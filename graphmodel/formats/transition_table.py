@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 
 from graphmodel import files
 from graphmodel.errors import Mistake, ModelError
-from graphmodel.formats import matrix_table
+from graphmodel.formats import matrix_table, transition_captions
 from graphmodel.formats.matrix_table import Arcs
 from graphmodel.formats.parts import reading, table, values
 from graphmodel.formats.parts.grid import Grid, NoHeaderError, Row, folded, letters, split_title
-from graphmodel.model import units
 from graphmodel.model.document import Document
 from graphmodel.model.document import Path as Steps
 from graphmodel.model.fields import PROBABILITY
@@ -21,14 +20,13 @@ from graphmodel.model.model import Model
 _ENDS = ("from", "to")
 _WEIGHTS = ("rate", "probability")
 _OF_A_CHAIN = ("step", "down", "mission_time", "rewards")
-_PER_STEP = re.compile(r"probability\W*(?:\bper\b|(?<=/))\s*([^()\[\]]+)\W*", re.IGNORECASE)
+_PER_STEP = re.compile(r"probability\W*(?:\bper\b(?! ?cent)|/)\s*\w.*", re.IGNORECASE)
 
 
 class _Layout(NamedTuple):
     are_rates: bool
     columns: tuple[int, int, int]  # from, to, and the rate or the probability
     unit: str
-    period: str = ""
     is_discrete: bool = False
 
 
@@ -67,11 +65,13 @@ def _is_certain_loop(name: str, row: dict[str, str]) -> bool:
 def _step(grid: Grid, arcs: Arcs, *, is_given: bool, has_end: bool) -> str:
     if is_given:
         return "1 h"  # until the setting is applied
-    period = arcs.period or matrix_table.stated_unit(grid, "")
-    unit = units.unit(period) if period != "%" else None
-    step = f"{float(1 / unit[0]):.17g} h" if unit else "1 h"
+    period = transition_captions.read(grid.file, arcs.titles).period
+    if period and period.hours is None:
+        message = f"'{period.words}' does not tell the length of a step. Give it, as in --set 'step=2 h'."
+        raise ModelError(Mistake(message, grid.file, period.line))
+    step = f"{period.hours:.17g} h" if period else "1 h"
     what = "The table is read as" if has_end else "The table has probabilities and no end, so it is"
-    length = f"A step is {step}, since the table says '{period}'" if unit else "A step is taken as 1 h"
+    length = f"A step is {step}, as '{period.words}' says" if period else "A step is taken as 1 h"
     grid.notes.add("assumed", "step", f"{what} a chain in discrete steps. {length}; --set step=TIME changes that.")
     return step
 
@@ -92,7 +92,8 @@ def _listed(grid: Grid) -> Arcs:
     if not transitions:
         raise ModelError(Mistake("has no rows under its header.", grid.file, grid.header.number))
     grid.notes.extend(table.unused_note(grid, set(layout.columns)))
-    return Arcs(transitions, lines, layout.are_rates, layout.period, layout.is_discrete)
+    titles = [*grid.above, (grid.header.number, grid.header.cells[layout.columns[2]])]
+    return Arcs(transitions, lines, layout.are_rates, titles, layout.is_discrete)
 
 
 def write(model: Model, path: Path) -> files.Output:
@@ -126,8 +127,7 @@ def _layout(grid: Grid) -> _Layout:
     weights = [word for word in _WEIGHTS if word in found]
     for column, title in enumerate(grid.header.cells):
         if _PER_STEP.fullmatch(title) and "rate" not in found and found.get("probability", column) == column:
-            period = "" if "step" in title.casefold() else matrix_table.stated_unit(grid, title.replace("/", " per "))
-            return _Layout(False, (found["from"], found["to"], column), "", period, is_discrete=True)
+            return _Layout(False, (found["from"], found["to"], column), "%" * ("%" in title), is_discrete=True)
     if len(weights) != 1:
         message = "the header needs either 'rate', for a chain, or 'probability', for a process, and not both."
         raise ModelError(Mistake(f"{message} A unit goes in brackets: 'rate (fpmh)'.", grid.file, grid.header.number))

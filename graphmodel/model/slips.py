@@ -91,7 +91,7 @@ class _Names:
         return next(each for each in (*sound, *group) if each != state)
 
     def _misspelt(self, state: int, letters: list[str]) -> int | None:
-        """The state whose name is one letter away. Several such are a family, like `ABD` and `ACD` beside `ABCD`."""
+        """The state whose name is one letter away. Several such are a family, and no slip."""
         name = self._names[state]
         folded = _folded(name)
         near = [each for edit in _edits(folded, letters) & self._alike.keys() - {folded} for each in self._alike[edit]]
@@ -127,7 +127,7 @@ def _is_misspelt(name: str, other: str, follows: bool) -> bool:
     at = next((at for at, letter in enumerate(short) if letter != long[at]), len(short))
     if len(long) > len(short) and at and long[at] == long[at - 1]:  # a letter is doubled
         return len(set(short)) == len(short) > 1 or len(set(short)) > 2
-    if len(long) < 4 or len(set(long)) < 3:  # a code, such as UUDU
+    if len(long) < 4 or len(set(long)) < 3 or re.fullmatch("a?b?c?d?e?f?g?h?", long):  # a code, such as UUDU or ABD
         return sorted(short) == sorted(long) and "up" in (short, long)
     if at == len(long) - 1:
         is_series = len(short) == len(long) and any(short[-1] in each and long[-1] in each for each in _SERIES)

@@ -1,6 +1,7 @@
 """PRISM's explicit files, in and out."""
 
 import gzip
+import math
 import tracemalloc
 from pathlib import Path
 
@@ -84,8 +85,9 @@ def test_every_spelling_gives_the_same_chain(tra, lab):
         ("3 1\n0 0 1 0.5\n", 2, "MDP"),
         ("3 1\n0 0 1 1 go\n", 2, "MDP"),
         ("3 2 4\n0 0 1 1\n", 1, "MDP"),
-        ("# Transitions (DTMC)\n" + TRA, 1, "DTMC"),
-        ("dtmc\n0 1 1\n", 1, "DTMC"),
+        ("# Transitions (DTMC)\n" + TRA, 2, "state 1 sum to 2.1"),
+        ("mdp\n0 1 1\n", 1, "MDP"),
+        ("# Transitions (DTMC)\n# Step: soon\n3 1\n0 1 1\n", 2, "step"),
         ("0 0\n", 1, "no states"),
         (f"{limits.STATES + 1} 1\n0 1 1\n", 1, "past the limit"),
         (f"3 {limits.PRISM_ARCS + 1}\n0 1 1\n", 1, "past the limit"),
@@ -223,3 +225,29 @@ def test_both_files_are_written_or_neither(obstacle):
 def test_only_a_chain_can_be_written():
     with pytest.raises(gm.ModelError, match="not a process"):
         gm.save("fault_message", "out.tra")
+
+
+@pytest.mark.parametrize(
+    ("tra", "settings"),
+    [
+        ("# Transitions (DTMC)\n2 2\n0 1 1\n1 0 1\n", {}),
+        ("dtmc\n0 1 1\n1 0 1\n", {}),
+        ("2 2\n0 1 1\n1 0 1\n", {"step": "1 h"}),
+        ("3 4\n0 1 1\n1 0 1\n2 2 0.5\n2 0 0.5\n", {}),
+        ("dtmc\n0 1 1\n1 0 1\n2 0 0.333333\n2 1 0.333333\n2 2 0.333333\n", {}),
+    ],
+)
+def test_a_file_of_probabilities_is_a_chain_in_steps(tra, settings):
+    Path("d.tra").write_text(tra)
+    found = gm.solve(gm.load("d.tra", set={"mission_time": 3, **settings}))
+    assert found["transient.1"] == 1 and not found.warnings
+
+
+@pytest.mark.parametrize(("header", "warnings"), [("", 1), ("# Transitions (CTMC)\n", 0)])
+def test_rates_that_sum_to_one_stay_rates(header, warnings):
+    """PRISM gives a deadlock a loop with the rate 1."""
+    Path("c.tra").write_text(header + "2 2\n0 1 1\n1 1 1\n")
+    chain = gm.load("c.tra", set={"mission_time": 3})
+    assert gm.solve(chain)["transient.0"] == close(math.exp(-3)) and len(gm.solve(chain).warnings) == warnings
+    gm.save(chain, "again.tra")
+    assert not gm.solve("again.tra").warnings
