@@ -81,7 +81,7 @@ def _filled(rows: Iterator[tuple[object, ...]] | Iterator[list[str]]) -> list[li
 def _opens_a_matrix(header: list[str], below: list[list[str]]) -> bool:
     """Rows under it are named as its columns are, or else hold nothing but a number for each."""
     titles = {folded(cell) for cell in header if cell}
-    if len(below) < 2 or sum(map(bool, header)) < 2:
+    if not below or sum(map(bool, header)) < 2:
         return False
     numeric = [row for row in below[:4] if any(map(_is_number, row))]
     for column, corner in enumerate(header):
@@ -90,8 +90,8 @@ def _opens_a_matrix(header: list[str], below: list[list[str]]) -> bool:
             return True
     used = [column for column, cell in enumerate(header) if cell]
     filled = [[column for column, cell in enumerate(row) if cell] for row in below[:2]]
-    are_numbers = all(_is_number(cell) or cell in ("", "rest") for row in below[:2] for cell in row)
-    return are_numbers and len(filled[0]) > 1 and filled[0] == filled[1] in (used, used[1:]) and "name" not in titles
+    are_numbers = all(_is_number(cell) or cell in ("", "rest") for row in [*below, header][:2] for cell in row)
+    return are_numbers and len(filled[0]) > 1 and filled[0] == filled[-1] in (used, used[1:]) and "name" not in titles
 
 
 def _is_number(cell: str) -> bool:

@@ -79,7 +79,8 @@ def test_a_workbook_holds_a_matrix_anywhere():
         WEAR,
         WEAR.replace("0,0,1", "0,0,0"),
         WEAR.replace("0,0,1", ",,rest"),
-        "from,to,probability\ngood,good,0.9\ngood,worn,0.1\nworn,worn,0.7\nworn,scrap,0.3\nscrap,scrap,100 %\nscrap,good,0\n",
+        "from,to,probability\ngood,good,0.9\ngood,worn,0.1\nworn,worn,0.7\nworn,scrap,0.3\n"
+        "scrap,scrap,100 %\nscrap,good,0\n",
     ],
 )
 def test_a_state_that_returns_to_itself_for_certain_is_an_end(text):
