@@ -1,9 +1,10 @@
 """The kind `process`: a transition graph of people and machines, with loops."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
+
+import numpy as np
 
 from graphmodel.errors import listing
 from graphmodel.model.common import Definition
@@ -11,7 +12,7 @@ from graphmodel.model.document import Path
 from graphmodel.model.fields import Described, Time, key
 from graphmodel.model.reader import Reader
 from graphmodel.model.slips import warn_of_slips
-from graphmodel.model.transitions import Transitions, read_probabilities, read_transitions
+from graphmodel.model.transitions import Transitions, reached, read_probabilities, read_transitions
 
 
 class State(Described):
@@ -72,23 +73,11 @@ def _check_that_it_ends(reader: Reader, transitions: Transitions) -> None:
     start = transitions.states.find(str(reader.data.get("start")))
     if start is None:
         return
-    arcs = [(a, b) for a, b, probability in transitions.arcs() if probability > 0]
-    ends = set(range(len(transitions.states))) - {a for a, _ in arcs}
-    entered = _spread([start], arcs)
-    trapped = [transitions.states[i] for i in sorted(entered - _spread(ends, [(b, a) for a, b in arcs]))]
+    taken = transitions.weight > 0
+    source, target, size = transitions.source[taken], transitions.target[taken], len(transitions.states)
+    ends = np.flatnonzero(np.bincount(source, minlength=size) == 0)
+    is_trap = reached(size, source, target, [start]) & ~reached(size, target, source, ends)
+    trapped = [transitions.states[i] for i in np.flatnonzero(is_trap).tolist()]
     if trapped:
         remedy = "Add a way out. If one of them is meant as an end, give it no row."
         reader.refuse(("transitions", trapped[-1]), f"no end can be reached from {listing(trapped)}. {remedy}")
-
-
-def _spread(seeds: Iterable[int], arcs: list[tuple[int, int]]) -> set[int]:
-    successors = defaultdict(list)
-    for a, b in arcs:
-        successors[a].append(b)
-    reached = set(seeds)
-    waiting = list(reached)
-    while waiting:
-        new = [state for state in successors[waiting.pop()] if state not in reached]
-        reached.update(new)
-        waiting += new
-    return reached

@@ -2,19 +2,19 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
-from graphmodel.model.transitions import Transitions
+from graphmodel.model.transitions import Transitions, reached
 from graphmodel.notes import Notes
 
 _MOST_WARNINGS = 10
-_MOST_SPELT, _LONGEST_SPELT = 300, 60  # names whose spelling is tried, and their length: each takes many look-ups
+_MOST_SPELT, _LONGEST_SPELT = 100, 60  # names whose spelling is tried, and their length: each takes many look-ups
+_FAMILY = 4  # more names than this that are alike were made so on purpose
 _NO_DIGITS = bytes(byte for byte in range(1, 256) if not chr(byte).isascii() or not chr(byte).isdigit())
+_GAPS = b" \t\r\n_-"
 _GAP = re.compile(r"(?<=[^\W_])(?:[\s_-]+(?=[^\W\d_])|(?<!\d)[\s_]+(?=\d))")  # but for those of `1_11` and `x-1`
 _WORD = re.compile(r"[A-Z]+(?![^\W\d_A-Z])|[A-Z]?[^\W\d_A-Z]+|[^\s_-]")
 _SERIES = ("abcd", "lr", "xyz")  # last letters that tell like things apart
@@ -27,24 +27,26 @@ def warn_of_slips(notes: Notes, transitions: Transitions, start: object, down: I
     if states.numbered or first is None:
         return
     moves = (transitions.weight > 0) & (transitions.source != transitions.target)
-    ends = transitions.source[moves].astype(np.int32), transitions.target[moves].astype(np.int32)
-    rates = sparse.csr_array((transitions.weight[moves], ends), shape=(len(states),) * 2)
-    is_down, unreached = np.zeros(len(states), dtype=bool), np.ones(len(states), dtype=bool)
+    source, target = transitions.source[moves], transitions.target[moves]
+    is_down, unreached = np.zeros(len(states), dtype=bool), ~reached(len(states), source, target, [first])
     is_down[[states.index(str(name)) for name in down or ()]] = True
-    unreached[csgraph.breadth_first_order(rates, first, return_predecessors=False)] = False
-    is_odd = unreached | ((np.diff(rates.indptr) == 0) & ~is_down)
-    may_be_start = not (rates.indices == first).any()
+    is_odd = unreached | ((np.bincount(source, minlength=len(states)) == 0) & ~is_down)
+    may_be_start = not (target == first).any()
     if not is_odd.any() and not may_be_start:
         return
     # A slip is seldom made twice, so those with the fewest arcs are the likeliest.
     arcs = np.bincount(np.concatenate([transitions.source, transitions.target]), minlength=len(states))
     odd = np.flatnonzero(is_odd)
     odd = odd[np.lexsort((-odd, arcs[odd]))].tolist()
-    names = _Names(list(states), odd, first, rates)
+
+    def leads(here: int, there: int) -> bool:
+        return bool(((source == here) & (target == there)).any())
+
+    names = _Names(list(states), odd, first, leads)
     pairs: dict[frozenset[int], tuple[int, int]] = {}
     for pair in islice(names.slips(), _MOST_WARNINGS):
         pairs.setdefault(frozenset(pair), pair)
-    if may_be_start and (twin := names.twin(first)) is not None and not is_down[twin] and not rates[first, twin]:
+    if may_be_start and (twin := names.twin(first)) is not None and not is_down[twin] and not leads(first, twin):
         pairs.setdefault(frozenset((first, twin)), (first, twin))
     for state, other in pairs.values():
         fault = "is an end" if down is None else "is never left and is not down"
@@ -56,22 +58,23 @@ def warn_of_slips(notes: Notes, transitions: Transitions, start: object, down: I
 class _Names:
     """The names that could be a slip for an odd state's, or for the start's: those with the same digits."""
 
-    def __init__(self, names: list[str], odd: list[int], start: int, rates: sparse.csr_array) -> None:
-        self._names, self._is_odd, self._rates = names, set(odd), rates
-        joined = "\0".join(name.replace("\0", "") for name in names).encode(errors="replace")
-        digits = joined.translate(None, _NO_DIGITS).split(b"\0")
-        counts = Counter(digits)
-        self._odd = [state for state in odd if counts[digits[state]] > 1]
-        wanted = {digits[state] for state in (*self._odd, start)}
+    def __init__(self, names: list[str], odd: list[int], start: int, leads: Callable[[int, int], bool]) -> None:
+        self._names, self._is_odd, self._leads = names, set(odd), leads
+        lowered = "\0".join(name.replace("\0", "") for name in names).casefold().encode(errors="replace")
+        digits, bare = (lowered.translate(None, dropped).split(b"\0") for dropped in (_NO_DIGITS, _GAPS))
+        by_digits, by_letters = Counter(digits), Counter(bare)
+        self._spelt = list(islice((state for state in odd if by_digits[digits[state]] > 1), _MOST_SPELT))
+        self._odd = list(dict.fromkeys([*self._spelt, *(state for state in odd if by_letters[bare[state]] > 1)]))
+        wanted, twins = {digits[state] for state in self._spelt}, {bare[state] for state in (*self._odd, start)}
         self._alike: dict[str, list[int]] = defaultdict(list)
-        for state in (state for state, each in enumerate(digits) if each in wanted):
+        for state in (state for state, each in enumerate(digits) if each in wanted or bare[state] in twins):
             self._alike[_folded(names[state])].append(state)
 
     def slips(self) -> Iterator[tuple[int, int]]:
         letters = sorted(filter(str.isalpha, set("".join(self._alike))))[:_LONGEST_SPELT] if self._odd else []
         for rank, state in enumerate(self._odd):
             other = self.twin(state)
-            if other is None and rank < _MOST_SPELT and len(self._names[state]) <= _LONGEST_SPELT:
+            if other is None and rank < len(self._spelt) and len(self._names[state]) <= _LONGEST_SPELT:
                 other = self._misspelt(state, letters)
             if other is not None:
                 yield state, other
@@ -80,7 +83,7 @@ class _Names:
         """The state whose name differs only in case or spacing, unless that is how these states are told apart."""
         folded = _folded(self._names[state])
         group = self._alike[folded]
-        if len(group) < 2 or len(group) > 4:
+        if len(group) < 2 or len(group) > _FAMILY:
             return None
         sound = [each for each in group if each not in self._is_odd]
         spellings = {_GAP.sub("", self._names[each].strip()) for each in group}
@@ -94,8 +97,10 @@ class _Names:
         """The state whose name is one letter away. Several such are a family, and no slip."""
         name = self._names[state]
         folded = _folded(name)
-        near = [each for edit in _edits(folded, letters) & self._alike.keys() - {folded} for each in self._alike[edit]]
-        near = [each for each in near if _is_misspelt(name, self._names[each], bool(self._rates[each, state]))]
+        near = [each for edit in _edits(folded, letters) - {folded} for each in self._alike.get(edit, ())]
+        if len(near) > _FAMILY:
+            return None
+        near = [each for each in near if _is_misspelt(name, self._names[each], self._leads(each, state))]
         sound = [each for each in near if each not in self._is_odd]
         return (sound or near)[0] if len(sound or near) == 1 else None
 

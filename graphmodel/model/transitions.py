@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from graphmodel.errors import listing
 from graphmodel.model import units
@@ -73,6 +73,17 @@ class Transitions:
             reader.refuse(path, f"'{name}' is not a state. Use 0 to {len(self.states) - 1}.")
         else:
             reader.refuse_unknown(path, str(name), "a state", self.states)
+
+
+def reached(size: int, source: NDArray[np.int64], target: NDArray[np.int64], seeds: ArrayLike) -> NDArray[np.bool_]:
+    """Whether each state can be reached along these arcs from one of `seeds`."""
+    from scipy.sparse import csgraph, csr_array
+
+    source, target = np.append(source, np.full(np.size(seeds), size)), np.append(target, seeds)
+    arcs = csr_array((np.ones(len(source)), (source.astype(np.int32), target.astype(np.int32))), shape=(size + 1,) * 2)
+    found = np.zeros(size + 1, dtype=bool)
+    found[csgraph.breadth_first_order(arcs, size, return_predecessors=False)] = True
+    return found[:size]
 
 
 RowReader = Callable[[Reader, Path, Mapping[str, Any]], Mapping[str, float | None]]

@@ -1,5 +1,7 @@
 """Chains in discrete steps, against mpmath and closed forms."""
 
+import math
+
 import mpmath
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
+from graphmodel import limits
 from graphmodel.engines.chains import steps
 from graphmodel.errors import LimitError
 from tests.support import close
@@ -105,7 +108,8 @@ def test_a_long_period_is_kept_over_any_number_of_steps():
     assert visits[[6, 7]].tolist() == close([10**8 + 1, 10**8], 1e-12)
 
 
-def test_a_beat_that_fades_slowly_is_refused_rather_than_averaged():
+def test_a_beat_that_fades_slowly_is_refused_rather_than_averaged(monkeypatch):
+    monkeypatch.setattr(limits, "CHAIN_WORK", 10**9)
     with pytest.raises(LimitError, match="take too long"):
         steps.distributions(ring(4000, 1e-9), 0, np.array([10**9]))
 
@@ -115,3 +119,10 @@ def test_the_chance_of_entering_counts_the_start_and_every_step():
     found = steps.chance_of_entering(matrix_of(full), 0, np.array([0, 1, 900]), targets)
     assert found.no.tolist() == close([1, 0.5, 0.5**900])
     assert steps.chance_of_entering(matrix_of(full), 2, np.array([0]), targets).yes.tolist() == [1]
+
+
+def test_a_front_is_followed_to_its_last_state():
+    found = steps.distributions(ring(5000, 0.5), 0, np.array([1000, 700]))
+    assert [found[0, 1000], found[0, 500], found[1, 699]] == close(
+        [2.0**-1000, math.comb(1000, 500) / 2**1000, 700 / 2**700]
+    )

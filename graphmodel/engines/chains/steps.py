@@ -22,7 +22,7 @@ Matrix = Rates  # with its diagonal, and each row sums to 1
 
 _FEW_STEPS = 3000  # up to here, taking each step beats setting up anything else
 _LITTLE_WORK = 2e8  # and so it does up to so many multiplications
-_TRIAL_WORK = 2e9  # spent on seeing whether the chain settles
+_RUN = 256  # steps
 _OVERHEAD = 5000  # of one step, in multiplications
 _STRIDES = 6  # the most steps that are joined into one, to be rid of a period
 _NOTHING = 1e-305
@@ -97,7 +97,8 @@ def _evolve(matrix: Matrix, start: Floats, counts: Indices, averaged: bool, want
         with suppress(LimitError):
             found = _by_arnoldi(matrix, start, counts[~short], averaged, wanted)
             if found is None:
-                trial = min(int(counts[~short][0]), max(_FEW_STEPS, int(_TRIAL_WORK / each)))
+                work = min(walking, squaring, limits.CHAIN_WORK) / 5  # spent on seeing whether the chain settles
+                trial = int(min(counts[~short][0], work / each, limits.CHAIN_JUMPS))
                 found = _once_settled(matrix, start, counts[~short], averaged, trial)
             if found is not None:
                 return np.concatenate([_by_walking(matrix, start, counts[short], averaged), found])
@@ -114,15 +115,21 @@ def _evolve(matrix: Matrix, start: Floats, counts: Indices, averaged: bool, want
 
 
 def _by_walking(matrix: Matrix, start: Floats, counts: Indices, averaged: bool) -> Floats:
-    into, now, total = matrix.T.tocsr(), start, np.zeros(len(start))
+    """Each run of steps leaves out the last states, if nothing can get that far in it."""
+    into, now, total = matrix.T.tocsr(), start.copy(), np.zeros(len(start))
     found, done = np.empty((len(counts), len(start))), 0
+    longest = max(0, int((matrix.indices - chain.sources(matrix)).max()))
     for row, count in enumerate(counts.tolist()):
-        for step in range(done, count):
-            if averaged:
-                total += now
-            now = into @ now
-            if step % 16 == 0:
-                now[now < 1e-307] = 0  # subnormal numbers are slow, and hold no digits worth keeping
+        for first in range(done, count, _RUN):
+            end = int(np.flatnonzero(now)[-1]) + 1 + _RUN * longest
+            part, near = into[:end, :end] if end < len(now) else into, now[:end]
+            for step in range(min(_RUN, count - first)):
+                if averaged:
+                    total[:end] += near
+                near = part @ near
+                if step % 16 == 0:
+                    near[near < 1e-307] = 0  # subnormal numbers are slow, and hold no digits worth keeping
+            now[:end] = near
         found[row], done = total if averaged else now, count
     return found / found.sum(axis=1, keepdims=True)
 
