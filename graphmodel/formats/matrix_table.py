@@ -98,8 +98,7 @@ def _is_number(cell: str) -> bool:
     return bool(re.fullmatch(r"[-+]?[\d.,]*\d(?:[eE][-+]?\d+)?(?: ?[%/].*| \w+)?", units.plain(cell)))
 
 
-def read(grid: Grid, *, rates_are_meant: bool) -> Arcs:
-    """`rates_are_meant` if the user has said so, which matters only where there is no diagonal to tell."""
+def read(grid: Grid) -> Arcs:
     corner, columns, rows = _layout(grid)
     words = " ".join([corner, *(text for _, text in grid.above)]).casefold()
     titles = [*grid.above, (grid.header.number, corner)]
@@ -111,9 +110,7 @@ def read(grid: Grid, *, rates_are_meant: bool) -> Arcs:
         grid.notes.add("assumed", "transitions", f"As its corner '{corner}' says, arcs lead from a column to a row.")
     diagonal = [row[name].value for name, row in cells.items() if name in row]
     says_rates = any(cell.dimension is Dimension.RATE for row in cells.values() for cell in row.values())
-    says_rates |= (
-        rates_are_meant or bool(re.search(r"\brates?\b|\bfpmh\b|\bgenerator\b", words))
-    ) and "probab" not in words
+    says_rates |= bool(re.search(r"\b(rates?|fpmh|generator)\b", words)) and "probab" not in words
     are_rates = any(value < 0 for value in diagonal) or (says_rates and not diagonal)
     if not are_rates:
         _check_probabilities(grid, cells, rows, has_diagonal=bool(diagonal))

@@ -37,10 +37,7 @@ def read(path: Path) -> Document:
 def read_given(path: Path, settings: Mapping[str, Any]) -> Document:
     """The settings are not applied. But one that only a chain can have makes probabilities those of a chain."""
     grid, is_matrix = _grid(path)
-    if is_matrix:
-        arcs = matrix_table.read(grid, rates_are_meant=settings.get("kind") == "markov" and "step" not in settings)
-    else:
-        arcs = _listed(grid)
+    arcs = matrix_table.read(grid) if is_matrix else _listed(grid)
     rows, data = arcs.rows, {"kind": "markov"}
     if not arcs.are_rates:
         ends = {name for name, row in rows.items() if not row or (name in row and _is_certain_loop(name, row))}

@@ -101,6 +101,10 @@ def test_a_table_with_an_end_is_a_chain_on_request(text, settings, step):
     assert [found["unreliability"], found["mttf"]] == close([0.03, step * 40 / 3])
 
 
+def test_a_matrix_of_probabilities_may_have_zeros_on_its_diagonal():
+    assert solve(",a,b\na,0,1\nb,1,0\n", kind="markov", mission_time=3)["transient.b"] == 1
+
+
 def test_rates_that_sum_to_one_stay_rates():
     found = solve("from,to,rate\na,b,1\nb,a,1\n", mission_time=50)
     assert found["transient.a"] == close(0.5) and not found.warnings
