@@ -94,10 +94,13 @@ class MarkovAnalysis(Analysis):
             self.notes.add("averaged_long_run", "mean_up_time", mean_times.AVERAGED)
         return frequency / self.time_unit
 
-    def mean_time_to_down(self) -> float:
-        if self.is_down[self.start]:
+    def _warn_if_it_starts_down(self) -> None:
+        if self.markov.down and self.is_down[self.start]:
             text = f"The chain starts in '{self.states[self.start]}', which is down. Name another as 'start'?"
             self.notes.warn("starts_down", "start", text)
+
+    def mean_time_to_down(self) -> float:
+        self._warn_if_it_starts_down()
         return self.mean_time_to(self.start, self.is_down)
 
     def mean_time_to(self, start: int, targets: Indices) -> float:
@@ -117,6 +120,7 @@ class MarkovAnalysis(Analysis):
     def _mission(self) -> Floats:
         if self.markov.mission_time is None:
             raise NotApplicableError("the model has no 'mission_time'")
+        self._warn_if_it_starts_down()
         return np.array([self.markov.mission_time])
 
     @once

@@ -56,7 +56,7 @@ class Formulas:
         self._parameters: dict[str, Formula] = {}
         states = self._process.transitions.states
         self._present = {(states[a], states[b]): p for a, b, p in self._process.transitions.arcs()}
-        rows = {name: row for name, row in model._document.data["transitions"].items() if row}
+        rows = {name: row for name, row in model._document.data["transitions"].items() if row and list(row) != [name]}
         self._read_parameters([entry for row in rows.values() for entry in row.values() if entry != "rest"])
         self._graph = nx.DiGraph()
         self._graph.add_nodes_from(states)

@@ -4,6 +4,7 @@ import math
 import numbers
 import sys
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -43,9 +44,13 @@ def path_probability(graph: ModelLike, source: Hashable, target: Hashable) -> fl
     >>> gm.path_probability(P, "a", "done")
     0.8
     """
-    walk = _graph_of(graph, source, target).copy()
+    walk = (whole := _graph_of(graph, source, target)).copy()
     walk.remove_edges_from(list(walk.out_edges(target)))
-    return min(1.0, _by_elimination(walk, source, target)[0])
+    model = _process(walk, source)
+    if whole is graph and any(note.is_warning for note in model._notes):
+        with suppress(ModelError):  # in the whole graph, since the cut makes an end of its own
+            Notes(_process(whole, source)._notes).issue_warnings()
+    return min(1.0, _by_elimination(model, target)[0])
 
 
 def mason(graph: ModelLike, source: Hashable, target: Hashable, weight: str = "probability") -> Mason:
@@ -95,7 +100,7 @@ def mason(graph: ModelLike, source: Hashable, target: Hashable, weight: str = "p
     except gains.TooManyTermsError as listing:
         values: tuple[Any, Any]
         if weight == "probability":
-            values = _by_elimination(_with_losses(weighted, target), source, target)
+            values = _by_elimination(_process(_with_losses(weighted, target), source), target)
         else:
             values = gains.by_exact_elimination(weighted, source, target)
         found = Mason(values[0], listing.paths, listing.loops, values[1], listing.complete)
@@ -131,9 +136,9 @@ def _process(graph: nx.Graph, source: Hashable) -> Model:
     return as_model(bare, "process")
 
 
-def _by_elimination(graph: nx.Graph, source: Hashable, target: Hashable) -> tuple[float, float]:
+def _by_elimination(model: Model, target: Hashable) -> tuple[float, float]:
     """The mean number of visits to `target`, and the determinant."""
-    analysis = ProcessAnalysis(_process(graph, source), Options())
+    analysis = ProcessAnalysis(model, Options())
     index = analysis.states.index(Names(analysis.model).name(target, analysis.states, "a state"))
     return float(analysis.visits[index]), math.exp(analysis.passage.log_determinant())
 

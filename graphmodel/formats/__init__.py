@@ -62,7 +62,9 @@ def load_text(text: str, file: str, settings: Mapping[str, Any], *, is_json: boo
             document = json_file.from_text(text, file, settings) if is_json else yaml_file.parse(text, file).document()
         return from_document(document, settings)
     except ModelError as error:
-        raise error if is_json else yaml_slips.explained(error, text, file, _whole) from None
+        raise (
+            error if is_json else yaml_slips.explained(error, text, file, lambda each: resolved(each, _read_named))
+        ) from None
 
 
 def from_document(document: Document, settings: Mapping[str, Any]) -> Model:

@@ -1,30 +1,24 @@
 """A square matrix of rates or probabilities, read as the arcs that it holds."""
 
-import csv
-import io
 import math
 import re
-import warnings
 from collections import Counter
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from graphmodel import files
 from graphmodel.errors import Mistake, ModelError, suggest
 from graphmodel.formats import transition_captions
 from graphmodel.formats.parts import table, values
-from graphmodel.formats.parts.grid import Grid, Row, Stored, folded, split_title, tidy
+from graphmodel.formats.parts.grid import Grid, Header, NoHeaderError, Row, Stored, folded, split_title, tidy
 from graphmodel.formats.transition_captions import Period
 from graphmodel.model import quantities, units
 from graphmodel.model.document import Path as Steps
 from graphmodel.model.transitions import SUM_TOLERANCE
 from graphmodel.model.units import Dimension
 
-_ROWS_SEARCHED = 40
+_ROWS_SEARCHED = 200
 _EMPTY = frozenset(("", "-", "–", "—", "*", ".", "·", "n/a"))
 _NOTHING = _EMPTY | {"0", "0.0"}
 _TOTAL = re.compile(r"(row_)?(sum|total)s?|σ|check")
@@ -43,39 +37,24 @@ class Arcs(NamedTuple):
 
 def find(path: Path) -> Grid | None:
     """The table, if it is laid out as a matrix. It is known by its shape, since its titles can be any names."""
-    for rows in _first_rows(path):
-        for at, header in enumerate(rows):
-            if _opens_a_matrix(header, rows[at + 1 :]):
-                titles = [folded(split_title(cell)[0]) for cell in reversed(header) if cell]
-                return table.read(path, [sorted(titles, key=str.isdecimal)])
-    return None
+    rows: list[list[str]] = []  # of each sheet, or as each separator splits them
 
+    def look(cells: list[str]) -> None:
+        if len(rows) < _ROWS_SEARCHED and sum(map(bool, cells)) > 1:
+            rows.append([tidy(_shown(cell)) for cell in cells])
 
-def _first_rows(path: Path) -> Iterator[list[list[str]]]:
-    """Of each sheet, or for each separator. The file has been opened as a table before, so it is within the limits."""
-    content = files.read_bytes(path)
-    if content.startswith(b"PK\x03\x04"):
-        from openpyxl import load_workbook
-
-        with warnings.catch_warnings(action="ignore"), suppress(OSError, KeyError, ValueError):
-            sheets = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False).worksheets
-            for sheet in sorted(sheets, key=lambda sheet: sheet.sheet_state != "visible"):
-                sheet.reset_dimensions()
-                yield _filled(sheet.iter_rows(max_row=_ROWS_SEARCHED, values_only=True))
-        return
-    try:
-        text = content.decode(files.marked_encoding(content) or "utf-8")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", "replace")
-    for separator in ";\t|,":
-        with suppress(csv.Error):
-            lines = io.StringIO(text.replace("\0", ""), newline="")
-            yield _filled(islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), _ROWS_SEARCHED))
-
-
-def _filled(rows: Iterator[tuple[object, ...]] | Iterator[list[str]]) -> list[list[str]]:
-    texts = (["" if cell is None else tidy(str(cell)) for cell in row] for row in rows)
-    return [row for row in texts if any(row)]
+    with suppress(NoHeaderError):
+        table.opened(path, Header(look, ""))
+    header = next((row for at, row in enumerate(rows) if _opens_a_matrix(row, rows[at + 1 : at + 5])), None)
+    if header is None:
+        return None
+    grid = table.opened(path, Header(lambda cells: 0 if [tidy(_shown(c)) for c in cells] == header else None, ""))
+    width = len(grid.header.cells)
+    for row in grid.rows:
+        if len(row.cells) == 1:  # a footnote
+            row.cells.extend([""] * (width - 1))
+    table.check_widths(grid)
+    return grid if grid.rows else None
 
 
 def _opens_a_matrix(header: list[str], below: list[list[str]]) -> bool:
@@ -100,8 +79,8 @@ def _is_number(cell: str) -> bool:
 
 def read(grid: Grid) -> Arcs:
     corner, columns, rows = _layout(grid)
-    words = " ".join([corner, *(text for _, text in grid.above)]).casefold()
     titles = [*grid.above, (grid.header.number, corner)]
+    words = " ".join(text for _, text in titles).casefold()
     is_percent, period = transition_captions.read(grid.file, titles)
     numbers = values.Numbers(replace(grid, rows=list(rows.values())), columns.values())
     cells = {name: _cells(grid, row, columns, numbers, "%" * is_percent) for name, row in rows.items()}

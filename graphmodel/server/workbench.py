@@ -250,7 +250,7 @@ def _described(model: Model, path: Path) -> tuple[Amount | None, str]:
             here = here.get(step) if isinstance(here, dict) else None
     # These are read by hand, so their annotations do not tell.
     if path[0] == "transitions":
-        amount = RATE if model.kind == "markov" else PROBABILITY
+        amount = PROBABILITY if model.kind == "process" or getattr(model._definition, "step", None) else RATE
     elif path[0] == "components" and path[2:3] == ("failure_rate",):
         amount = RATE
     return amount, about

@@ -7,10 +7,13 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
+import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import graphmodel as gm
+from graphmodel.server import workbench
+from tests.server.api_server import serving
 from tests.support import close, model, refusal, solved
 
 ROWS = {"good": {"good": 0.9, "worn": 0.1}, "worn": {"worn": "rest", "broken": 0.3}, "broken": {"good": 1}}
@@ -138,7 +141,7 @@ def test_a_sweep_varies_the_step_and_a_probability():
     assert sorted(row["mttf"] for row in rows) == close([105120, 116800, 210240, 233600])
 
 
-@pytest.mark.parametrize("name", ["m.yaml", "m.json", "m.tra", "m.tra.gz"])
+@pytest.mark.parametrize("name", ["m.yaml", "m.json", "m.tra", "m.tra.gz", "m.dot", "m.graphml", "m.nodelink.json"])
 def test_it_survives_each_format(run, name):
     gm.save(model(**YEARLY), name)
     assert figures(gm.load(name, set={"mission_time": "2 y"})) == close(EXPECTED)
@@ -162,9 +165,44 @@ def test_a_format_with_no_place_for_it_refuses(run, name):
         (["explain", "failure_frequency"], "Probability in 8760 h"),
         (["draw", "-o", "out.dot"], "probabilities per step"),
         (["report", "-o", "out.html"], "A state is held for the whole of a step"),
+        (["report", "-o", "out.html"], "Probability per step"),
     ],
 )
 def test_every_view_shows_the_step(run, words, shown):
     Path("m.json").write_text(json.dumps(YEARLY))
     text = run(words[0], "m.json", *words[1:]).stdout
     assert shown in (Path(words[-1]).read_text(encoding="utf-8") if "-o" in words else text)
+
+
+@pytest.mark.parametrize(("step", "settings"), [('step="1 y";', {}), ("", {"step": "1 y"})])
+@pytest.mark.parametrize("key", ["label", "probability"])
+def test_a_step_tells_the_kind_of_a_drawing(run, key, step, settings):
+    arcs = "".join(f"{a} -> {b} [{key}={p}];" for a, row in ROWS.items() for b, p in row.items())
+    Path("m.dot").write_text(f'digraph {{ {step} start=good; down=broken; mission_time="2 y"; {arcs} }}')
+    assert figures(gm.load("m.dot", set=settings)) == close(EXPECTED)
+
+
+def test_a_step_tells_the_kind_of_a_graph():
+    graph = model(**YEARLY).graph.copy()
+    del graph.graph["kind"]
+    assert figures(graph) == close(EXPECTED)
+
+
+def test_an_editors_own_step_leaves_a_chain_of_rates_as_it_is(run):
+    graph = nx.DiGraph([("a", "b", {"rate": 1.0}), ("b", "a", {"rate": 3.0})], step=5)
+    graph.nodes["a"]["step"] = "first"
+    nx.write_graphml(graph, "m.graphml")
+    assert gm.solve("m.graphml")["stationary.b"] == close(0.25)
+
+
+def test_the_workbench_offers_the_step_as_a_time_and_the_transitions_as_probabilities():
+    text = yaml.safe_dump(YEARLY)
+    assert "/h" not in json.dumps(workbench.fields(model(text), text))
+    assert "length of a step" in json.dumps(workbench.fields(model(text), text))
+
+
+def test_it_is_solved_and_drawn_over_http(tmp_path):
+    with serving(tmp_path) as server:
+        found = server.ask("solve", YEARLY).json()["results"]
+        assert {path: found[path] for path in EXPECTED} == close(EXPECTED)
+        assert "steps of 8760 h" in server.ask("draw", YEARLY).text

@@ -158,3 +158,16 @@ def test_the_manual_lists_the_code_of_every_warning():
     made = {*re.findall(r'notes\.warn\(\s*"(\w+)"', source), "worker_lost", "large_rate", "shares_scaled", "unit_lost"}
     page = (package.parent / "docs" / "warnings.md").read_text(encoding="utf-8")
     assert set(re.findall(r"(?m)^\| `(\w+)` \|", page)) == made
+
+
+@pytest.mark.parametrize(
+    ("path", "warned"), [("point_unavailability", True), ("mttf", True), ("unavailability", False)]
+)
+def test_a_chain_that_starts_down_warns_where_the_start_matters(path, warned):
+    chain = {
+        "kind": "markov",
+        "mission_time": 1,
+        "down": ["out"],
+        "transitions": {"out": {"up": 1}, "up": {"out": 0.1}},
+    }
+    assert [each["code"] for each in gm.solve(chain, path).warnings] == ["starts_down"] * warned

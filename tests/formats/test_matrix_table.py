@@ -40,7 +40,8 @@ def solve(text, **settings):
         ("FIT" + RATES, 1e9),
         ("rate per 1e6 FH" + RATES, 1e6),
         ("Annual rates" + RATES, 8760),
-        (RATES + "All are per week,,\n", 168),
+        (RATES + "All are per week\n", 168),
+        ("Rates (per day)\n" + RATES, 24),
         (",up,down\nup,-0.3333,0.33333\ndown,0.99999,-0.99999\n", 1 / 0.33333),
         (ENDLESS, 10),
         ("%,up,down\nup,90,10\ndown,30,rest\n", 10),
@@ -60,6 +61,10 @@ def test_a_matrix_is_read_like_its_arcs(text, mttf):
 @pytest.mark.parametrize("text", ["0.9,0.1\n0.3,0.7\n", ",0,1\n0,0.9,0.1\n1,0.3,0.7\n", "0,1\n-1,1\n3,-3\n"])
 def test_states_may_be_numbers_or_have_no_names(text):
     assert solve(text)["stationary"] == close({"0": 0.75, "1": 0.25})
+
+
+def test_a_row_that_looks_like_the_header_is_a_row():
+    assert solve(",0,1\n0,0,1\n1,1,0\n")["stationary.1"] == 0.5
 
 
 def test_a_workbook_holds_a_matrix_anywhere():
@@ -135,3 +140,9 @@ def test_a_bad_matrix_is_refused_with_the_cause(text, line, cause):
     with pytest.raises(gm.ModelError) as caught:
         solve(text)
     assert f"t.csv:{line}:" in str(caught.value) and cause in str(caught.value)
+
+
+def test_a_certain_loop_is_an_end_in_a_formula_too(run):
+    rows = "{a: {a: 0.5, done: p, lost: rest}, done: {done: 1}}"
+    Path("m.yaml").write_text(f"kind: process\nstart: a\nparameters: {{p: 0.25}}\ntransitions: {rows}\n")
+    assert "2*p" in run("explain", "m.yaml", "outcomes.done").stdout

@@ -90,3 +90,9 @@ def test_one_slip_is_found_among_many_states_and_many_ends():
     arcs = [(f"wear_{k}", name) for k in range(2000) for name in (f"wear_{k + 1}", f"lost_{k}")]
     (text,) = slips(graph_of([*arcs, ("Wear_1500", "wear_3")]))
     assert "'Wear_1500'" in text
+
+
+def test_the_chance_of_a_path_gets_it():
+    graph = nx.DiGraph([("test", name, {"probability": 0.5}) for name in ("done", "Done")])
+    with pytest.warns(gm.ModelWarning, match="'Done'"):
+        assert gm.path_probability(graph, "test", "done") == 0.5

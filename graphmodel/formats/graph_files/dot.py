@@ -15,7 +15,7 @@ from graphmodel.formats.graph_files import reading, writing
 from graphmodel.formats.graph_files.sketch import Item, Sketch, as_text
 from graphmodel.formats.graphs.drawings import is_drawing
 from graphmodel.formats.graphs.imported import unescaped
-from graphmodel.formats.graphs.key_rules import WEIGHTS
+from graphmodel.formats.graphs.key_rules import WEIGHTS, weight_of
 from graphmodel.formats.tree import unseen_characters
 from graphmodel.model.document import Document
 from graphmodel.model.model import Model
@@ -208,7 +208,7 @@ def write(model: Model, path: Path) -> files.Output:
     sketch = writing.sketch_of(model, path)
     writing.pin_order(sketch)
     for edge in sketch.edges if model.kind in WEIGHTS else ():
-        edge.keys["label"] = edge.keys[WEIGHTS[model.kind]]
+        edge.keys["label"] = edge.keys[weight_of(model.kind, sketch.graph.keys)]
     lines = [f"{key}={_quoted(value)}" for key, value in sketch.graph.keys.items()]
     for item in [*sketch.nodes.values(), *sketch.edges]:
         keys = ", ".join(f"{key}={_quoted(value)}" for key, value in item.keys.items())

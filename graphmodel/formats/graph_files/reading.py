@@ -10,7 +10,17 @@ import networkx as nx
 from graphmodel.errors import Mistake, ModelError, suggest
 from graphmodel.formats.graph_files.sketch import Item, Sketch, keep_meant
 from graphmodel.formats.graphs import drawings, from_graph, imported
-from graphmodel.formats.graphs.key_rules import EVERYDAY, FAILS, WEIGHTS, has_any, head, nested, quantity
+from graphmodel.formats.graphs.key_rules import (
+    EVERYDAY,
+    FAILS,
+    WEIGHTS,
+    has_any,
+    head,
+    nested,
+    quantity,
+    warn_unused,
+    weight_of,
+)
 from graphmodel.model import units
 from graphmodel.model.blocks import GATES
 from graphmodel.model.components import LAWS, Component
@@ -21,12 +31,26 @@ from graphmodel.model.units import Dimension
 
 def kind_of(sketch: Sketch) -> Kind:
     """A drawing may leave its kind and its start unsaid. Each is taken only where it is beyond doubt."""
-    kind = sketch.graph.keys.get("kind") or _by_attributes(sketch) or _by_labels(sketch)
+    kind = sketch.graph.keys.get("kind") or _by_attributes(sketch)
+    if "step" in sketch.graph.keys and sketch.foreign_keys and _has_a_step_of_its_own(sketch, kind):
+        del sketch.graph.keys["step"]
+        warn_unused(sketch.notes, "step")
+    if "step" in sketch.graph.keys and "kind" not in sketch.graph.keys and kind != "system":
+        kind = "markov"
+    kind = kind or _by_labels(sketch)
     if not (known := kind_named(kind)):
         sketch.refuse(sketch.graph, f"'{kind}' is not a kind of model. {suggest(kind, KINDS)}", "kind")
         sketch.stop_if_refused()
     assert known
     return known
+
+
+def _has_a_step_of_its_own(sketch: Sketch, kind: object) -> bool:
+    """Where attributes of any name are passed over, a graph that is complete without it keeps its meaning."""
+    if any("rate" in edge.keys for edge in sketch.edges):
+        return True
+    sources = {edge.names[0] for edge in sketch.edges}
+    return kind != "markov" and any(edge.names[1] not in sources for edge in sketch.edges)
 
 
 def _by_attributes(sketch: Sketch) -> str | None:
@@ -131,7 +155,7 @@ def _check_node(sketch: Sketch, node: Item) -> None:
 
 
 def document(sketch: Sketch, settings: Mapping[str, Any]) -> Document:
-    """Of the settings, only `kind` and `start` are applied here: they decide how the graph is read."""
+    """Of the settings, only `kind`, `start` and `step` are applied here: they decide how the graph is read."""
     if not sketch.is_dot:
         _undo_networkx(sketch)
     for item in sketch.items():
@@ -140,9 +164,13 @@ def document(sketch: Sketch, settings: Mapping[str, Any]) -> Document:
     _check_edges(sketch)
     _drop_layout(sketch)
     _take_start_arrow(sketch)
+    if "step" in settings and not any(has_any(item.keys, ("gate", *LAWS)) for item in sketch.items()):
+        sketch.graph.keys.setdefault("kind", "markov")
     sketch.graph.keys["kind"] = kind = kind_of(sketch)
+    if kind == "markov" and "step" in settings and not any("rate" in edge.keys for edge in sketch.edges):
+        sketch.graph.keys["step"] = 1  # until the setting is applied
     check_labels(sketch, kind)
-    drawn = kind in WEIGHTS and _take_labels(sketch, WEIGHTS[kind])
+    drawn = kind in WEIGHTS and _take_labels(sketch, weight_of(kind, sketch.graph.keys))
     keep_meant(sketch, kind, is_diagram=(is_diagram := kind == "system" and _is_diagram(sketch)))
     if kind not in ("system", *WEIGHTS) and sketch.nodes:
         sketch.refuse(sketch.graph, f"a {kind} has no nodes, only attributes. For a chain, write kind=markov.")

@@ -104,6 +104,8 @@ def keep_meant(sketch: Sketch, kind: Kind, *, is_diagram: bool) -> None:
     unused: dict[str, None] = {}
     for item in [sketch.graph] if is_diagram else sketch.items():
         is_node, own = len(item.names) == 1, key_rules.known(kind)[len(item.names)]
+        if kind == "markov" and len(item.names) == 2:
+            own = (key_rules.weight_of(kind, sketch.graph.keys),)
         own += ("order",) * (is_node and kind == "system")
         for key in list(key_rules.misfits(item.keys)) if sketch.foreign_keys and is_node and kind == "system" else ():
             if not _resembles_a_key(key) and item.keys.pop(key, None) is not None:
@@ -129,7 +131,7 @@ def keep_meant(sketch: Sketch, kind: Kind, *, is_diagram: bool) -> None:
 @cache
 def _resembles_a_key(key: str) -> bool:
     """As `mtr` and `MTBF (h)` do. To ignore one of those would change the results."""
-    every = {each for kind in KINDS for group in key_rules.known(kind) for each in group}
+    every = {each for kind in KINDS for group in key_rules.known(kind) for each in group} - {"step"}
     every -= {*key_rules.EVERYDAY, "mttf"}  # `mttf` itself is near enough to `mttr`
     words = re.findall(r"[^\W_]+", key.casefold())
     return any(word in every for word in words) or bool(difflib.get_close_matches("_".join(words), every, 1, 0.75))

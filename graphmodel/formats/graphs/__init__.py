@@ -102,7 +102,7 @@ def _guess_kind(graph: nx.Graph) -> str:
     if len(fitting) != 1:
         message = f"its kind cannot be told. Set graph.graph['kind'] to one of: {', '.join(KINDS)}."
         raise ModelError(Mistake(message, "graph"))
-    return fitting[0]
+    return "markov" if fitting == ["process"] and graph.graph.get("step") is not None else fitting[0]
 
 
 def _chains_as_graph(model: Model) -> nx.DiGraph:

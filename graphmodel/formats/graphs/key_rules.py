@@ -61,6 +61,11 @@ def known(kind: Kind) -> tuple[tuple[str, ...], ...]:
     return top, keys_of(State if kind == "process" else Described), (WEIGHTS.get(kind, "rate"),)
 
 
+def weight_of(kind: str, keys: Mapping[str, Any]) -> str:
+    """The attribute that holds the number of an edge, in a graph with these `keys`."""
+    return "probability" if kind == "markov" and keys.get("step") is not None else WEIGHTS[kind]
+
+
 def head(key: object) -> str:
     """The key that a dotted key belongs to."""
     return str(key).partition(".")[0]

@@ -192,6 +192,8 @@ def _transitions(model: Model) -> str:
     if chain is None or written is None:  # a birth-death chain is given by its formulas
         return ""
     title, unit = ("Probability", "") if model.kind == "process" else ("Rate", "/h")
+    if getattr(model._definition, "step", None):
+        title, unit = "Probability per step", ""
     arcs = ((chain.states[a], chain.states[b], weight) for a, b, weight in islice(chain.arcs(), _MOST))
     rows = [[a, *line(b, weight, unit, at(written, (a, b)))] for a, b, weight in arcs]
     return table(
