@@ -18,6 +18,7 @@ from graphmodel.model import expressions, ordering, quantities
 from graphmodel.model.expressions import Expression
 from graphmodel.model.model import Model
 from graphmodel.model.process import Process
+from graphmodel.model.transitions import is_rest
 
 _ARC = 150  # about the fewest steps that an arc costs
 
@@ -38,7 +39,7 @@ def uses_parameters(model: Model) -> bool:
     if not model._quantities or not isinstance(rows, dict):
         return False
     entries = {entry for row in rows.values() if row for entry in row.values() if isinstance(entry, str)}
-    return any(_names_in(entry, model) for entry in entries - {"rest"})
+    return any(_names_in(entry, model) for entry in entries if not is_rest(entry, model._quantities))
 
 
 class Formulas:
@@ -57,7 +58,9 @@ class Formulas:
         states = self._process.transitions.states
         self._present = {(states[a], states[b]): p for a, b, p in self._process.transitions.arcs()}
         rows = {name: row for name, row in model._document.data["transitions"].items() if row and list(row) != [name]}
-        self._read_parameters([entry for row in rows.values() for entry in row.values() if entry != "rest"])
+        self._read_parameters(
+            [entry for row in rows.values() for entry in row.values() if not is_rest(entry, model._quantities)]
+        )
         self._graph = nx.DiGraph()
         self._graph.add_nodes_from(states)
         self._open: list[str] = []  # rows that sum to 1 only for some values
@@ -101,7 +104,9 @@ class Formulas:
             self.notes.append(f"{where} At the present ones it cannot, so the formula may differ from the result.")
 
     def _row(self, name: str, row: Mapping[str, Any]) -> dict[str, Formula]:
-        values = {to: self._value(written) for to, written in row.items() if written != "rest"}
+        values = {
+            to: self._value(written) for to, written in row.items() if not is_rest(written, self._model._quantities)
+        }
         gap = 1 - sum(values.values(), Formula(self._ring, 0))
         rest = next((to for to in row if to not in values), None)
         if rest is not None and (gap.factors or self._present[name, rest]):

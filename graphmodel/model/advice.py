@@ -1,5 +1,6 @@
 """What to say of a word that is no key or no unit. Following the advice must never lead to another meaning."""
 
+import re
 from collections.abc import Collection
 
 from graphmodel.errors import listing, slips
@@ -11,6 +12,7 @@ _TERMS = {
     "mtbcf mtbsf mtbfs": "That is a result of a block: 'mean_up_time'. Give each of its units an 'mtbf'.",
     "mttd mtd": "The time to detect a failure follows from its check. Write, say, 'check: {every: 500 h}'.",
     "mdt mct mtr mtts mttrs repair_time downtime": "Give the whole mean time to restore it as 'mttr'.",
+    "mttfd mtbfd": "That counts dangerous failures only. If no others matter here, give it as 'mtbf'.",
     "mtbo tbo life_limit": "For a scheduled replacement, write 'replace_every'. It is no law of failure.",
     "availability unavailability": "That is a result. Give 'mtbf' and 'mttr'.",
     "dependability probability prob p q": "Say which chance is meant: 'reliability' is that of working, and "
@@ -40,6 +42,8 @@ def on_key(word: object, keys: Collection[str]) -> str:
     term = str(word).casefold().replace(" ", "_").replace("-", "_")
     if "failure_probability" in keys and term in _BY_TERM:
         return _BY_TERM[term]
+    if term == "mttf" and "mtbf" in keys:
+        return "Write 'mtbf' here. It is the mean time up, without the repair."
     near = [] if "mtbf" in keys and term in _BY_TERM else slips(word, keys)
     return _offer(near) or f"Choose from {listing(keys, 40)}."
 
@@ -47,7 +51,9 @@ def on_key(word: object, keys: Collection[str]) -> str:
 def on_unit(spelling: str, usual: Collection[str]) -> str:
     """A sentence on `spelling`, which is no unit."""
     term = spelling.casefold().replace("per ", "/").replace(" ", "")
-    near = slips(spelling, [each for each in usual if len(each) > 3])
+    if re.match("/10[3-9](?![0-9])", term):
+        return f"If that is a power of ten, write 10^{term[3]}. If not, give the mean time as 'mtbf'."
+    near = slips(spelling, [each for each in usual if len(each) > 3]) if term.isalpha() else []
     return _BY_UNIT.get(term) or _offer(near) or f"The units are: {' '.join(usual)}."
 
 

@@ -179,7 +179,7 @@ def _close_argument(token: str, steps: list[_Step], waiting: list[_Step], text: 
 
 def _unexpected(token: str, text: str) -> ValueError:
     if units.unit(token):
-        remedy = "Put the quantity in a parameter, or drop the unit: bare numbers are in hours."
+        remedy = "Put the quantity in a parameter. For a rate, write, say, '1 per 6 months' or '1 per 10^6 h'."
         return ValueError(f"'{text}' is ambiguous: a unit may follow a plain number only. {remedy}")
     if token == ",":
         return ValueError(f"'{text}' has a stray comma. In an expression, write decimals with a point.")

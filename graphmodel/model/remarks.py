@@ -23,6 +23,11 @@ def remark(system: System, notes: Notes) -> None:
             notes.warn(code, f"components.{name}.{key}", f"{text}: {{names}}.", name)
         for code, key, text in _on_keys(system, name, component):
             notes.add(code, f"components.{name}.{key}", f"{text}: {{names}}.", name)
+    for name, block in system.blocks.items():
+        alone = system.components.get(block.members[0]) if len(block.members) == 1 else None
+        if alone and alone.quantity > 1 and block.gate in ("parallel", "and", "standby"):
+            text = "The units of a 'quantity' are in series, also as the one member of {names}. For spares, use 'like'."
+            notes.warn("quantity_in_series", f"blocks.{name}", text, name)
     _on_standby(system, notes)
     _on_flights(system, notes)
     _on_limits(system, notes)

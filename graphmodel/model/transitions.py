@@ -1,7 +1,7 @@
 """The states and arcs of a process or a chain, as arrays."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -108,11 +108,16 @@ def read_transitions(reader: Reader, read_row: RowReader) -> Transitions:
     )
 
 
+def is_rest(written: object, parameters: Container[str]) -> bool:
+    """Whether an entry is the word `rest`. With capitals, a parameter of that name comes first."""
+    return isinstance(written, str) and (written == "rest" or (written.lower() == "rest" and written not in parameters))
+
+
 def read_probabilities(reader: Reader, path: Path, row: Mapping[str, Any]) -> Mapping[str, float | None]:
     """A row that sums to 1, perhaps by its `rest`."""
-    rests = [state for state, written in row.items() if written == "rest"]
+    rests = [state for state, written in row.items() if is_rest(written, reader.parameters)]
     values = {
-        state: None if written == "rest" else reader.amount(PROBABILITY, written, (*path, state))
+        state: None if state in rests else reader.amount(PROBABILITY, written, (*path, state))
         for state, written in row.items()
     }
     known = [value for value in values.values() if value is not None]

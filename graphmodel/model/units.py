@@ -98,6 +98,7 @@ def unit(text: str) -> tuple[Fraction, Dimension] | None:
     spelling = re.sub(
         "[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda raised: "^" + raised[0].translate(_RAISED) + " ", plain(text).casefold()
     )
+    spelling = re.sub(r"\bp\.a\.$|\bper annum$", "per y", spelling.strip())
     spelling = re.sub(r"\bper\b", "|", spelling).replace("**", "^")
     spelling = re.sub(r"(?<=[\s*])1\s*/", "/", spelling).replace("*/", "/")  # as in `1e-6 1/h`
     if re.search(r"[0-9]\s+(?!000)[0-9]", spelling):  # two numbers, which must not run together
@@ -133,7 +134,9 @@ def _rate(spelling: str) -> tuple[Fraction, Dimension] | None:
         return None
     counted, sign, span = match.groups()
     count, time = _scale(span[1:-1] if span[0] == "(" and span[-1] == ")" else span)
-    if whole := re.fullmatch(r"(1(?:,000)+|[1-9][0-9]{0,11})([a-z]+)", time):
+    if whole := re.fullmatch(r"(10{0,2}(?:,000)+|[1-9][0-9]{0,11})([a-z]+)", time):
+        if re.fullmatch("10[3-9]", whole[1]):  # 10⁶ that has lost its height
+            return None
         factor, time = _scale(whole[2])
         count *= factor * int(whole[1].replace(",", ""))
     if time not in _TIMES or (sign == "/" and whole and count < _LEAST_DIVISOR):

@@ -35,6 +35,8 @@ def codes(results):
         ("5 %/1000 h", 5e-5),
         ("0.3 /1000 h", 3e-4),
         ("1/5000 h", 2e-4),
+        ("2 % p.a.", 0.02 / 8760),
+        ("5 per 100,000 FH", 5e-5),
         ("2 per 3 years", 2 / 3 / 8760),
         ("2*10^5 h", 2e5),
         *(
@@ -64,7 +66,9 @@ def test_a_scale_does_not_run_into_the_one_of_a_reciprocal(title):
     assert float(units.unit(title)[0]) == 1e-6
 
 
-@pytest.mark.parametrize("text", ["1/2 d", "12 34/h", "3 per 1e6", "3 per 10^1 2 h", "5 FIT/h"])
+@pytest.mark.parametrize(
+    "text", ["1/2 d", "12 34/h", "5 per 106 h", "5/106 h", "5 per 10E6 h", "3 per 1e6", "3 per 10^1 2 h", "5 FIT/h"]
+)
 def test_a_unit_with_two_readings_or_none_is_refused(text):
     with pytest.raises(ValueError, match=r"ambiguous|cannot be read|not a unit"):
         quantities.read(text, {})
@@ -116,6 +120,9 @@ def test_like_takes_one_way_of_giving_a_repair():
         ({"mtbf": 9, "mtbur": 5}, "is a result"),
         ({"mtbf": 9, "MTBR": 5}, "is a result"),
         ({"mtbf": 9, "mttd": 5}, "follows from its check"),
+        ({"mttfd": 5}, "dangerous failures only"),
+        ({"failure_rate": "1/6 months"}, "1 per 6 months"),
+        ({"mtbf": "1 y 6 months"}, "The units are"),
         ({"dependability": 0.9}, "Say which chance is meant"),
         ({"mtbf": "3 mon"}, "'min' for minutes, or 'months'"),
         ({"success_rate": 0.9}, "Choose from"),
@@ -244,3 +251,25 @@ def test_cut_sets_under_not_get_a_warning_and_the_probability_does_not():
     system = model(kind="system", components=components, blocks={"no": {"not": "trip"}, "top": {"and": ["leak", "no"]}})
     assert codes(gm.solve(system, "blocks.top.cut_sets")) == ["cut_sets_under_not"]
     assert codes(gm.solve(system, "blocks.top.unreliability")) == []
+
+
+def test_a_queue_does_not_offer_mttr_for_mttf():
+    with pytest.raises(gm.ModelError, match="Write 'mtbf' here"):
+        gm.queue(arrival_rate=1, service_time=0.5, mttf=100)
+
+
+def test_a_quantity_alone_in_parallel_gets_a_warning():
+    system = model(
+        kind="system", components={"u": {"reliability": 0.9, "quantity": 2}}, blocks={"top": {"parallel": ["u"]}}
+    )
+    assert codes(found := gm.solve(system)) == ["quantity_in_series"]
+    assert found["blocks.top.reliability"] == close(0.81)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "row", "done"),
+    [({}, {"done": "Rest", "lost": 0.1}, 0.9), ({"Rest": 0.25}, {"done": "Rest", "lost": "rest"}, 0.25)],
+)
+def test_rest_may_have_capitals_unless_a_parameter_is_called_so(parameters, row, done):
+    process = model(kind="process", start="a", parameters=parameters, transitions={"a": row})
+    assert gm.solve(process)["outcomes.done"] == close(done)

@@ -83,6 +83,9 @@ class _Whereabouts(Mapping[Path, Any]):
     def __len__(self) -> int:
         return len(self._origins)
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return dict, (dict(self),)  # a worker needs the places, and not the parsed files
+
 
 class GateReader:
     """Reads the formula in one element, such as a <define-gate>. Each inner one gets an invented name."""
