@@ -1,10 +1,7 @@
 """The reliability of any networkx graph between two of its nodes."""
 
-import difflib
-import re
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any, Generic, TypeVar, overload
 
 import networkx as nx
@@ -13,18 +10,16 @@ from numpy.typing import ArrayLike
 from graphmodel.api.arguments import Quantity
 from graphmodel.api.systems import block_of, chance_of_failure
 from graphmodel.engines.chance import Floats
-from graphmodel.errors import ModelError, listing, slips, suggest
+from graphmodel.errors import ModelError, listing, suggest
 from graphmodel.formats.graphs import imported, key_rules
 from graphmodel.formats.graphs.draft import is_several
-from graphmodel.model import advice
 from graphmodel.model.components import LAWS, Component
 from graphmodel.notes import Notes, WarningRecord
 
 _Figure = TypeVar("_Figure", float, Floats)
-_OF_FAILING = key_rules.FAILS | {"quantity"}
-_LAWS = [law for law in LAWS if law not in ("no_law", "not_read")]
-_OF_A_UNIT = Component.model_fields.keys() - {"about", "source", "link", "human"}  # those may be the caller's own words
-_LIKE_A_LAW = re.compile(r"rate|lambda|λ|fit|(un)?(reli|avail)ability|prob(ability)?|.*fail.*")
+_OF_FAILING = (*key_rules.FAILS, "quantity")
+_OWN_WORDS = ("about", "source", "link", "human")  # keys that the caller may use in another sense
+_OF_A_UNIT = tuple(key for key in Component.model_fields if key not in _OWN_WORDS)
 
 
 @dataclass(frozen=True)
@@ -61,7 +56,8 @@ def two_terminal(
     ----------
     graph : networkx graph
         Directed or not. A node or an edge fails if it carries a law, such as `failure_probability` or `mtbf`,
-        and is perfect otherwise. Parallel edges each count. Other attributes are not used.
+        and is perfect otherwise. Parallel edges each count. Other attributes are not used, and one that looks as if
+        it would change a figure gets a warning.
     time : quantity or array of them, optional
         Needed where there are life laws. Default: the graph's `mission_time`.
 
@@ -98,7 +94,7 @@ def from_network(graph: nx.Graph, source: Hashable, target: Hashable | Iterable[
 
     Every function of a system takes it. Its components are the nodes and edges of `graph` that carry a law, with their
     other keys, such as `mttr`. An edge is the node ``(a, b)``, or ``(a, b, key)`` in a multigraph, as `graph.edges`
-    lists it. Attributes that are no keys of a component are not used.
+    lists it. Attributes that are no keys of a component are not used, and one that looks like a key gets a warning.
 
     Returns
     -------
@@ -118,7 +114,7 @@ def from_network(graph: nx.Graph, source: Hashable, target: Hashable | Iterable[
 
 
 def _as_system(
-    graph: nx.Graph, source: Hashable, target: Any, kept: Collection[str], notes: Notes
+    graph: nx.Graph, source: Hashable, target: Any, kept: tuple[str, ...], notes: Notes
 ) -> tuple[nx.DiGraph, list[Any]]:
     """The system and, if some of its edges can fail, those that never do."""
     if not isinstance(graph, nx.Graph):
@@ -146,7 +142,8 @@ def _as_system(
             network.add_edge(*ends[:2])
             perfect.append(tuple(ends))
     if not units:
-        raise ModelError(f"no node or edge of the graph carries a law. Give some one of: {', '.join(_LAWS)}.")
+        laws = ", ".join(key_rules.STATED_LAWS)
+        raise ModelError(f"no node or edge of the graph carries a law. Give some one of: {laws}.")
     if source in targets or not all(map(graph.degree, (source, *targets))):  # which a block does not allow
         stand_ins = [_Own(f"target {rank + 1}" if is_list else "target") for rank in range(len(targets))]
         network.add_edges_from([(_Own("source"), source), *zip(targets, stand_ins, strict=True)])
@@ -171,7 +168,7 @@ class _Own:
         return self.name
 
 
-def _unit(given: Mapping[Any, Any], kept: Collection[str], place: str, notes: Notes) -> dict[str, Any]:
+def _unit(given: Mapping[Any, Any], kept: tuple[str, ...], place: str, notes: Notes) -> dict[str, Any]:
     """The attributes that say how something fails. A law under another name would make it perfect, so it is refused."""
     keys = {str(key): value for key, value in given.items()}
     for key in key_rules.misfits(keys) if not key_rules.EVERYDAY.isdisjoint(keys) else ():
@@ -179,17 +176,12 @@ def _unit(given: Mapping[Any, Any], kept: Collection[str], place: str, notes: No
             key_rules.warn_unused(notes, key)
             keys = {name: value for name, value in keys.items() if name != key}
     fails = not key_rules.FAILS.isdisjoint(map(key_rules.head, keys))
-    for key in (key for key in keys if key_rules.head(key) not in Component.model_fields):
-        if _is_like_a_law(key.lower(), fails):
-            raise ModelError(f"{place}: '{key}' is not a key here. {advice.on_key(key, _LAWS)}")
-        if not fails and _LIKE_A_LAW.fullmatch(key.lower()):
-            remedy = "Give 'mtbf', or 'failure_rate' or 'failure_probability', which may be 0."
-            raise ModelError(f"{place}: '{key}' is not a law, and there is no other. {remedy}")
+    for key, value in keys.items():
+        if key_rules.head(key) in Component.model_fields:
+            continue
+        if complaint := key_rules.as_a_law(key, has_law=fails):
+            raise ModelError(f"{place}: {complaint}")
+        is_idle = value is None or key_rules.is_for_drawing(key, of_a_unit=False)
+        if not is_idle and key_rules.could_count(key, value, _OF_A_UNIT):
+            key_rules.warn_unused(notes, key)
     return {key: value for key, value in keys.items() if key_rules.head(key) in kept} if fails else {}
-
-
-@lru_cache(maxsize=256)
-def _is_like_a_law(key: str, has_law: bool) -> bool:
-    """Beside a law, `availability` or `liability` is the caller's own word, and no slip of `reliability`."""
-    older = [law for law in _LAWS if law not in ("reliability", "mttf")]
-    return bool(difflib.get_close_matches(key, older, 1, 0.75) or (not has_law and slips(key, _LAWS)))

@@ -1,6 +1,7 @@
 """A graph that was made for something else, with attributes of its own."""
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import graphmodel as gm
@@ -72,3 +73,42 @@ def test_many_unlisted_junctions_are_one_mistake():
     system.add_node("pump", mtbf=9)
     with pytest.raises(gm.ModelError, match=r"^[^\n]*none of '1', '2', '3', '4' is[^\n]*under 'junctions'\.$"):
         gm.solve(system)
+
+
+def link(**keys):
+    return nx.Graph([(0, 1, {"failure_probability": 0.1, **keys})])
+
+
+@pytest.mark.parametrize(
+    "key", ["qty", "Qty", "count", "Quantity", "quantiy", "MTTR", "mtrr", "MTTR (h)", "chek.every", "Reliability"]
+)
+def test_an_attribute_like_a_key_is_warned_of(key):
+    found = gm.two_terminal(link(**{key: 3}), 0, 1)
+    assert found.unreliability == close(0.1)
+    assert [(each["code"], f"'{key}'" in each["text"]) for each in found.warnings] == [("attribute_like_a_key", True)]
+    with pytest.warns(gm.ModelWarning, match="would change a figure"):
+        gm.from_network(link(**{key: 3}), 0, 1)
+
+
+@pytest.mark.parametrize(
+    "keys", [{"mtfb": 5}, {"MTBF (h)": 5}, {"reliabilty": 0.9}, {"reliability": 0.9, "Failure rate": 1}], ids=str
+)
+def test_a_slip_of_a_law_is_refused(ring, keys):
+    ring.add_edge(2, 3, **keys)
+    with pytest.raises(gm.ModelError, match=r"edge 2 - 3: .* is not a key here\. Did you mean"):
+        gm.two_terminal(ring, 0, 3, time=1)
+
+
+def test_attributes_of_the_callers_own_get_no_warning():
+    graph = link(weight=0.5, length=0.3, capacity=10, model="A", part_number=7, route=np.eye(2), cable=object(), n=None)
+    graph.add_node(0, pos=(0.1, 0.2), betweenness=0.4, name="bus", tags=["a"], data={1: 2})
+    assert not gm.two_terminal(graph, 0, 1).warnings
+
+
+@pytest.mark.parametrize("key", ["gsm", "net"])
+def test_a_short_word_near_a_short_key_closes_no_network_and_no_graphml_file(key, tmp_path):
+    assert gm.two_terminal(link(**{key: "a"}), 0, 1).unreliability == close(0.1)
+    system = nx.DiGraph([("top", "a")])
+    system.add_nodes_from([("top", {"gate": "or"}), ("a", {"failure_probability": 0.1, key: "a"})])
+    nx.write_graphml(system, tmp_path / "m.graphml")
+    assert gm.solve(tmp_path / "m.graphml")["blocks.top.unreliability"] == close(0.1)

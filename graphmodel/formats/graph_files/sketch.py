@@ -1,6 +1,5 @@
 """A graph as a file has it: attributes not yet understood, everything in the order written and with its line."""
 
-import difflib
 import json
 import re
 from dataclasses import dataclass, field
@@ -134,7 +133,7 @@ def _resembles_a_key(key: str) -> bool:
     every = {each for kind in KINDS for group in key_rules.known(kind) for each in group} - {"step"}
     every -= {*key_rules.EVERYDAY, "mttf"}  # `mttf` itself is near enough to `mttr`
     words = re.findall(r"[^\W_]+", key.casefold())
-    return any(word in every for word in words) or bool(difflib.get_close_matches("_".join(words), every, 1, 0.75))
+    return any(word in every for word in words) or bool(key_rules.plain_slips("_".join(words), every))
 
 
 def _unpacked(sketch: Sketch, item: Item, key: str) -> Any:

@@ -23,6 +23,7 @@ from graphmodel.notes import Notes
 
 WEIGHTS = {"process": "probability", "markov": "rate"}
 FAILS = frozenset((*LAWS, "state", "like"))  # any of these makes a node or an edge a component
+STATED_LAWS = tuple(law for law in LAWS if law not in ("no_law", "not_read"))
 _TEXT = {"kind", "name", "about", "source", "start", "like", "level", "mode", "use", "block", "parts"}
 _TEXT |= {"no_law", "not_read"}
 # Where attributes of any name are passed over, a graph may have these in a meaning of its own.
@@ -39,10 +40,11 @@ _TERM = re.compile(
     |beta|eta|ccf|weibull|gamma|lognormal|exponential|distribution|law|every|intervals?|period\w*|checks?|tests?
     |inspect\w*|monitor\w*|latent|hidden|dorman\w+|exposure|spares?|standby|modes?|vot(?:e|es|ing)|threshold|order
     |replace\w*|mission|missed|alarm|demand|gate|logic|working|enabled|disabled|active|inoperative
-    |instances|nb|tau|pi|derat\w+|overhaul|runs|extern\w*|cause""",
+    |instances|nb|tau|pi|derat\w+|overhaul|runs|extern\w*|cause|intermit\w+""",
     re.VERBOSE,
 )
 _WHOLE_TERMS = ("number", "num", "amount", "common_cause", "ccf_group")  # only as a whole: `part_number` is none
+_FOR_A_LAW = re.compile(r"rate|lambda|λ|fit|(un)?(reli|avail)ability|prob(ability)?|.*fail.*")
 _IDENTIFIERS = ("id", "code", "ref")
 _FIGURE = re.compile(r"\s*(?:[-+]?[.,]?\d[\d.,\s]*(?:$|[eE][-+]?\d|[%/*^])|[{\[(]|(?:true|false|yes|no|never)$)", re.I)
 _FIXED_WORDS = (*STATES, *(gate for gate in GATES if gate != "network"))
@@ -112,12 +114,38 @@ def could_count(key: str, value: Any, own: tuple[str, ...], *, has_law: bool = T
 def _looks(key: str, own: tuple[str, ...]) -> tuple[bool, bool, bool]:
     """Whether it is a slip of a key, whether it is made of terms of the trade, and whether it holds one."""
     words = words_of(key[:200])
-    bare = "_".join(word for word in words if not units.unit(word)) or "_".join(words)  # as in `MTBF (h)`
+    bare = _without_units(words)
     is_slip = bare not in _NO_SLIPS and any(slips(each, own) for each in (head(key), bare) if each)
     terms = [bool(_TERM.fullmatch(word) or (len(word) > 3 and slips(word, LAWS))) for word in words]
     if len(words) > 1:  # the letters of `p/n` stand for no quantities
         terms = [is_term and not all(len(word) == 1 for word in words) for is_term in terms]
     return is_slip, bare in _WHOLE_TERMS or (bool(terms) and all(terms)), any(terms) and words[-1] not in _IDENTIFIERS
+
+
+def _without_units(words: list[str]) -> str:
+    """As in `MTBF (h)`."""
+    return "_".join(word for word in words if not units.unit(word)) or "_".join(words)
+
+
+def plain_slips(key: str, own: Collection[str]) -> list[str]:
+    """The keys of which `key` is beyond doubt a slip: `gsm` is as near to `glm` as to many another word."""
+    return slips(key, [each for each in own if len(each) > 3 or each == key.casefold()])
+
+
+@lru_cache(maxsize=256)
+def as_a_law(key: str, *, has_law: bool) -> str | None:
+    """What is wrong with an attribute that is no key, if it was meant for a law.
+
+    Beside a law, `Reliability` or `liability` may be the user's own word.
+    """
+    laws = [law for law in STATED_LAWS if not has_law or law not in ("reliability", "mttf")]
+    spellings = [head(key)] if has_law else [head(key), _without_units(words_of(key[:200]))]
+    if any(plain_slips(each, laws) for each in spellings):
+        return f"'{key}' is not a key here. {advice.on_key(spellings[-1], STATED_LAWS)}"
+    if not has_law and _FOR_A_LAW.fullmatch(key.casefold()):
+        remedy = "Give 'mtbf', or 'failure_rate' or 'failure_probability', which may be 0."
+        return f"'{key}' is not a law, and there is no other. {remedy}"
+    return None
 
 
 def complaint(key: str, own: Collection[str]) -> str:
