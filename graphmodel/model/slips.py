@@ -1,12 +1,15 @@
 """A state's name that is mistyped in one place makes a new state, which nothing enters or nothing leaves."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
+from graphmodel.errors import slips
 from graphmodel.model.transitions import Transitions, reached
 from graphmodel.notes import Notes
 
@@ -17,6 +20,13 @@ _NO_DIGITS = bytes(byte for byte in range(1, 256) if not chr(byte).isascii() or 
 _GAPS = b" \t\r\n_-"
 _GAP = re.compile(r"(?<=[^\W_])(?:[\s_-]+(?=[^\W\d_])|(?<!\d)[\s_]+(?=\d))")  # but for those of `1_11` and `x-1`
 _WORD = re.compile(r"[A-Z]+(?![^\W\d_A-Z])|[A-Z]?[^\W\d_A-Z]+|[^\s_-]")
+_PADDING = re.compile(r"0(?<![\d.]0)0*(?=\d)")  # as in `S01`
+_POINT_ZERO = re.compile(r"\.(?<=\d\.)0+(?![\d.])")
+_ALIEN = "АВЕКМНОРСТУХІЈЅавекмнорстухіјѕΑΒΕΖΗΙΚΜΝΟΡΤΥΧο"  # Cyrillic and Greek letters that look like these:
+_LATIN = str.maketrans(_ALIEN, "ABEKMHOPCTYXIJSabekmhopctyxijsABEZHIKMNOPTYXo")
+_LOOKS_LATIN = re.compile(rf"\0[\x01-\x7f]*+[{_ALIEN}][\x01-\x7f{_ALIEN}]*+(?=\0|\Z)")
+_VOWEL_OR_DOUBLE = re.compile(r"[aeiouy]|(.)(?=\1)")
+_LONG_WORD, _MOST_COMPARED = 8, 50  # letters of a word that may hold two slips; names that it is compared with
 _SERIES = ("abcd", "lr", "xyz")  # last letters that tell like things apart
 
 
@@ -52,6 +62,9 @@ def warn_of_slips(notes: Notes, transitions: Transitions, start: object, down: I
         fault = "is an end" if down is None else "is never left and is not down"
         fault = "cannot be reached" if unreached[state] else fault if is_odd[state] else "is never entered again"
         text = f"The state '{states[state]}' {fault}, and its name is close to '{states[other]}'."
+        if alien := [each for each in _ALIEN if (each in states[state]) != (each in states[other])]:
+            is_mixed = states[state].isascii() or states[other].isascii()
+            text += f" One has a {unicodedata.name(alien[0]).lower()}." * is_mixed
         notes.warn("state_slip", f"transitions.{states[state]}", f"{text} If they are one state, spell them alike.")
 
 
@@ -59,8 +72,12 @@ class _Names:
     """The names that could be a slip for an odd state's, or for the start's: those with the same digits."""
 
     def __init__(self, names: list[str], odd: list[int], start: int, leads: Callable[[int, int], bool]) -> None:
-        self._names, self._is_odd, self._leads = names, set(odd), leads
-        lowered = "\0".join(name.replace("\0", "") for name in names).casefold().encode(errors="replace")
+        self._written, self._is_odd, self._leads = names, set(odd), leads
+        if (written := "\0".join(names)).count("\0") >= len(names):
+            written = "\0".join(name.replace("\0", "") for name in names)
+        text = _as_read(written, is_even=len(set(map(len, names))) == 1)
+        self._names = names = names if text == written else text.split("\0")
+        lowered = text.casefold().encode(errors="replace")
         digits, bare = (lowered.translate(None, dropped).split(b"\0") for dropped in (_NO_DIGITS, _GAPS))
         by_digits, by_letters = Counter(digits), Counter(bare)
         self._spelt = list(islice((state for state in odd if by_digits[digits[state]] > 1), _MOST_SPELT))
@@ -91,7 +108,10 @@ class _Names:
         is_letter = len(spellings) > 1 and sum(map(str.isalpha, folded)) == len(folded) == 1  # A works, a has failed
         if is_code or is_letter or len(set(sound) - {state}) > 1:
             return None
-        return next(each for each in (*sound, *group) if each != state)
+        other = next(each for each in (*sound, *group) if each != state)
+        fewer, more = sorted((state, other), key=lambda each: self._written[each].count("0"))
+        has_more = self._written[fewer].count("0") < self._written[more].count("0")
+        return None if has_more and self._leads(fewer, more) else other  # in `S01`, unit 0 has failed as well
 
     def _misspelt(self, state: int, letters: list[str]) -> int | None:
         """The state whose name is one letter away. Several such are a family, and no slip."""
@@ -101,8 +121,39 @@ class _Names:
         if len(near) > _FAMILY:
             return None
         near = [each for each in near if _is_misspelt(name, self._names[each], self._leads(each, state))]
+        near = near or self._sounding_like(name)
         sound = [each for each in near if each not in self._is_odd]
         return (sound or near)[0] if len(sound or near) == 1 else None
+
+    def _sounding_like(self, name: str) -> list[int]:
+        """The states whose names differ in two vowels or doubled letters of one long word."""
+        if all(len(word) < _LONG_WORD for word in _WORD.findall(name)):
+            return []
+        folded = _folded(name)
+        others = self._by_ends.get(folded[:2] + folded[-1], [])
+        near = [each for other in others for each in self._alike[other]] if len(others) <= _MOST_COMPARED else []
+        return [each for each in near if _sounds_alike(name, self._names[each])]
+
+    @cached_property
+    def _by_ends(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for folded in self._alike:
+            found[folded[:2] + folded[-1:]].append(folded)
+        return found
+
+
+def _as_read(names: str, *, is_even: bool = False) -> str:
+    """Names, with NUL between them, in Latin letters if they look so, and with no zeros that leave a number as it is.
+
+    `is_even` if they are all of one length, so that their zeros are meant.
+
+    >>> _as_read("S01\\x001.0\\x001.05\\x00S20").split("\\x00")
+    ['S1', '1', '1.05', 'S20']
+    """
+    if not names.isascii():
+        names = _LOOKS_LATIN.sub(lambda name: name[0].translate(_LATIN), f"\0{names}")[1:]
+    are_bits = not any(digit in names for digit in "23456789") and "10" in names and "11" in names
+    return _POINT_ZERO.sub("", names if are_bits or is_even else _PADDING.sub("", names))
 
 
 def _folded(name: str) -> str:
@@ -119,16 +170,32 @@ def _edits(word: str, letters: list[str]) -> set[str]:
     return found
 
 
+def _differing_words(name: str, other: str) -> list[str]:
+    """The one word in which two names differ, the shorter spelling first. Empty if they differ otherwise."""
+    ours, theirs = ([word.casefold() for word in _WORD.findall(each)] for each in (name, other))
+    differing = [pair for pair in zip(ours, theirs, strict=False) if pair[0] != pair[1]]
+    if len(ours) != len(theirs) or len(differing) != 1 or not "".join(differing[0]).isalpha():
+        return []
+    return sorted(differing[0], key=len)
+
+
+def _sounds_alike(name: str, other: str) -> bool:
+    """As `maintainance` and `maintenance` do, but not `retested` and `rejected`."""
+    if not (words := _differing_words(name, other)) or len(words[0]) < _LONG_WORD or len(set(words[0])) < 5:
+        return False
+    short, long = words
+    has_same_consonants = _VOWEL_OR_DOUBLE.sub("", short) == _VOWEL_OR_DOUBLE.sub("", long)
+    return has_same_consonants and (short[0], short[-1]) == (long[0], long[-1]) and bool(slips(long, [short]))
+
+
 def _is_misspelt(name: str, other: str, follows: bool) -> bool:
     """Whether names that are one letter apart differ within a word, and not as `pump_a` and `pump_b` do.
 
     `follows` if the other state leads to this one, as `send` does to `sent`.
     """
-    ours, theirs = ([word.casefold() for word in _WORD.findall(each)] for each in (name, other))
-    differing = [pair for pair in zip(ours, theirs, strict=False) if pair[0] != pair[1]]
-    if len(ours) != len(theirs) or len(differing) != 1 or not "".join(differing[0]).isalpha():
+    if not (words := _differing_words(name, other)):
         return False
-    short, long = sorted(differing[0], key=len)
+    short, long = words
     at = next((at for at, letter in enumerate(short) if letter != long[at]), len(short))
     if len(long) > len(short) and at and long[at] == long[at - 1]:  # a letter is doubled
         return len(set(short)) == len(short) > 1 or len(set(short)) > 2

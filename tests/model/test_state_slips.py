@@ -96,3 +96,48 @@ def test_the_chance_of_a_path_gets_it():
     graph = nx.DiGraph([("test", name, {"probability": 0.5}) for name in ("done", "Done")])
     with pytest.warns(gm.ModelWarning, match="'Done'"):
         assert gm.path_probability(graph, "test", "done") == 0.5
+
+
+@pytest.mark.parametrize("is_source", [True, False])
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("maintainance", "maintenance"),
+        ("in maintainance 2", "in maintenance 2"),
+        ("comissionning", "commissioning"),
+        ("S01", "S1"),
+        ("S1", "S001"),
+        ("1.0", "1"),
+        ("\N{CYRILLIC CAPITAL LETTER ES}old", "Cold"),
+        ("\N{GREEK CAPITAL LETTER OMICRON}\N{GREEK CAPITAL LETTER KAPPA}", "OK"),
+        ("\N{CYRILLIC CAPITAL LETTER A}", "A"),
+    ],
+)
+def test_a_name_that_sounds_counts_or_looks_the_same_is_a_slip(typed, meant, is_source):
+    arcs = [("up", meant), (meant, "up"), (typed, "up") if is_source else ("up", typed)]
+    (text,) = slips(graph_of(arcs))
+    assert f"'{typed}'" in text and f"'{meant}'" in text
+    assert ("capital letter" in text) != typed.isascii()
+
+
+@pytest.mark.parametrize(
+    "ends",
+    [
+        "S1 S2 S10 S100",
+        "S01 S02 S10",
+        "1.1 1.10 1.01 10",
+        "0 1 00 01 10 11",
+        "detected undetected",
+        "retested rejected",
+        "degraded upgraded",
+        "operative inoperative",
+        "inspection injection",
+        "a1 \N{GREEK SMALL LETTER ALPHA}1",
+    ],
+)
+def test_other_numbers_and_other_words_are_none(ends):
+    assert not slips(graph_of([("up", end) for end in ends.split()]))
+
+
+def test_a_name_that_lists_the_failed_units_is_none():
+    assert not slips(graph_of([("S", "S0"), ("S", "S1"), ("S0", "S01"), ("S1", "S01")]))
