@@ -16,6 +16,7 @@ from graphmodel.formats.graph_files.sketch import Item, Sketch, as_text
 from graphmodel.formats.graphs.drawings import is_drawing
 from graphmodel.formats.graphs.imported import unescaped
 from graphmodel.formats.graphs.key_rules import WEIGHTS, weight_of
+from graphmodel.formats.graphs.labels import Frame
 from graphmodel.formats.tree import unseen_characters
 from graphmodel.model.document import Document
 from graphmodel.model.model import Model
@@ -177,6 +178,8 @@ class Parser:
         for key in own.keys:
             if not is_drawing(key):
                 self.sketch.refuse(own, f"'{key}' is set in a subgraph, where it means nothing. Move it out.", key)
+        if "label" in own.keys:
+            self.sketch.frames.append(Frame(own.keys, named))
         return named
 
     def _attributes(self, items: list[Item], *, once: bool) -> None:

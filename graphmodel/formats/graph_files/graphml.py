@@ -11,6 +11,7 @@ from graphmodel import files
 from graphmodel.errors import Mistake, ModelError
 from graphmodel.formats.graph_files import reading, writing
 from graphmodel.formats.graph_files.sketch import Item, Sketch, as_text
+from graphmodel.formats.graphs.labels import Frame
 from graphmodel.formats.open_psa.source import Source
 from graphmodel.model.document import Document
 from graphmodel.model.model import Model
@@ -75,6 +76,9 @@ class _Reader:
             node = self._item(element, ("id",))
             if element.find("{*}graph") is None or "gate" in node.keys:  # any other is a frame around nodes
                 self.sketch.add_node(node)
+            elif "label" in node.keys:
+                inside = [each.get("id", "") for each in element.iterfind("{*}graph/{*}node")]
+                self.sketch.frames.append(Frame(node.keys, inside))
         elif tag == "edge":
             edge = self._item(element, ("source", "target"))
             key = edge.keys["key"] if "key" in edge.key_lines else None
@@ -122,6 +126,7 @@ def _name_by_labels(sketch: Sketch, *, drawn_in_yed: bool) -> None:
         nodes, sketch.nodes = list(sketch.nodes.values()), {}
         for item in [*nodes, *sketch.edges]:
             item.names = tuple(names.get(name, name) for name in item.names)
+        sketch.frames = [Frame(keys, [names.get(str(each)) for each in inside]) for keys, inside in sketch.frames]
         for node in nodes:
             sketch.add_node(node)
 

@@ -9,11 +9,12 @@ import networkx as nx
 
 from graphmodel.errors import Mistake, ModelError, suggest
 from graphmodel.formats.graph_files.sketch import Item, Sketch, keep_meant
-from graphmodel.formats.graphs import drawings, from_graph, imported
+from graphmodel.formats.graphs import drawings, from_graph, imported, labels
 from graphmodel.formats.graphs.key_rules import (
     EVERYDAY,
     FAILS,
     WEIGHTS,
+    gate_named,
     has_any,
     head,
     nested,
@@ -96,7 +97,7 @@ def _by_labels(sketch: Sketch) -> str:
 
 
 def _sums_to_one(row: list[Any]) -> bool:
-    values = [quantity(label) for label in row if label != "rest"]
+    values = [quantity(label) for label in row if str(label).casefold() != "rest"]
     total = sum(value.value for value in values if value)  # fsum would raise on an overflow
     return all(values) and (abs(total - 1) <= 1e-9 or (len(values) < len(row) and total < 1))
 
@@ -150,7 +151,8 @@ def _check_node(sketch: Sketch, node: Item) -> None:
     if label in GATES and gate in GATES and _SAME_GATE.get(label, label) != _SAME_GATE.get(gate, gate):
         sketch.refuse(node, f"its label is '{label}', but its gate is '{gate}'. Make them agree.")
     for key in re.findall(r"\b(\w++) ?=", label):
-        if key in Component.model_fields and not has_any(node.keys, (key,)):
+        is_restated = key in (*EVERYDAY, "mttf") and has_any(node.keys, FAILS)  # `labels` compares it with the law
+        if key in Component.model_fields and not has_any(node.keys, (key,)) and not is_restated:
             sketch.refuse(node, f"its label gives '{key}', but a label is not read. Make that an attribute.")
 
 
@@ -161,6 +163,7 @@ def document(sketch: Sketch, settings: Mapping[str, Any]) -> Document:
     for item in sketch.items():
         item.keys = {key: value for key, value in item.keys.items() if value != ""}
     sketch.graph.keys |= {key: str(settings[key]) for key in ("kind", "start") if key in settings}
+    _fold_fixed_words(sketch)
     _check_edges(sketch)
     _drop_layout(sketch)
     _take_start_arrow(sketch)
@@ -171,6 +174,9 @@ def document(sketch: Sketch, settings: Mapping[str, Any]) -> Document:
         sketch.graph.keys["step"] = 1  # until the setting is applied
     check_labels(sketch, kind)
     drawn = kind in WEIGHTS and _take_labels(sketch, weight_of(kind, sketch.graph.keys))
+    nodes = {name: node.keys for name, node in sketch.nodes.items()}
+    edges = [(edge.names[0], edge.names[1], edge.keys) for edge in sketch.edges]
+    labels.Drawing(sketch.graph.keys, nodes, edges).warn_of_labels(sketch.notes, kind, sketch.frames)
     keep_meant(sketch, kind, is_diagram=(is_diagram := kind == "system" and _is_diagram(sketch)))
     if kind not in ("system", *WEIGHTS) and sketch.nodes:
         sketch.refuse(sketch.graph, f"a {kind} has no nodes, only attributes. For a chain, write kind=markov.")
@@ -198,6 +204,14 @@ def _undo_networkx(sketch: Sketch) -> None:
             item.keys = imported.unquoted(item.keys, sketch.nodes)
 
 
+def _fold_fixed_words(sketch: Sketch) -> None:
+    if kind := kind_named(sketch.graph.keys.get("kind")):
+        sketch.graph.keys["kind"] = kind
+    for node in sketch.nodes.values():
+        if "gate" in node.keys:
+            node.keys["gate"] = gate_named(node.keys["gate"])
+
+
 def _check_edges(sketch: Sketch) -> None:
     for edge in sketch.edges:
         for name in edge.names:
@@ -218,6 +232,10 @@ def _drop_layout(sketch: Sketch) -> None:
     nodes = {name: stated(node) for name, node in sketch.nodes.items()}
     edges = [(edge.names[0], edge.names[1], stated(edge)) for edge in sketch.edges]
     spacers, hidden = drawings.layout(nodes, edges, sketch.notes, is_dot=sketch.is_dot)
+    white = {at for at, (*_, keys) in enumerate(edges) if drawings.is_white(keys)} - hidden
+    if 0 < len(white) < len(edges) - len(hidden) and "bgcolor" not in sketch.graph.keys:
+        text = f"These edges are white, so they cannot be seen, but they count: {drawings.named(edges, white)}."
+        sketch.notes.warn("invisible_edge", "", f"{text} Give them a colour, or style=invis if they are layout.")
     sketch.edges = [edge for at, edge in enumerate(sketch.edges) if at not in hidden]
     sketch.nodes = {name: node for name, node in sketch.nodes.items() if name not in spacers}
     for name, node in sketch.nodes.items():
@@ -307,7 +325,7 @@ def _bare(sketch: Sketch) -> dict[str, Any]:
 
 def _read(sketch: Sketch, graph: nx.MultiDiGraph) -> Document:
     try:
-        return from_graph(graph)
+        return from_graph(graph, check_labels=False)
     except ModelError as error:
         lines = {str(item): item.line for item in sketch.items()}
         found = [Mistake(str(each), sketch.file, lines.get(each.place, 1)) for each in error._mistakes]

@@ -10,6 +10,7 @@ from graphmodel import limits
 from graphmodel.errors import Mistake, Mistakes, ModelError
 from graphmodel.formats.graphs import key_rules
 from graphmodel.formats.graphs.drawings import is_drawing, is_invisible
+from graphmodel.formats.graphs.labels import Frame
 from graphmodel.formats.tree import size_of
 from graphmodel.model import advice
 from graphmodel.model.model import KINDS, Kind
@@ -35,6 +36,7 @@ class Sketch:
     graph: Item = field(default_factory=Item)
     nodes: dict[str, Item] = field(default_factory=dict)
     edges: list[Item] = field(default_factory=list)
+    frames: list[Frame] = field(default_factory=list)
     is_dot: bool = False
     foreign_keys: bool = False  # whether editors are known to add attributes of any name
     notes: Notes = field(default_factory=Notes)

@@ -6,7 +6,7 @@ from typing import Any, cast
 import networkx as nx
 
 from graphmodel.errors import Mistake, ModelError, suggest
-from graphmodel.formats.graphs import block_diagram, imported, states, systems
+from graphmodel.formats.graphs import block_diagram, imported, labels, states, systems
 from graphmodel.formats.graphs.draft import Draft, meant
 from graphmodel.formats.graphs.drawings import is_drawing
 from graphmodel.formats.graphs.key_rules import WEIGHTS, known
@@ -18,7 +18,9 @@ _READERS = {"system": systems.from_graph, "process": states.read_process, "marko
 _WRITERS = {"system": systems.to_graph, "process": states.process_graph, "markov": states.markov_graph}
 
 
-def from_graph(graph: nx.Graph, kind: str | None = None, defaults: Mapping[str, Any] | None = None) -> Document:
+def from_graph(
+    graph: nx.Graph, kind: str | None = None, defaults: Mapping[str, Any] | None = None, *, check_labels: bool = True
+) -> Document:
     """The document that a graph stands for. Without a `kind` here or on the graph, its attributes tell."""
     if not isinstance(graph, nx.Graph):
         raise ModelError(f"expected a model or a networkx graph, not {type(graph).__name__}.")
@@ -26,11 +28,14 @@ def from_graph(graph: nx.Graph, kind: str | None = None, defaults: Mapping[str, 
     kind = kind or graph.graph.get("kind") or _guess_kind(graph)
     if not (known_kind := kind_named(kind)):
         raise ModelError(Mistake(f"'{kind}' is not a kind of model. {suggest(kind, KINDS)}", "graph"))
-    if str(graph.graph.get("kind")) in set(KINDS) - {kind}:
+    kind = known_kind
+    if kind_named(graph.graph.get("kind")) not in (None, kind):
         raise ModelError(f"this function takes a {kind}, but the graph is a {graph.graph['kind']}. Try gm.solve.")
     if not graph.is_directed():
         remedy = "Use nx.DiGraph" + ", or gm.from_network if it is a network of units" * (kind == "system")
         raise ModelError(Mistake(f"the edges of a {kind} have a direction. {remedy}.", "graph"))
+    if check_labels and labels.are_in(graph):
+        labels.Drawing(graph.graph, graph.nodes, list(graph.edges(data=True))).warn_of_labels(notes, kind)
     draft = Draft(graph, notes)
     _sift(draft, known_kind)
     draft.data["kind"] = kind
@@ -40,6 +45,8 @@ def from_graph(graph: nx.Graph, kind: str | None = None, defaults: Mapping[str, 
         _READERS[kind](draft)
     else:
         draft.refuse("graph", f"a {kind} is not given as a graph. Call gm.{kind} with the keys of its file.")
+    if kind_named(draft.data["kind"]):
+        draft.data["kind"] = kind
     draft.data = draft.keys(defaults or {}, start=draft.name) | draft.data
     return draft.document()
 

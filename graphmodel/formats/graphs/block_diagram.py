@@ -17,6 +17,7 @@ _OF_A_NODE = keys_of(Component)
 _OF_AN_EDGE = (*_OF_A_NODE, "member")
 _LONGEST = 1000  # characters of a label that are searched
 _IDLE = ("about", "source", "human")  # keys that ask for no law
+_PERFECT = (("reliability", 1), ("failure_probability", 0), ("failure_rate", 0))
 _LOGIC = re.compile(
     r"^(?:and|or|xor|not)(?:[\s_]*(?:gate)?[\s_]*\d*)$|\b[k\d]+[\s_-]*(?:/|oo|of|out[\s_-]*of)[\s_-]*[n\d]+\b|standby",
     re.IGNORECASE,
@@ -50,6 +51,7 @@ def from_graph(draft: Draft) -> None:
     network = {"source": source, "target": target, "edges": edges, "junctions": draft.names(junctions)}
     draft.data["blocks"][BLOCK] = {"network": network | {"directed": True}}
     _remark(draft, ends, junctions, bare)
+    _warn_of_a_perfect_path(draft, source, target, edges)
 
 
 def _ends(draft: Draft) -> tuple[Hashable, Hashable] | None:
@@ -133,6 +135,29 @@ def _remark(draft: Draft, ends: tuple[Hashable, Hashable], junctions: list[Hasha
         if node in points:
             text = "There is a law for {names}, drawn as a point or not at all: it can fail. Is that from a default?"
             draft.notes.warn("point_with_law", f"components.{draft.name(node)}", text, str(node))
+
+
+def _warn_of_a_perfect_path(draft: Draft, source: str, sink: str, edges: list[list[str]]) -> None:
+    """Such a path leaves every other unit without effect."""
+    units = draft.data["components"]
+    failing = {name for name in units if not _never_fails(units, name)}
+    between = failing - {source, sink}
+    perfect = nx.DiGraph(edge[:2] for edge in edges if between.isdisjoint(edge))
+    if (between or not failing) and source in perfect and sink in perfect and nx.has_path(perfect, source, sink):
+        path = nx.shortest_path(perfect, source, sink)
+        shown = " -> ".join(path if len(path) < 10 else [*path[:4], "...", *path[-4:]])
+        text = f"Nothing can fail between the ends of the path {shown}, so no unit beside it counts."
+        remedy = "Give a node or an edge of it a law. An edge that is only for layout needs style=invis."
+        draft.notes.warn("perfect_path", f"blocks.{BLOCK}", f"{text} {remedy}")
+
+
+def _never_fails(units: Mapping[str, Mapping[str, object]], name: str) -> bool:
+    keys = units[name]
+    if not has_any(keys, FAILS - {"like"}):
+        keys = units.get(str(keys.get("like")), keys)
+    if "state" in keys:
+        return str(keys["state"]).casefold() == "working"
+    return any(key in keys and (given := quantity(keys[key])) and given.value == value for key, value in _PERFECT)
 
 
 def _is_a_point(keys: Mapping[Any, Any]) -> bool:

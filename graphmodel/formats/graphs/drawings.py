@@ -48,6 +48,12 @@ def is_unpainted(edge: Keys) -> bool:
     return (has_no_line or is_clear) and not str(edge.get("label", "")).strip()
 
 
+def is_white(edge: Keys) -> bool:
+    """With nothing else to show that it is meant."""
+    is_blank = str(edge.get("color")).casefold() in ("white", "#fff", "#ffffff", "#ffffffff")
+    return is_blank and "label" not in edge and not has_content(edge)
+
+
 def has_content(keys: Keys) -> bool:
     """Whether it has more than attributes of drawing."""
     return "mode" in keys or not all(map(is_drawing, keys))

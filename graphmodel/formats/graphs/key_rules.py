@@ -68,6 +68,11 @@ def weight_of(kind: str, keys: Mapping[str, Any]) -> str:
     return "probability" if kind == "markov" and keys.get("step") is not None else WEIGHTS[kind]
 
 
+def gate_named(word: object) -> object:
+    """A gate in any letter case. Anything else is left as it is, to be refused."""
+    return word.casefold() if isinstance(word, str) and word.casefold() in (*GATES, "use") else word
+
+
 def head(key: object) -> str:
     """The key that a dotted key belongs to."""
     return str(key).partition(".")[0]

@@ -86,13 +86,19 @@ def _read_states_and_arcs(draft: Draft, weight: str) -> None:
                 found += " A chain has probabilities if the graph has the attribute 'step', and rates if not."
             draft.refuse(place, f"needs the attribute '{weight}'.{found}")
         elif successor not in row:
-            row[successor] = plain(keys[weight])
+            row[successor] = _with_rest(plain(keys[weight]), draft.data.get("parameters"))
         else:
             try:
                 row[successor] = _sum(row[successor], plain(keys[weight]), weight)
             except ValueError as error:
                 draft.refuse(place, str(error))
     draft.fill(transitions=rows, states=states)
+
+
+def _with_rest(written: object, parameters: object) -> object:
+    """`rest` in any letter case, unless a parameter is spelt so."""
+    is_rest = isinstance(written, str) and written.casefold() == "rest"
+    return "rest" if is_rest and not (isinstance(parameters, Mapping) and written in parameters) else written
 
 
 def _sum(first: Any, second: Any, weight: str) -> float:

@@ -11,7 +11,7 @@ from graphmodel.errors import listing, suggest
 from graphmodel.formats.graphs import imported
 from graphmodel.formats.graphs.draft import Draft, attributes, each_value
 from graphmodel.formats.graphs.drawings import is_drawing
-from graphmodel.formats.graphs.key_rules import FAILS, has_any, keys_of, known
+from graphmodel.formats.graphs.key_rules import FAILS, gate_named, has_any, keys_of, known
 from graphmodel.model.blocks import GATES, Block, Network
 from graphmodel.model.components import LAWS, Component
 from graphmodel.model.model import Model
@@ -105,7 +105,7 @@ def add_component(draft: Draft, name: str, keys: Mapping[str, Any], place: str) 
 
 
 def _block(draft: Draft, node: Hashable, keys: dict[str, Any]) -> dict[str, Any]:
-    gate = keys.pop("gate")
+    gate = gate_named(keys.pop("gate"))
     members = [_member(draft, node, member, edge) for member, edge in _in_order(draft, node)]
     content: Any = members
     if gate == "use" and "use" in keys and not members:
