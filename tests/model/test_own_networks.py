@@ -91,12 +91,20 @@ def test_an_attribute_like_a_key_is_warned_of(key):
 
 
 @pytest.mark.parametrize(
-    "keys", [{"mtfb": 5}, {"MTBF (h)": 5}, {"reliabilty": 0.9}, {"reliability": 0.9, "Failure rate": 1}], ids=str
+    "keys",
+    [{"mtfb": 5}, {"lognorm": 5}, {"MTBF (h)": 5}, {"reliabilty": 0.9}, {"reliability": 0.9, "Failure rate": 1}],
+    ids=str,
 )
 def test_a_slip_of_a_law_is_refused(ring, keys):
     ring.add_edge(2, 3, **keys)
     with pytest.raises(gm.ModelError, match=r"edge 2 - 3: .* is not a key here\. Did you mean"):
         gm.two_terminal(ring, 0, 3, time=1)
+
+
+@pytest.mark.parametrize("key", ["MTTR", "liability"])
+def test_a_word_near_a_law_is_no_error_on_an_edge_with_none(ring, key):
+    ring.add_edge(2, 3, **{key: 2})
+    assert [each["code"] for each in gm.two_terminal(ring, 0, 3, time=1).warnings] == ["attribute_like_a_key"]
 
 
 def test_attributes_of_the_callers_own_get_no_warning():

@@ -133,8 +133,14 @@ def _without_units(words: list[str]) -> str:
 
 
 def plain_slips(key: str, own: Collection[str]) -> list[str]:
-    """The keys of which `key` is beyond doubt a slip: `gsm` is as near to `glm` as to many another word."""
-    return slips(key, [each for each in own if len(each) > 3 or each == key.casefold()])
+    """The keys of which `key` is plainly a slip, or the greater part. `gsm` is no nearer to `glm` than many a word.
+
+    >>> plain_slips("lognorm", LAWS), plain_slips("mtfb", LAWS), plain_slips("gsm", LAWS)
+    (['lognormal'], ['mtbf'], [])
+    """
+    word = key.casefold()
+    near = slips(word, [each for each in own if len(each) > 3 or each == word])
+    return near or [each for each in own if each.startswith(word) and len(word) >= max(0.6 * len(each), 3)]
 
 
 @lru_cache(maxsize=256)
@@ -145,8 +151,10 @@ def as_a_law(key: str, *, has_law: bool) -> str | None:
     """
     laws = [law for law in STATED_LAWS if not has_law or law not in ("reliability", "mttf")]
     spellings = [head(key)] if has_law else [head(key), _without_units(words_of(key[:200]))]
-    if any(plain_slips(each, laws) for each in spellings):
-        return f"'{key}' is not a key here. {advice.on_key(spellings[-1], STATED_LAWS)}"
+    near = [law for each in spellings for law in plain_slips(each, laws)]
+    if near and spellings[-1].casefold() not in ("mttr", "liability"):
+        remedy = advice.on_key(spellings[-1], STATED_LAWS) if slips(spellings[-1], laws) else None
+        return f"'{key}' is not a key here. {remedy or f'Did you mean {near[0]!r}?'}"
     if not has_law and _FOR_A_LAW.fullmatch(key.casefold()):
         remedy = "Give 'mtbf', or 'failure_rate' or 'failure_probability', which may be 0."
         return f"'{key}' is not a law, and there is no other. {remedy}"
