@@ -308,6 +308,7 @@ def test_states_may_have_attributes_of_their_own(given):
     "keys",
     [
         {"mtrr": 1},
+        {"lognorm": 1},
         {"MTTR": 1},
         {"MTTR (h)": 1},
         {"repairTime": 1},

@@ -120,7 +120,7 @@ def _looks(key: str, own: tuple[str, ...]) -> tuple[bool, bool, bool]:
     """Whether it is a slip of a key, whether it is made of terms of the trade, and whether it holds one."""
     words = words_of(key[:200])
     bare = _without_units(words)
-    is_slip = bare not in _NO_SLIPS and any(slips(each, own) for each in (head(key), bare) if each)
+    is_slip = bare not in _NO_SLIPS and any(slips(each, own) or plain_slips(each, own) for each in (head(key), bare))
     terms = [bool(_TERM.fullmatch(word) or (len(word) > 3 and slips(word, LAWS))) for word in words]
     if len(words) > 1:  # the letters of `p/n` stand for no quantities
         terms = [is_term and not all(len(word) == 1 for word in words) for is_term in terms]
