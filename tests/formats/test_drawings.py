@@ -4,9 +4,11 @@ import json
 import math
 import random
 from collections import Counter
+from unittest import mock
 from xml.etree import ElementTree
 
 import networkx as nx
+import pydot
 import pygraphviz
 import pytest
 
@@ -14,6 +16,14 @@ import graphmodel as gm
 from graphmodel.formats.graph_files.dot import Parser
 from graphmodel.formats.graph_files.sketch import Sketch
 from tests.support import close, model
+
+
+def by_pydot(path):
+    """networkx 3.4 gives `get_strict` an argument that pydot 4 no longer takes."""
+    strict = pydot.Graph.get_strict
+    with mock.patch.object(pydot.Graph, "get_strict", lambda graph, *_: strict(graph)):
+        return nx.nx_pydot.read_dot(path)
+
 
 ENDINGS = [".graphml", ".dot", ".nodelink.json"]
 TREE = """digraph { top [gate=or]; left [gate=and]; right [gate=and]
@@ -173,7 +183,7 @@ QUOTED = """digraph G { kind="system"; mission_time="10 h"; rankdir=LR; node [sh
   top -> "pump a" [penwidth=2]; top -> b; b -> "pump a" [style="invis"] }"""
 
 
-@pytest.mark.parametrize("read", [nx.nx_pydot.read_dot, nx.nx_agraph.read_dot])
+@pytest.mark.parametrize("read", [by_pydot, nx.nx_agraph.read_dot])
 def test_a_dot_file_that_networkx_has_read_means_the_same(file, read):
     graph = read(file(QUOTED))
     before = repr((graph.graph, list(graph.nodes(data=True)), list(graph.edges(data=True))))
@@ -184,9 +194,9 @@ def test_a_dot_file_that_networkx_has_read_means_the_same(file, read):
 
 
 def test_quotes_are_dropped_in_chains_and_networks_too(file):
-    chain = nx.nx_pydot.read_dot(file('digraph { down="b"; a -> b [rate="1 /h"]; b -> a [rate="3"] }'))
+    chain = by_pydot(file('digraph { down="b"; a -> b [rate="1 /h"]; b -> a [rate="3"] }'))
     assert gm.solve(chain)["unavailability"] == gm.stationary(chain)["b"] == close(0.25)
-    network = nx.nx_pydot.read_dot(file('graph { a -- b [reliability="0.9"]; a -- b [style="invis"] }'))
+    network = by_pydot(file('graph { a -- b [reliability="0.9"]; a -- b [style="invis"] }'))
     assert gm.two_terminal(network, "a", "b").reliability == close(0.9)
 
 
@@ -197,7 +207,7 @@ def test_free_text_keeps_quotes_of_its_own():
 @pytest.mark.parametrize("default", ["edge [style=invis]", "node [mttr=2]"])
 def test_a_default_that_networkx_has_not_applied_is_refused(file, default):
     with pytest.raises(gm.ModelError, match="Give the DOT file itself"):
-        gm.load(nx.nx_pydot.read_dot(file(f"digraph {{ t [gate=or]; a [mtbf=1]; t -> a; {default} }}")))
+        gm.load(by_pydot(file(f"digraph {{ t [gate=or]; a [mtbf=1]; t -> a; {default} }}")))
 
 
 def test_a_block_diagram_may_have_laws_on_nodes_and_edges(given):
