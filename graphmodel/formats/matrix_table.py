@@ -11,8 +11,8 @@ from typing import NamedTuple
 from graphmodel.errors import Mistake, ModelError, suggest
 from graphmodel.formats import transition_captions
 from graphmodel.formats.parts import table, values
-from graphmodel.formats.parts.grid import Grid, Header, NoHeaderError, Row, Stored, folded, split_title, tidy
-from graphmodel.formats.transition_captions import Period
+from graphmodel.formats.parts.grid import Grid, Header, NoHeaderError, Row, Stored, folded, tidy
+from graphmodel.formats.transition_captions import Caption
 from graphmodel.model import quantities, units
 from graphmodel.model.document import Path as Steps
 from graphmodel.model.transitions import SUM_TOLERANCE
@@ -22,7 +22,6 @@ _ROWS_SEARCHED = 200
 _EMPTY = frozenset(("", "-", "–", "—", "*", ".", "·", "n/a"))
 _NOTHING = _EMPTY | {"0", "0.0"}
 _TOTAL = re.compile(r"(row_)?(sum|total)s?|σ|check")
-_BY_COLUMN = re.compile(r"to\W*[\\/|]\W*from")
 
 
 class Arcs(NamedTuple):
@@ -31,7 +30,7 @@ class Arcs(NamedTuple):
     rows: dict[str, dict[str, str]]
     lines: dict[Steps, int]
     are_rates: bool
-    titles: list[tuple[int, str]]  # with their lines: the words that may say how long a step is
+    caption: Caption
     is_discrete: bool = False  # whether the table says so
 
 
@@ -81,40 +80,32 @@ def read(grid: Grid) -> Arcs:
     corner, columns, rows = _layout(grid)
     titles = [*grid.above, (grid.header.number, corner)]
     words = " ".join(text for _, text in titles).casefold()
-    is_percent, period = transition_captions.read(grid.file, titles)
+    caption = transition_captions.read(titles)
     numbers = values.Numbers(replace(grid, rows=list(rows.values())), columns.values())
-    cells = {name: _cells(grid, row, columns, numbers, "%" * is_percent) for name, row in rows.items()}
-    if _BY_COLUMN.fullmatch(split_title(corner)[0].casefold()):
+    cells = {name: _cells(grid, row, columns, numbers, "%" * caption.is_percent) for name, row in rows.items()}
+    if said := next(transition_captions.by_column(titles, min(columns.values())), ""):
         cells = {a: {b: row[a] for b, row in cells.items() if a in row} for a in cells}
-        grid.notes.add("assumed", "transitions", f"As its corner '{corner}' says, arcs lead from a column to a row.")
+        grid.notes.add("assumed", "transitions", f"As '{said}' says, arcs lead from a column to a row.")
     diagonal = [row[name].value for name, row in cells.items() if name in row]
     says_rates = any(cell.dimension is Dimension.RATE for row in cells.values() for cell in row.values())
     says_rates |= bool(re.search(r"\b(rates?|fpmh|generator)\b", words)) and "probab" not in words
     are_rates = any(value < 0 for value in diagonal) or (says_rates and not diagonal)
     if not are_rates:
+        transition_captions.refuse_scales(grid, caption)
         _check_probabilities(grid, cells, rows, has_diagonal=bool(diagonal))
     for name in cells if are_rates and diagonal else ():
         _check_diagonal(grid, cells, name, rows[name], columns[name])
     if are_rates:
-        per = _unit_of_rates(grid, period)
+        has_bare = any(cell.dimension is not Dimension.RATE for row in cells.values() for cell in row.values())
+        period = transition_captions.unit_of_rates(grid, caption) if has_bare else None
+        per = period.hours if period else None
         arcs = {a: {b: _per_hour(cell, per) for b, cell in row.items() if b != a} for a, row in cells.items()}
     else:
         arcs = {a: {b: cell.text for b, cell in row.items()} for a, row in cells.items()}
     lines: dict[Steps, int] = {("transitions", name): row.number for name, row in rows.items()}
     is_discrete = bool(re.search(r"\bdtmc\b|\bdiscrete\b|\bper step\b", words))
-    return Arcs(arcs, lines, are_rates, titles, is_discrete)
-
-
-def _unit_of_rates(grid: Grid, period: Period | None) -> float | None:
-    """The hours to which rates with no unit of their own refer."""
-    if period is None:
-        return None
-    if period.hours is None:
-        advice = "Give the rates per unit of time, as in 'rate (/d)' in the corner, or remove these words."
-        raise ModelError(Mistake(f"'{period.words}' is no unit of a rate. {advice}", grid.file, period.line))
-    if period.hours != 1:
-        grid.notes.add("assumed", "transitions", f"The rates are per {period.hours:.12g} h, as '{period.words}' says.")
-    return period.hours
+    is_discrete |= any(not period.spelling for period in caption.periods)
+    return Arcs(arcs, lines, are_rates, caption, is_discrete)
 
 
 def _layout(grid: Grid) -> tuple[str, dict[str, int], dict[str, Row]]:

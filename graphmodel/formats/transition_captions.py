@@ -1,25 +1,51 @@
-"""What the words around a table of transitions say of all its numbers."""
+"""What the words around a table of transitions say of all its numbers: their unit, their step, their direction."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import NamedTuple
 
 from graphmodel.errors import Mistake, ModelError
-from graphmodel.model import quantities, units
+from graphmodel.formats.parts import captions, scales
+from graphmodel.formats.parts.captions import Bearing, Mention
+from graphmodel.formats.parts.grid import Grid
+from graphmodel.model import quantities
 from graphmodel.model.units import Dimension
 
-_ADJECTIVES = {"hourly": "h", "daily": "d", "weekly": "wk", "monthly": "month", "quarterly": "3 months"}
-_ADJECTIVES |= {"yearly": "y", "annual": "y", "annually": "y", "annum": "y", "quarter": "3 months"}
-_LENGTH = r"(?:\d[\d^.,e]*\s*|million\s+)?(?:flight[\s-]+(?=h))?[^\W\d]+"
-_PERIOD = re.compile(
-    rf"(?<!\bas )\bper\s+(?P<per>{_LENGTH})"
-    rf"|(?<!\b[^\W\d])/\s*(?P<slash>{_LENGTH})"  # but for U/S
-    rf"|\b(?:step|interval|cycle)s?(?:\W+(?:length|size|of|is))*\W+(?P<step>\d[\d.,]*\s*[^\W\d]+)"
-    r"|\b(?P<span>\d+-[^\W\d]+)|\b(?P<power>[^\W\d]+)(?:\^-1|⁻¹)|(?P<word>[^\W\d]{3,})",
+_SUBJECT = (
+    r"rates?|probabilit(?:y|ies)|intensit(?:y|ies)|transitions?|generator|matrix|chances?|entries|dtmc|ctmc|[pqλ]"
+)
+_WHOLE_SUBJECT = rf"(?:(?:{_SUBJECT}) )*(?:{_SUBJECT})"
+_PERCENT = re.compile(r"\bper ?cent(?:age)?s?\b", re.IGNORECASE)
+_NUMBER = r"(?P<number>\d+(?:[ ,]000)*(?:[.,]\d+)?(?:e[-+]?\d+)?|\bone\b|\ban?\b)"
+_LENGTH = rf"{_NUMBER}[ -]?(?P<unit>(?:flight[ -]|operating )?[^\W\d]+)"
+_STEP = r"(?:\b(?:time[ -]?)?steps?|\bdt|[δ∆] ?t|\bdelta[ _]t|(?:^|(?<=[;(,])|(?<=[;,.] ))(?:time )?(?:cycle|interval|period))"
+_IS = r"(?:[ :=;]|\b(?:length|size|duration|of|is|are|equals|lasts)\b)*"
+_OPENS, _CLOSES = rf"(?:^|;|\b(?:{_SUBJECT})\b)[ (\[]*", r"(?=[ )\]]*(?:[;,.]|$))"
+_STEPS = tuple(
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        rf"{_STEP}{_IS}(?:[(\[]|in )(?P<unit>[^\W\d][\w ]*?)[)\]]?[ :=;]+{_NUMBER}",
+        rf"{_STEP}{_IS}{_LENGTH}",
+        rf"{_OPENS}(?:(?:every|each|over|after|within|for) )?{_LENGTH}{_CLOSES}",
+        rf"{_LENGTH}(?= (?:time |state )?(?:steps?|{_SUBJECT})\b)",
+        rf"\bbetween (?P<unit>{'|'.join(captions.ADJECTIVES)})\b(?P<number>)",
+    )
+)
+_OTHER_STEP = re.compile(  # one that is no time
+    rf"{_STEP}{_IS}(?:\d+|one|an?) (?:flight|cycle|landing|mission|sortie)s?\b|{_STEP} ?[:=;] ?\d[\d.,]*(?=;|$)",
     re.IGNORECASE,
 )
-_PERCENT = re.compile(r"%|\bper ?cent(age)?s?\b", re.IGNORECASE)
-_SCALE = re.compile(r"(?<![^\W\d])[x*] ?(10|1e)\S*|\b10\^\S+|\b1e-?\d+|10[⁻⁰¹²³⁴-⁹]+|‰|\bppm\b", re.IGNORECASE)
+_PERHAPS_A_STEP = re.compile(rf"\b(?:every|intervals?|periods?|cycles?){_IS}{_LENGTH}", re.IGNORECASE)
+_PER_EVENT = re.compile(rf"{_OPENS}(per (?!step|transition|state|row|unit|time)[^\W\d]+){_CLOSES}", re.IGNORECASE)
+_FROM, _TO = r"(?:from|source|origin|current|present|old)", r"(?:to|target|destination|next|new)"
+_BY_COLUMN = re.compile(
+    rf"(?:^|;) ?{_TO}(?: states?)?\W*[\\/|]\W*{_FROM}\b|\bfrom (?:the |a |each )?columns?\b(?! [a-z]\b| \d)"
+    rf"|\bcolumns? ?(?:to|->|→) ?rows?\b|\b{_FROM}(?: states?)? ?(?:[(=:]|in |are |is )(?: ?the)? ?columns?\b"
+    rf"|\bcolumns?(?:[ :=]|\b(?:are|is|the|give|hold|show)\b)+['‘]?{_FROM}\b|\bcolumn[ -]stochastic",
+    re.IGNORECASE,
+)
 
 
 class Period(NamedTuple):
@@ -28,44 +54,122 @@ class Period(NamedTuple):
     words: str
     line: int
     hours: float | None  # None for one such as `per flight`
+    spelling: str = ""  # as a unit of rates. A step has none
+    is_scale: bool = False  # as `FIT` and `x 1e-6` are, which tell no step
 
 
 class Caption(NamedTuple):
-    is_percent: bool = False
-    period: Period | None = None
+    is_percent: bool
+    periods: list[Period]  # those that are plainly stated
+    unclear: list[Period]  # those that may be stated, in words that cannot be applied
+    remote: list[Period]  # those that only occur
 
 
-def read(file: str, lines: list[tuple[int, str]]) -> Caption:
+def read(lines: list[tuple[int, str]]) -> Caption:
     """
-    >>> read("", [(1, "Probabilities in % per 2 years")])
-    Caption(is_percent=True, period=Period(words='per 2 years', line=1, hours=17520.0))
+    >>> read([(1, "Probabilities in % per 2 years")]).periods[0].hours
+    17520.0
     """
-    is_percent, periods = False, dict[float | None, Period]()
+    is_percent, found = False, Caption(False, [], [], [])
     for number, written in lines:
-        text, percents = _PERCENT.subn(" ", re.sub(r"(?i)\bone(?=[- ])", "1", units.plain(written)))
-        is_percent |= bool(percents)
-        if scale := _SCALE.search(_PERIOD.sub(lambda match: match["word"] or "", text)):
-            raise ModelError(Mistake(f"the scale '{scale[0]}' is not read. Write it into the numbers.", file, number))
-        for match in _PERIOD.finditer(text):
-            if period := _period(match, number):
-                periods.setdefault(period.hours, period)
-    if len(periods) > 1:
-        first, second, *_ = periods.values()
-        raise ModelError(Mistake(f"says both '{first.words}' and '{second.words}'. Keep one.", file, second.line))
-    return Caption(is_percent, next(iter(periods.values()), None))
+        text = _PERCENT.sub("%", " ".join(scales.lowered(written).split()))
+        text = re.sub(r"(?i)\bper (?:time )?(?=step)", "", text)
+        for pattern in _STEPS:
+            for match in pattern.finditer(text):
+                if hours := _hours(match):
+                    found.periods.append(Period(match[0].strip(" ;([").replace(";", " "), number, hours))
+                    text = text.replace(match[0], " probabilities " if pattern is _STEPS[3] else ";")
+        found.periods.extend(Period(match[0], number, None) for match in _OTHER_STEP.finditer(text))
+        found.remote.extend(Period(it[0], number, _hours(it)) for it in _PERHAPS_A_STEP.finditer(text) if _hours(it))
+        mentions = list(captions.mentions(text, _SUBJECT))
+        for mention in mentions:
+            is_plain = mention.is_alone or bool(mention.is_plainly_about({0: _WHOLE_SUBJECT}))
+            is_percent |= is_plain and "%" in mention.written
+            if not (is_plain and mention.written == "%"):
+                _sort(mention, number, is_plain, found)
+        for match in _PER_EVENT.finditer(text):
+            if not scales.unit(match[1]):
+                found.unclear.append(Period(match[1], number, None))
+    return found._replace(is_percent=is_percent)
 
 
-def _period(match: re.Match[str], line: int) -> Period | None:
-    length = match[match.lastgroup or 0].casefold().replace("-", " ")
-    if match["word"] and length not in _ADJECTIVES:
-        unit = None if length.startswith("fit") and not match[0].startswith("FIT") else units.unit(length)
-        if unit and unit[1] is Dimension.RATE:
-            return Period(match[0], line, float(1 / unit[0]))
-        return Period(match[0], line, None) if unit and unit[1] is Dimension.TIME and unit[0] != 1 else None
-    length = _ADJECTIVES.get(length, length)
-    if (unit := units.unit(f"/{length}")) and unit[1] is Dimension.RATE:
-        return Period(match[0], line, float(1 / unit[0]))
+def _sort(mention: Mention, line: int, is_plain: bool, found: Caption) -> None:
+    unit = mention.unit
+    if unit.size == 1 and (unit.dimension is not Dimension.RATE or not is_plain):
+        return
+    is_read = unit.dimension in (None, Dimension.RATE) and not unit.is_doubtful
+    hours = float(1 / (unit.size * (100 if "%" in mention.written else 1))) if is_read else None
+    is_scale = not unit.dimension or not re.search(r"(?i)per|/|\^-1|^p", mention.spelling) or mention.written[0] in "x*"
+    period = Period(mention.written, line, hours, mention.spelling, is_scale)
+    if is_plain and is_read:
+        found.periods.append(period)
+    elif is_plain or mention.bearing(_SUBJECT) is Bearing.LIKELY:
+        found.unclear.append(period)
+    elif mention.bearing(_SUBJECT) is Bearing.REMOTE:
+        found.remote.append(period)
+
+
+def _hours(match: re.Match[str]) -> float | None:
+    words = match["unit"].casefold().replace("-", " ").removeprefix("operating ")
+    number = re.sub(r",(?=000)", "", match["number"]) if match["number"][:1].isdigit() else "1"
     with suppress(ValueError):
-        if (time := quantities.read(length, {})).dimension is Dimension.TIME and time.value > 0:
-            return Period(match[0], line, time.value)
-    return Period(match[0], line, None) if match["per"] and length != "step" else None
+        length = f"{number} {words}" if match["number"] else captions.ADJECTIVES[words]
+        time = quantities.read(length if length[0].isdigit() else f"1 {length}", {})
+        if time.dimension is Dimension.TIME and time.value > 0:
+            return time.value
+    return None
+
+
+def unit_of_rates(grid: Grid, caption: Caption) -> Period | None:
+    """That of the rates with none of their own."""
+    advice = "Give the unit with the title of the rates, as in 'rate (/d)', and remove these words."
+    for period in caption.unclear:
+        fault = "may be meant for the rates" if period.hours else "is no unit of a rate that can be read"
+        raise ModelError(Mistake(f"'{period.words}' {fault}. {advice}", grid.file, period.line))
+    period = _only(grid, [each for each in caption.periods if each.spelling])
+    if caption.is_percent and not (period and "%" in period.spelling):
+        message = "'%' alone is no unit of a rate. Give the time with it, as in 'rate (%/y)'."
+        raise ModelError(Mistake(message, grid.file, grid.header.number))
+    if period is None:
+        steps = [each for each in caption.periods if each.hours != 1]
+        _warn(grid, [*steps, *(each for each in caption.remote if each.spelling)], "the rates are read per hour")
+    elif period.hours != 1:
+        grid.notes.add("assumed", "transitions", f"The rates are per {period.hours:.12g} h, as '{period.words}' says.")
+    return period
+
+
+def step(grid: Grid, caption: Caption) -> Period | None:
+    for period in (*caption.unclear, *(each for each in caption.periods if each.hours is None)):
+        message = f"'{period.words}' does not tell the length of a step. Give it, as in --set 'step=2 h'."
+        raise ModelError(Mistake(message, grid.file, period.line))
+    if not caption.periods:
+        _warn(grid, caption.remote, "a step is taken as 1 h")
+    return _only(grid, caption.periods)
+
+
+def refuse_scales(grid: Grid, caption: Caption) -> None:
+    """Probabilities can have none but per cent."""
+    for period in (each for each in caption.periods if each.is_scale):
+        message = f"the scale '{period.words}' is not read for probabilities. Write it into the numbers."
+        raise ModelError(Mistake(message, grid.file, period.line))
+
+
+def _only(grid: Grid, periods: list[Period]) -> Period | None:
+    for other in (each for each in periods if each.hours != periods[0].hours):
+        raise ModelError(
+            Mistake(f"says both '{periods[0].words}' and '{other.words}'. Keep one.", grid.file, other.line)
+        )
+    return periods[0] if periods else None
+
+
+def _warn(grid: Grid, periods: list[Period], reading: str) -> None:
+    for period in periods[:1]:
+        text = f"Row {period.line} of {Path(grid.file).name} speaks of '{period.words}', but {reading}."
+        grid.notes.warn("unit_in_a_remark", "transitions", f"{text} State the unit or the step in a title.")
+
+
+def by_column(lines: list[tuple[int, str]], first: int) -> Iterator[str]:
+    """The words which say that arcs lead from a column to a row. `first` is the first column of numbers."""
+    for _, text in lines:
+        yield from (match[0].strip(" ;") for match in _BY_COLUMN.finditer(text))
+        yield from (cell for cell in text.split(";")[first:] if re.fullmatch(rf"(?i){_FROM}(?: states?)?\W*", cell))

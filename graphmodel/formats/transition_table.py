@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,15 +11,28 @@ from graphmodel import files
 from graphmodel.errors import Mistake, ModelError
 from graphmodel.formats import matrix_table, transition_captions
 from graphmodel.formats.matrix_table import Arcs
-from graphmodel.formats.parts import reading, table, values
+from graphmodel.formats.parts import reading, scales, table, values
 from graphmodel.formats.parts.grid import Grid, NoHeaderError, Row, folded, letters, split_title
+from graphmodel.formats.transition_captions import Caption
+from graphmodel.model import units
 from graphmodel.model.document import Document
 from graphmodel.model.document import Path as Steps
 from graphmodel.model.fields import PROBABILITY
-from graphmodel.model.model import Model
+from graphmodel.model.model import Model, kind_named
 
 _ENDS = ("from", "to")
 _WEIGHTS = ("rate", "probability")
+_OTHER_ENDS = (
+    ("from_state", "to_state"),
+    ("source", "target"),
+    ("source_state", "target_state"),
+    ("source", "destination"),
+    ("origin", "destination"),
+    ("state", "next_state"),
+    ("current_state", "next_state"),
+)
+_OTHER_WEIGHTS = dict.fromkeys(("p", "prob", "transition_probability"), "probability")
+_OTHER_WEIGHTS |= dict.fromkeys(("λ", "lambda", "transition_rate"), "rate")
 _OF_A_CHAIN = ("step", "down", "mission_time", "rewards")
 _PER_STEP = re.compile(r"probability\W*(?:\bper\b(?! ?cent)|/)\s*\w.*", re.IGNORECASE)
 
@@ -28,6 +42,7 @@ class _Layout(NamedTuple):
     columns: tuple[int, int, int]  # from, to, and the rate or the probability
     unit: str
     is_discrete: bool = False
+    by_default: bool = False  # the unit is from a caption, and yields to that of a cell
 
 
 def read(path: Path) -> Document:
@@ -39,11 +54,15 @@ def read_given(path: Path, settings: Mapping[str, Any]) -> Document:
     grid, is_matrix = _grid(path)
     arcs = matrix_table.read(grid) if is_matrix else _listed(grid)
     rows, data = arcs.rows, {"kind": "markov"}
+    kind = kind_named(settings.get("kind"))
+    if arcs.are_rates and settings.get("step") is not None:
+        message = "holds rates, and 'step' would make probabilities of them. Leave it out, or give probabilities."
+        raise ModelError(Mistake(message, grid.file, grid.header.number))
     if not arcs.are_rates:
         ends = {name for name, row in rows.items() if not row or (name in row and _is_certain_loop(name, row))}
         has_end = bool(ends) or any(target not in rows for row in rows.values() for target in row)
-        is_asked = settings.get("kind") == "markov" or any(str(key).split(".")[0] in _OF_A_CHAIN for key in settings)
-        if settings.get("kind") == "process" or (has_end and not arcs.is_discrete and not is_asked):
+        is_asked = kind == "markov" or any(str(key).split(".")[0] in _OF_A_CHAIN for key in settings)
+        if kind == "process" or (has_end and not arcs.is_discrete and not is_asked):
             rows, data = rows | {name: {} for name in ends}, {"kind": "process"}
         else:
             data["step"] = _step(grid, arcs, is_given="step" in settings, has_end=has_end)
@@ -62,10 +81,7 @@ def _is_certain_loop(name: str, row: dict[str, str]) -> bool:
 def _step(grid: Grid, arcs: Arcs, *, is_given: bool, has_end: bool) -> str:
     if is_given:
         return "1 h"  # until the setting is applied
-    period = transition_captions.read(grid.file, arcs.titles).period
-    if period and period.hours is None:
-        message = f"'{period.words}' does not tell the length of a step. Give it, as in --set 'step=2 h'."
-        raise ModelError(Mistake(message, grid.file, period.line))
+    period = transition_captions.step(grid, arcs.caption)
     step = f"{period.hours:.17g} h" if period else "1 h"
     what = "The table is read as" if has_end else "The table has probabilities and no end, so it is"
     length = f"A step is {step}, as '{period.words}' says" if period else "A step is taken as 1 h"
@@ -75,6 +91,9 @@ def _step(grid: Grid, arcs: Arcs, *, is_given: bool, has_end: bool) -> str:
 
 def _listed(grid: Grid) -> Arcs:
     layout = _layout(grid)
+    title = grid.header.cells[layout.columns[2]]
+    caption = transition_captions.read([*grid.above, *[(grid.header.number, title)] * layout.is_discrete])
+    layout = _with_unit(grid, layout, caption)
     numbers = values.Numbers(grid, layout.columns[2:])
     transitions: dict[str, dict[str, str]] = {}
     lines: dict[Steps, int] = {}
@@ -89,8 +108,29 @@ def _listed(grid: Grid) -> Arcs:
     if not transitions:
         raise ModelError(Mistake("has no rows under its header.", grid.file, grid.header.number))
     grid.notes.extend(table.unused_note(grid, set(layout.columns)))
-    titles = [*grid.above, (grid.header.number, grid.header.cells[layout.columns[2]])]
-    return Arcs(transitions, lines, layout.are_rates, titles, layout.is_discrete)
+    return Arcs(transitions, lines, layout.are_rates, caption, layout.is_discrete)
+
+
+def _with_unit(grid: Grid, layout: _Layout, caption: Caption) -> _Layout:
+    """A caption gives its unit to the numbers that have none."""
+    own, column = scales.unit(layout.unit), layout.columns[2]
+    if not layout.are_rates:
+        transition_captions.refuse_scales(grid, caption)
+        return layout._replace(unit="%", by_default=True) if caption.is_percent and not own else layout
+    if own:
+        for period in (each for each in caption.periods if each.spelling):
+            if (stated := scales.unit(period.spelling)) and stated.size != own.size:
+                raise grid.error(grid.header.number, column, f"row {period.line} says '{period.words}'. Keep one unit.")
+        return layout
+    if all(_has_a_unit(row.cells[column]) for row in grid.rows if row.cells[column]):
+        return layout
+    stated_unit = transition_captions.unit_of_rates(grid, caption)
+    return layout._replace(unit=stated_unit.spelling, by_default=True) if stated_unit else layout
+
+
+def _has_a_unit(cell: str) -> bool:
+    number = units.NUMBER.match(cell)
+    return bool(number and scales.unit(cell[number.end() :]))
 
 
 def write(model: Model, path: Path) -> files.Output:
@@ -104,6 +144,9 @@ def _grid(path: Path) -> tuple[Grid, bool]:
     try:
         return table.read(path, [_ENDS]), False
     except NoHeaderError as error:
+        with suppress(NoHeaderError):
+            weights = (*_WEIGHTS, *_OTHER_WEIGHTS)
+            return table.read(path, [(*ends, weight) for ends in _OTHER_ENDS for weight in weights]), False
         if grid := matrix_table.find(path):
             return grid, True
         try:
@@ -117,8 +160,13 @@ def _grid(path: Path) -> tuple[Grid, bool]:
 
 def _layout(grid: Grid) -> _Layout:
     found: dict[str, int] = {}
-    for column, title in enumerate(grid.header.cells):
-        word = folded(split_title(title)[0])
+    words = [folded(split_title(title)[0]) for title in grid.header.cells]
+    ends = next(pair for pair in (_ENDS, *_OTHER_ENDS) if set(pair) <= set(words))
+    has_weight = any(
+        word in _WEIGHTS or _PER_STEP.fullmatch(title) for word, title in zip(words, grid.header.cells, strict=True)
+    )
+    meanings = dict(zip(ends, _ENDS, strict=True)) | ({} if has_weight else _OTHER_WEIGHTS)
+    for column, word in enumerate(meanings.get(each, each) for each in words):
         if word in (*_ENDS, *_WEIGHTS) and found.setdefault(word, column) != column:
             raise grid.error(grid.header.number, column, f"'{word}' is in column {letters(found[word])} too. Keep one.")
     weights = [word for word in _WEIGHTS if word in found]
@@ -143,7 +191,11 @@ def _arc(grid: Grid, row: Row, layout: _Layout, numbers: values.Numbers) -> list
             if column != layout.columns[2]:
                 arc.append(values.text(cell))
             else:
-                arc.append("rest" if cell.casefold() == "rest" else numbers.quantity(cell, layout.unit))
+                arc.append(
+                    "rest"
+                    if cell.casefold() == "rest"
+                    else numbers.quantity(cell, layout.unit, by_default=layout.by_default)
+                )
         except ValueError as error:
             raise grid.error(row.number, column, str(error)) from None
     return arc

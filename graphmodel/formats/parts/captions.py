@@ -1,7 +1,11 @@
-"""The units that free text gives for a table: a caption, a heading between its rows, or a footnote."""
+"""The units that free text gives for a table of any kind: a caption, a heading between its rows, or a footnote.
+
+A unit is applied only where the text plainly states it for a column. Otherwise `Mention.bearing` says what to do.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
+from enum import Enum, auto
 from typing import NamedTuple
 
 from graphmodel.formats.parts import scales
@@ -10,13 +14,47 @@ from graphmodel.model.units import Dimension
 _TOKEN = re.compile(r"[^\W\d_]+|\d+(?:[.,]\d+)*|\S")
 _LONGEST, _NEAR = 10, 200  # the tokens of one unit; the characters before it that may say what it is for
 _FILLER = (
-    r"(?:[\s:=*†()\[\]-]|\b(?:all|the|are|is|in|of|as|given|expressed|stated|quoted|shown|below|units?|notes?)\b)*"
+    r"(?:[\s:=*†()\[\]-]|\b(?:here|all|the|are|is|in|of|as|given|expressed|stated|quoted|shown|below|units?|notes?)\b)*"
 )
 _ANY = r"values?|figures?|numbers?|data|units?"
 _KINDS = {Dimension.RATE: r"rates?|failures", Dimension.TIME: r"times?|durations?", Dimension.RATIO: r"probabilit\w+"}
-_ON_FAILURES = re.compile(r"\b(?:rates?|failures?|λ|lambda|fr|mtbf|mttf|mttr|values?|figures?|units?|scale)\b")
+_ON_FAILURES = r"rates?|failures?|λ|lambda|fr|mtbf|mttf|mttr|values?|figures?|units?|scale"
+_ABROAD = r"ausf[aä]ll\w*|\w*raten?|taux|défaillances?|tasas?|tass[oi]"
 _VALUE = re.compile(r"[ )\]]*[:=;] ?\d[\d.,]*(?:;|$)")  # after the unit of a label, as in 'Flight time (min): 90'
 _SCALED = re.compile(r"fpmh|(?-i:\bFITs?\b)|in time|thousand|illion|mio|\^|^[x*]|(?:per|/) ?\(?\d", re.IGNORECASE)
+
+ADJECTIVES = {"hourly": "h", "daily": "d", "weekly": "wk", "monthly": "month", "quarterly": "3 months"}
+ADJECTIVES |= dict.fromkeys(("yearly", "annual", "annually", "annualized", "annualised"), "y")
+_ADJECTIVE = re.compile(rf"(?<![\w-])(?:{'|'.join(ADJECTIVES)})\b", re.IGNORECASE)
+_PAPER = r"(?:report|review|summar|update|meeting|audit|survey|bulletin|handbook|check|inspection)\w*"
+_QUALIFIED = re.compile(  # what an adjective may belong to
+    rf" (?:(?!(?:{_PAPER}|of|on|for|with|in)\b)[\w&/]+,? ){{0,4}}?(?:rates?|probabilit\w+|matrix|λ|lambdas?|fr)\b"
+    r"(?: matrix)?(?: (?:and|&) \w+ rates?)?"
+)
+# Scales and counts that no time can be made of. Each stands for a unit that is doubtful, and so is never applied.
+_COUNTS = r"(?:flight[ -]cycle|flight|cycle|landing|demand|sortie|mission|start|operation|actuation|mile|km|fc)s?"
+_UNREAD = (
+    (re.compile(rf"(?:per|/) ?(?:\d+ )?{_COUNTS}", re.IGNORECASE), scales.Unit(1, "/h")),
+    (re.compile(_COUNTS, re.IGNORECASE), scales.Unit(-1, "h")),
+    (re.compile(r"ppm|ppb|‰|per mille|(?:thousand|million|billion)ths", re.IGNORECASE), scales.Unit(1, "")),
+)
+_OTHER_MATTER = re.compile(
+    r"\b(?:costs?|prices?|budgets?|weights?|mass|limits?|removals?|utili[sz]ation|usage|ages?|warranty|lead times?"
+    r"|stock|spares|production|deliveries|sales|labou?r|interest|discount|load|schedule|repairs?|flies|flown)\b"
+)
+_HOW_OFTEN = re.compile(r"\b(?:once|twice|\w+ times|updated|reviewed|revised|issued|published|checked|audited) $")
+_OF_A_DATE = re.compile(r" of (?:manufactur|build|production|delivery|entry|purchase|issue|install)| phases?\b")
+_SHARED_NOUN = re.compile(r"\b(\w+)(?:, (\w+),?)?(?: and | & | or | ?/ ?)(\w+) (rates?|times?)\b")
+_NOUN_FIRST = re.compile(r"\b(rates?|times?) (?:of|to) (failure|repair)s?(?: (?:and|&) (?:of |to )?(\w+?)s?\b)?")
+_AND = r"(?:,? and | & | or |, | ?/ ?)"
+
+
+class Bearing(Enum):
+    """What a unit that is not plainly stated for a column has to do with it."""
+
+    NONE = auto()
+    REMOTE = auto()  # the table is read as it is, with a warning
+    LIKELY = auto()  # the table is refused
 
 
 class Mention(NamedTuple):
@@ -26,6 +64,7 @@ class Mention(NamedTuple):
     unit: scales.Unit
     before: str
     after: str
+    spelling: str  # as a title would have it
 
     @property
     def is_set_off(self) -> bool:
@@ -38,9 +77,46 @@ class Mention(NamedTuple):
     def is_about(self, subject: str) -> bool:
         return re.search(rf"\b(?:{subject})\b", self.before.rpartition(". ")[2]) is not None
 
+    @property
+    def is_scaled(self) -> bool:
+        return _SCALED.search(self.written) is not None
+
+    @property
+    def is_alone(self) -> bool:
+        """Whether its cell says nothing else."""
+        return bool(
+            re.fullmatch(_FILLER, self.before.rpartition(";")[2]) and re.match(rf"{_FILLER}(;|\.?$)", self.after)
+        )
+
+    @property
+    def is_one_of_a_list(self) -> bool:
+        """As in "lives and repair times in days"."""
+        return re.search(_AND, self._clause) is not None
+
+    @property
+    def _clause(self) -> str:
+        return re.split(r"\. |;", self.before)[-1]
+
+    def bearing(self, subject: str) -> Bearing:
+        """On the column that `subject` matches."""
+        is_about, clause = self.is_about(subject), self._clause
+        if _HOW_OFTEN.search(clause) or _OF_A_DATE.match(self.after):
+            return Bearing.NONE
+        if not is_about and _OTHER_MATTER.search(clause):
+            return Bearing.NONE
+        if re.search(r"\bfrom (?:the )?$", clause):
+            return Bearing.NONE if re.match(r" (?:in)?to ", self.after) else Bearing.REMOTE
+        if re.match(rf" {_PAPER}", self.after):
+            return Bearing.REMOTE
+        is_general = re.search(rf"\b(?:{_ANY}|{_ABROAD}|{_ON_FAILURES}|times?|durations?)\b", clause)
+        is_bare = re.fullmatch(rf"{_FILLER}(?:per |/ ?)?", clause) or re.search(r"[(\[] ?$", clause)
+        is_of_failures = self.unit.spelling.casefold() in ("fit", "fits", "fpmh")
+        return Bearing.LIKELY if is_about or is_general or is_bare or is_of_failures else Bearing.REMOTE
+
     def is_plainly_about(self, subjects: Mapping[int, str]) -> list[int]:
         """The `subjects` of a text that says no more than "MTBF and MTTR are in days" does."""
-        if not re.match(rf"{_FILLER}(?:[.,;]|and\b|$)", self.after) or re.search(r"except|unless|\bbut\b", self.after):
+        after = re.sub(r"^ of (?:operation|service|use|flight)\b", "", self.after)
+        if not re.match(rf"{_FILLER}(?:[.,;]|and\b|$)", after) or re.search(r"except|unless|\bbut\b", after):
             return []
         if _VALUE.match(self.after):
             return []
@@ -50,7 +126,7 @@ class Mention(NamedTuple):
             lead = re.fullmatch(rf"(?s:.*[.;:] ?)?{_FILLER}(?:{general}){_FILLER}", self.before)
             return list(subjects) if lead and len(subjects) == 1 and self._is_no_value() else []
         one = "|".join(subjects[column] for column in named)
-        run = re.search(rf"\b(?:{one})(?: (?:and|&) (?:{one}))*(?: (?:{_ANY}))?{_FILLER}$", self.before)
+        run = re.search(rf"\b(?:{one})(?:{_AND}(?:{one}))*(?: (?:{_ANY}))?{_FILLER}$", self.before)
         whole = run and all(re.search(rf"\b(?:{subjects[column]})\b", run[0]) for column in named)
         return named if whole and self._is_no_value() else []
 
@@ -61,39 +137,80 @@ class Mention(NamedTuple):
         return True
 
 
-def mentions(cells: str) -> Iterator[Mention]:
-    """The units that a row, with ; between its cells, may give to other rows. Those of its own numbers are not."""
+def mentions(cells: str, subject: str = "") -> Iterator[Mention]:
+    """The units that a row, with ; between its cells, may give to other rows. Those of its own numbers are not.
+
+    `subject` matches other words for the numbers than those of a parts table.
+    """
     text = " ".join(scales.lowered(cells).split())
+    ours = "|".join(filter(None, [_ON_FAILURES, subject]))
     found = list(_units(text))
     ends, starts = [0, *(end for _, end, _ in found)], [*(start for start, _, _ in found[1:]), len(text)]
     for (start, end, unit), last, following in zip(found, ends, starts, strict=False):
         before, after = text[max(last, start - _NEAR) : start], text[end : min(following, end + _NEAR)]
-        mention = Mention(text[start:end], unit, before.casefold(), after.casefold())
+        mention = Mention(text[start:end], unit, _spelt_out(before.casefold()), after.casefold(), text[start:end])
         follows_a_unit = last and not before.strip()
-        if not follows_a_unit and _gives_a_unit(mention):
+        if not follows_a_unit and _gives_a_unit(mention, rf"\b(?:{ours})\b"):
             yield mention
+    yield from _adjectives(text, ours)
+
+
+def _adjectives(text: str, ours: str) -> Iterator[Mention]:
+    """Annual rates, and rates that are annual, are rates per year. An annual report is no unit."""
+    for match in _ADJECTIVE.finditer(text):
+        before = text[max(0, match.start() - _NEAR) : match.start()].casefold()
+        after = text[match.end() : match.end() + _NEAR].casefold()
+        if noun := _QUALIFIED.match(after):
+            before, after = f"{noun[0].strip()} ", after[noun.end() :]
+        elif not (re.search(rf"(?:^|;|\b(?:{ours})\b){_FILLER}$", before) and re.match(r"[ )\]]*(?:[.,;]|$)", after)):
+            continue
+        spelling = f"per {ADJECTIVES[match[0].casefold()]}"
+        yield Mention(match[0], scales.Unit(0, spelling), _spelt_out(before), after, spelling)
+
+
+def _spelt_out(words: str) -> str:
+    """
+    >>> _spelt_out("failure and repair rates"), _spelt_out("times to failure and repair")
+    ('failure rates and repair rates', 'failure times and repair times')
+    """
+    words = _NOUN_FIRST.sub(lambda it: " and ".join(f"{each} {it[1]}" for each in it.groups()[1:] if each), words)
+
+    def each_with_its_noun(match: re.Match[str]) -> str:
+        *kinds, noun = filter(None, match.groups())
+        is_whole = re.compile(r"rates?|times?|mt[bt][fr]|λ|lambda")
+        return " and ".join(kind if is_whole.fullmatch(kind) else f"{kind} {noun}" for kind in kinds)
+
+    return _SHARED_NOUN.sub(each_with_its_noun, words)
 
 
 def _units(text: str) -> Iterator[tuple[int, int, scales.Unit]]:
     """Each run of tokens that spells a unit, as long as it can be."""
     tokens, done = list(_TOKEN.finditer(text)), 0
     for index, first in enumerate(tokens):
-        if first.start() < done or first[0].casefold() in ("in", "failure", "failures", "units"):
+        is_fit = text[first.start() : first.start() + 16].casefold() == "failures in time"
+        if first.start() < done or (first[0].casefold() in ("in", "failure", "failures", "units") and not is_fit):
             continue
         for last in reversed(tokens[index : index + _LONGEST]):
-            if last[0] != "." and (unit := scales.unit(text[first.start() : last.end()])):
+            words = text[first.start() : last.end()]
+            if last[0] != "." and (unit := _unread(words) or scales.unit(words)):
                 yield first.start(), (done := last.end()), unit
                 break
 
 
-def _gives_a_unit(mention: Mention) -> bool:
+def _unread(words: str) -> scales.Unit | None:
+    return next((unit for pattern, unit in _UNREAD if pattern.fullmatch(words)), None)
+
+
+def _gives_a_unit(mention: Mention, ours: str) -> bool:
     written, before = mention.written, mention.before
-    on_failures = bool(_ON_FAILURES.search(before))
+    on_failures = bool(re.search(ours, before))
+    follows_at_once = bool(re.search(rf"{ours}{_FILLER}$", before))
     if before[-1:].isalpha():  # as in failures/y
-        return on_failures and written[0] in "/*"
+        return on_failures and written[0] in "/*" and not re.search(r"\b[nu]$", before)
     if re.search(r"(?:\d ?|\w[-_])$", before) and not (on_failures and _SCALED.search(written) and _is_a_label(before)):
         return False
-    follows_at_once = bool(re.search(rf"{_ON_FAILURES.pattern}{_FILLER}$", before))
+    if _unread(written):
+        return (on_failures or mention.is_alone) and (written[0] in "/pP" or (mention.is_set_off and on_failures))
     if written[0].isdigit() and not mention.is_set_off:
         return bool(re.search(r"\b(?:per|pro|par|por|je) ?$", before) or re.search(r"(?:rates|values) ?$", before))
     if _SCALED.search(written):
@@ -103,7 +220,7 @@ def _gives_a_unit(mention: Mention) -> bool:
     if len(written) == 1 and written != "%":  # it could be anything, such as a revision
         return follows_at_once and mention.is_set_off
     if mention.unit.dimension is Dimension.RATE and written.casefold() != "fit":
-        return on_failures or mention.is_set_off
+        return on_failures or mention.is_set_off or mention.is_alone
     return mention.is_set_off or (follows_at_once and not re.match(r" ?\d", mention.after))
 
 

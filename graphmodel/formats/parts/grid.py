@@ -77,6 +77,7 @@ class Grid:
     rows: list[Row]  # none is empty. Once `check_widths` has passed, none is shorter than the header's last title
     notes: Notes = field(default_factory=Notes)
     above: list[tuple[int, str]] = field(default_factory=list)  # the rows above the header, with ; between cells
+    comments: dict[tuple[int, int], str] = field(default_factory=dict)  # on cells below the header, by row and column
     sheet: str = ""  # of a workbook
     separator: str = ""  # of a text file
     encoding_is_assumed: bool = False

@@ -128,6 +128,12 @@ class Package:
             raise ValueError(f"its part '{member}' is missing")
         return self._archive.open(self._members[member])
 
+    def comments(self, sheet: Sheet) -> Iterator[tuple[str, str]]:
+        """The cell and the text of each comment."""
+        for member in {member for _, kind, member in self._related(sheet.member) if kind == "comments"}:
+            for each in self._tree(member).iterfind("{*}commentList/{*}comment") if member in self._members else ():
+                yield each.get("ref", ""), "".join(run.text or "" for run in each.iterfind(".//{*}t"))
+
     def _refuse_bomb(self, packed: int) -> None:
         """The declared sizes can be trusted: zipfile unpacks no more."""
         size = sum(member.file_size for member in self._archive.infolist())

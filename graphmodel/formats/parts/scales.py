@@ -25,6 +25,13 @@ _AROUND = re.compile(
 _OF_SERVICE = re.compile(r"\b(?:operating|operational|flying|op\.?) (?=h)", re.IGNORECASE)
 # 10⁶ that has lost its height, and 10E6, which some write for 1e6 and a program reads as 1e7.
 _DOUBTFUL = re.compile(r"(?:(?:per|[/x*]) ?10[3-9]|(?:per|[/x*])? ?10e[-+]?\d+)(?: ?/? ?[a-z]+)?", re.IGNORECASE)
+_RESPELT = (
+    (re.compile(r"(?i:\bper annum|\bp\. ?a|\bpro jahr|\bpar an)$|^(?:1 ?)?/ ?a$|^a\^-1$"), "per year"),
+    (re.compile(r"(?i)\bper quarter$"), "per 3 months"),
+    (re.compile(r"(?i)\bper calendar "), "per "),
+    (re.compile(r"\bM ?(?=(?:h|hrs?|hours|FH)\b)"), "million "),
+    (re.compile(r"^(?:['’]000s?|000s)"), "1000"),
+)
 
 
 class Unit(NamedTuple):
@@ -67,6 +74,8 @@ def unit(text: str) -> Unit | None:
     if len(text) > 100:
         return None
     words = _OF_SERVICE.sub("", _AROUND.sub("", " ".join(lowered(text).split())))
+    for pattern, spelling in _RESPELT:
+        words = pattern.sub(spelling, words)
     if _DOUBTFUL.fullmatch(words):
         return Unit(1, "")
     if words.casefold() == "failures in time":

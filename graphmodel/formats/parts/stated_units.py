@@ -1,28 +1,32 @@
 """Units that a parts table states outside its titles. Each is applied, or refused by name."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
 from graphmodel.errors import Mistake, ModelError
 from graphmodel.formats.parts import captions, scales, table, titles, values
-from graphmodel.formats.parts.captions import Mention
+from graphmodel.formats.parts.captions import Bearing, Mention
 from graphmodel.formats.parts.columns import Column, Columns
-from graphmodel.formats.parts.grid import Grid, folded, text_of
+from graphmodel.formats.parts.grid import Grid, Row, folded, text_of
 from graphmodel.model import units
 from graphmodel.model.units import Dimension
 
 # What a caption may call a key, besides its name and its title.
 _SUBJECTS = {
     "failure_rate": "λ|lambdas?|failures",
-    "mtbf": "mean times? between failures?",
-    "mttf": "mean times? to failures?",
-    "mttr": "repair times?|mean times? to (?:repair|restore)",
+    "mtbf": "(?:mean )?times? between failures?|failure times?",
+    "mttf": "failure times?",
+    "mttr": "repair times?|mean times? to restore",
     "check.every": "(?:check|test|inspection) intervals?",
 }
 _BARE = re.compile(rf"{units.NUMBER.pattern}(?: ?[x*^][-+\d^ ]+)?")
-_SCALED_RATE = re.compile(r"per ?(?:mil|bil|thou|1)|/ ?1[0e]|fpmh|\bfit\b|10 ?[\^⁻]", re.IGNORECASE)
+_MAY_HOLD_A_UNIT = re.compile(
+    r"\bper\b|/ ?(?:1[0e]|[dy]\b|yr|year|day)|fpmh|\bfit\b|10 ?[\^⁻]|e-\d|annual|yearly|p\.a"
+    r"|\b(?:years|yrs|months|weeks|days|minutes|thousands|cycles)\b",
+    re.IGNORECASE,
+)
 
 
 def read_units_row(grid: Grid, columns: Columns) -> None:
@@ -48,13 +52,17 @@ class Captions:
     def __init__(self, grid: Grid, columns: Columns) -> None:
         self._grid, self._used = grid, columns.used | columns.ignored
         self._numeric = [each for each in columns.keyed if each.dimension and each.key[-1] not in ("quantity", "shape")]
+        self._names = columns.name.position
         self._stated: dict[int, tuple[Mention, int]] = {}
+        self._remote: dict[int, list[tuple[Mention, int]]] = {}
         self._has_bare = cache(lambda at: any(_is_bare(row.cells[at]) for row in grid.rows))
         self._units_below = cache(lambda: table.units_in(grid))
 
     def read(self, texts: Iterable[tuple[int, str, bool]]) -> None:
         """`texts` come after the number of their row, and before whether they speak for the whole table."""
-        for row, text, is_for_all in texts:
+        remarks = list(self._remarks())
+        beside = [(row.number, text, True) for row, at, text in remarks if self._is_for_all(at, text)]
+        for row, text, is_for_all in (*texts, *beside):
             for mention in captions.mentions(text):
                 self._read(mention, row, is_for_all)
         rates = [each for each in self._numeric if each.dimension is Dimension.RATE and each.key[-1] != "repair_rate"]
@@ -62,11 +70,20 @@ class Captions:
             if column.position not in self._stated:
                 for scaled in (each for each in rates if each.by_default):  # a dormant rate is a failure rate too
                     raise self._unclear(*self._stated[scaled.position], column)
-            self._warn_of_remarks(column)
+        for column in (each for each in self._numeric if not each.unit and each.position not in self._stated):
+            for mention, row in self._remote.get(column.position, [])[:1]:
+                self._warn(mention, row, column)
+        for column in (each for each in self._numeric if not each.unit and each.dimension is not Dimension.RATIO):
+            self._warn_of_remarks(column, remarks)
 
     def _read(self, mention: Mention, row: int, is_for_all: bool) -> None:
         unit = mention.unit
         alike = [each for each in self._numeric if unit.dimension in (None, each.dimension)]
+        if unit.dimension is Dimension.RATIO and not any(mention.is_about(_subject(each)) for each in alike):
+            rates = (each for each in self._numeric if each.dimension is Dimension.RATE and not each.unit)
+            for column in (each for each in rates if self._has_bare(each.position)):
+                if mention.is_plainly_about({0: _subject(column)}) and (mention.is_about("rates?|λ") or not alike):
+                    raise self._unclear(mention, row, column)  # per cent in what time?
         about = [each for each in alike if mention.is_about(_subject(each))]
         plain = mention.is_plainly_about({each.position: _subject(each) for each in alike})
         for column in about or alike:
@@ -76,15 +93,21 @@ class Captions:
                 continue
             is_open = not own or (own.size == 1 and not unit.dimension and mention.is_set_off)
             may_be_meant = about or (is_open and (unit.size, unit.dimension) not in self._units_below())
+            bearing = mention.bearing(_subject(column)) if may_be_meant and unit.size != 1 else Bearing.NONE
             if is_plain and not own and (unit.size == 1 or (is_for_all and _fits(unit, column))):
                 self._apply(mention, row, column)
-            elif is_plain or (may_be_meant and unit.size != 1):
+            elif is_plain or bearing is Bearing.LIKELY:
                 raise self._unclear(mention, row, column)
+            elif bearing is Bearing.REMOTE:
+                self._remote.setdefault(at, []).append((mention, row))
+        for column in alike if plain and unit.size != 1 and mention.is_one_of_a_list else ():
+            if self._has_bare(column.position):  # it may be in the list, by a name that is not known
+                self._remote.setdefault(column.position, []).append((mention, row))
 
     def _apply(self, mention: Mention, row: int, column: Column) -> None:
         self._stated[column.position] = mention, row
         if mention.unit.size != 1:
-            column.unit, column.by_default = mention.written, True
+            column.unit, column.by_default = mention.spelling, True
             where = f"row {row} of {Path(self._grid.file).name}"
             text = f"'{column.title}' is read in the unit '{mention.written}', which {where} gives."
             self._grid.notes.add("caption_unit", "parts", text)
@@ -95,21 +118,44 @@ class Captions:
         advice = "Give each column's unit in its title, as in 'MTTR (min)', and remove this one."
         return ModelError(Mistake(f"{message} {advice}", self._grid.file, row or None))
 
-    def _warn_of_remarks(self, column: Column) -> None:
+    def _remarks(self) -> Iterator[tuple[Row, int, str]]:
+        """The unused cells and the comments that may name a unit, each with its row and column."""
+        grid = self._grid
+        for row in grid.rows:
+            for at, cell in enumerate(row.cells):
+                for text in ("" if at in self._used else text_of(cell), grid.comments.get((row.number, at), "")):
+                    if text and _MAY_HOLD_A_UNIT.search(text):
+                        yield row, at, text
+
+    def _is_for_all(self, at: int, text: str) -> bool:
+        """As "All rates in FIT" is, in a column with no title."""
+        return not any(self._grid.header.cells[at : at + 1]) and re.match(r"(?i)(?:note:? )?all\b", text) is not None
+
+    def _warn_of_remarks(self, column: Column, remarks: list[tuple[Row, int, str]]) -> None:
         """A remark may as well tell where a rate per hour came from, so it is not refused."""
-        spare = [at for at in range(len(self._grid.header.cells)) if at not in self._used]
-        seen: set[str] = set()
-        for number, cells in self._grid.rows if spare else ():
-            for cell in (cells[at] for at in spare if at < len(cells) and _SCALED_RATE.search(cells[at])):
-                found = () if cell in seen or not _is_bare(cells[column.position]) else captions.mentions(cell)
-                seen.add(cell)
-                for mention in (each for each in found if each.unit.size != 1):
-                    text = (
-                        f"Row {number} of {Path(self._grid.file).name} speaks of '{mention.written}', but "
-                        f"'{column.title}' has no unit, and is read per hour. Give the unit in its title."
-                    )
-                    self._grid.notes.warn("unit_in_a_remark", "parts", text)
+        seen, subject = set[str](), _subject(column)
+        for row, at, text in remarks:
+            is_anothers = at in self._used and at not in (column.position, self._names)
+            if text in seen or is_anothers or not _is_bare(row.cells[column.position]):
+                continue
+            seen.add(text)
+            for mention in captions.mentions(text):
+                unit = mention.unit
+                if unit.size == 1 or unit.dimension not in (None, column.dimension):
+                    continue
+                is_near = mention.is_alone or mention.is_about(subject)
+                is_scaled = column.dimension is Dimension.RATE and mention.is_scaled
+                if (is_near or is_scaled) and mention.bearing(subject) is not Bearing.NONE:
+                    self._warn(mention, row.number, column)
                     return
+
+    def _warn(self, mention: Mention, row: int, column: Column) -> None:
+        read = {Dimension.RATE: "per hour", Dimension.TIME: "in hours"}.get(column.dimension or Dimension.RATIO)
+        text = (
+            f"Row {row} of {Path(self._grid.file).name} speaks of '{mention.written}', but "
+            f"'{column.title}' has no unit, and is read {read or 'as it stands'}. Give the unit in its title."
+        )
+        self._grid.notes.warn("unit_in_a_remark", "parts", text)
 
 
 def _is_bare(cell: str) -> bool:

@@ -7,13 +7,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache
 from itertools import islice, pairwise
 from pathlib import Path
 
 from graphmodel import files
 from graphmodel.errors import Mistake, ModelError
-from graphmodel.formats.parts import captions, scales
+from graphmodel.formats.parts import scales
 from graphmodel.formats.parts.grid import (
     ROWS_SEARCHED,
     Grid,
@@ -55,10 +54,10 @@ def _read_text(path: Path, content: bytes, wanted: Header) -> Grid:
 
 
 def _caption(line: str, separator: str) -> list[str]:
-    """Its quotes need not match, and a comma in it is more often one of its sentence than the end of a cell."""
-    return [
-        tidy(cell) for cell in re.split(",(?! )" if separator == "," else re.escape(separator), line.replace('"', ""))
-    ]
+    """Its quotes need not match, and a comma in it may be one of its sentence, or of 1,000, and end no cell."""
+    within = r'"[^"]*"|, |(?<=\d),(?=000(?!\d))' if separator == "," else r'"[^"]*"'
+    kept = re.sub(within, lambda match: match[0].replace(separator, "\0"), line)
+    return [tidy(cell.replace("\0", separator)) for cell in kept.replace('"', "").split(separator)]
 
 
 def _decoded(file: str, content: bytes) -> tuple[str, bool]:
@@ -151,19 +150,7 @@ def read(path: Path, marks: Sequence[Sequence[str]]) -> Grid:
     grid = opened(path, marked(marks))
     check_widths(grid)
     _refuse_second_header(grid, marks)
-    _refuse_units_above(grid)
     return grid
-
-
-def _refuse_units_above(grid: Grid) -> None:
-    """A caption or a row of units is not read, so the numbers below it would be taken in hours."""
-    units_below = cache(lambda: units_in(grid))
-    for number, text in grid.above:
-        for written, unit, *_ in captions.mentions(text):
-            if unit.size != 1 and (unit.size, unit.dimension) not in units_below():
-                advice = f"Put it in the column's title, as in 'rate (/d)'; or, if it is no unit, remove '{written}'."
-                message = f"the unit '{written}' stands above the header. {advice}"
-                raise ModelError(Mistake(message, grid.file, number))
 
 
 def units_in(grid: Grid) -> set[tuple[Fraction, units.Dimension | None]]:

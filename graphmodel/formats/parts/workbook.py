@@ -9,7 +9,7 @@ from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from graphmodel import limits
 from graphmodel.errors import Mistake, ModelError, listing, suggest
 from graphmodel.formats.parts import cells
-from graphmodel.formats.parts.grid import ROWS_SEARCHED, Grid, Header, Row, Unreadable, tidy, unreadable
+from graphmodel.formats.parts.grid import ROWS_SEARCHED, Grid, Header, Row, Unreadable, split_title, tidy, unreadable
 from graphmodel.formats.parts.package import OtherKindError, Package, Sheet, TextReader, TooLargeError
 
 _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
@@ -145,9 +145,22 @@ def _table(path: Path, package: Package, wanted: Header, title: str | None) -> G
         raise ModelError(Mistake(f"has a table on several sheets: {names}. {wanted.among_sheets}", str(path)))
     grid = found[chosen][1]
     grid.sheet = chosen.title
+    _add_comments(grid, package, chosen)
     if others := [sheet.title for sheet in sheets if sheet is not chosen]:
         grid.notes.add("unused", "", f"The sheet '{chosen.title}' of {path.name} is read, and not {listing(others)}.")
     return grid
+
+
+def _add_comments(grid: Grid, package: Package, sheet: Sheet) -> None:
+    """One on a title, or above it, is a caption."""
+    for place, written in package.comments(sheet):
+        column, row, *_ = range_boundaries(place)
+        text = tidy(re.sub(r"^[^\n:]{1,60}:\r?\n", "", written))  # without its author
+        if row > grid.header.number:
+            grid.comments[row, column - 1] = text
+        else:
+            title = "".join(grid.header.cells[column - 1 : column]) * (row == grid.header.number)
+            grid.above.append((row, f"{split_title(title)[0]} {text}"))
 
 
 def _named(path: Path, sheets: list[Sheet], title: str) -> Sheet:
