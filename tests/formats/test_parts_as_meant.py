@@ -377,3 +377,65 @@ def test_a_data_frame_holds_numbers_and_not_their_spelling():
 def test_a_bad_data_frame_is_refused_with_the_cause(columns, cause):
     with pytest.raises(gm.ModelError, match=cause):
         from_frame(pytest.importorskip("pandas").DataFrame(columns))
+
+
+@pytest.mark.parametrize(
+    ("table", "warned"),
+    [
+        ("Name,Qty,FPMH|a,2,2|b,3,6|Total,5,8", True),
+        ("Name,Qty,FPMH|a,2,2|b,3,6|,,8", True),
+        ("Name,Qty,FPMH,Redundancy|a,2,2,1oo2|b,3,6,", True),
+        ("Name,Qty,Each,FPMH|a,2,1,2|b,3,2,6", True),
+        ("Name,Qty,FPMH|a,2,2|b,3,6|Total,5,22", False),
+        ("Name,Qty,FPMH,Line total|a,2,2,4|b,3,6,18", False),
+    ],
+)
+def test_a_quantity_that_may_mean_something_else_gets_a_warning(solve, table, warned):
+    results = solve(table)
+    assert (rate(results), codes(results)) == (close(22e-6), ["quantity_in_doubt"] * warned)
+    assert not solve(table, parts="{file: p.csv, columns: {Qty: quantity}}").warnings
+
+
+@pytest.mark.parametrize(
+    ("table", "rest"),
+    [
+        ("Name,Count,Hours,MTBF|a,4,400,100|b,2,800,400", ""),
+        ("Name,Qty,weibull.shape,weibull.scale|a,4,1,100|b,1,1,400", ""),
+        ("Name,Count,weibull.shape,weibull.scale,like|c,1,1,100,|a,2,,,c|b,1,1,400,", ""),
+        ("Name,Qty,MTBF|a,4,|b,1,400", "components: {a: {weibull: {shape: 1, scale: 100}}}"),
+    ],
+)
+def test_a_count_that_cannot_multiply_is_passed_over_with_a_warning(solve, table, rest):
+    results = solve(table, f"{BOTH}\n{rest}")
+    assert (rate(results), codes(results)) == (close(0.0125), ["column_passed_over"])
+
+
+@pytest.mark.parametrize(
+    ("rows", "warned"),
+    [
+        *((rows, True) for rows in ("a,1|b,", "a,|b,1", "Pump,1|Valve,|Filter,2", "PUMPS,|P1,1|P2,")),
+        *((rows, False) for rows in ("Pumps,|Main,1|Valves,|Relief,2", "Pump,1|VALVES,|Relief,2", "a,1|rest:,|b,1")),
+    ],
+)
+def test_a_part_with_no_values_gets_a_warning(solve, rows, warned):
+    assert codes(solve(f"Name,FPMH|{rows}", "")) == ["part_without_values"] * warned
+
+
+@pytest.mark.parametrize(
+    ("title", "advice"),
+    [
+        *((title, "'Qty'") for title in ("No. of units", "No. off", "Units", "Number", "Amount", "Installed")),
+        *(("Multiplicity", "'Qty'"), ("Repair time (h)", "'mttr'"), ("MDT", "'mttr'"), ("μ", "'repair_rate'")),
+        *(
+            ("Mode", "'modes.open'"),
+            ("Age", "as new"),
+            ("Multiplier", "scale"),
+            ("Qty in stock", ""),
+            ("Spares qty", ""),
+        ),
+    ],
+)
+def test_a_column_that_is_no_key_gets_fitting_advice(solve, title, advice):
+    results = solve(f"Name,MTBF,{title}|a,100,2|b,400,3")
+    assert rate(results) == close(0.0125)
+    assert [advice in each["text"] for each in results.warnings] == [True] * bool(advice)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from graphmodel.errors import Mistake, Mistakes, ModelError, listing
-from graphmodel.formats.parts import frame, rows, stated_units, table, titles, values
+from graphmodel.formats.parts import counts, frame, rows, stated_units, table, titles, values
 from graphmodel.formats.parts.columns import Column, Columns
 from graphmodel.formats.parts.grid import Grid, Row, Unreadable
 from graphmodel.formats.parts.rows import Part
@@ -59,6 +59,8 @@ def read(source: "Path | DataFrame", model: Context | None = None) -> Document:
     lines = _lines(grid, columns, parts)
     _check_laws(grid, columns, model, parts, aside)
     _warn_of_working(grid, columns, model, parts)
+    counts.warn(grid, columns, parts, [*aside, *totals.values()])
+    rows.warn_of_parts(grid, columns, parts, aside)
     columns.note_titles()
     rows.note(grid, [*aside, *totals.values()])
     notes = (*table.unused_note(grid, columns.used | columns.ignored), *grid.notes)
@@ -185,12 +187,17 @@ class _Reader:
         """All of its cells, or none. Raises ValueError with the first that cannot be its key."""
         numbers, key = self._numbers(self._columns.keyed), column.key[0]
         fresh, twins, check = [], [], cache(lambda value: self._check_range(column.key, value))
+        by_name = {part.name: part for part in parts}
+        if key == "quantity":
+            counts.refuse_failures(self._grid, column)
         for part in parts:
             if (cell := part.row.cells[column.position]) in self._blanks:
                 continue
             try:
                 if isinstance(value := self._cell(column, cell, numbers), str):
                     check(value)
+                if key == "quantity" and self._value(value) != 1:
+                    counts.refuse_law(part, by_name, self._model.own_keys)
                 if (rival := _rival(part.entry, key)) and not column.key[1:]:
                     self._check_agreement(part.entry, rival, key, value)
                     twins.append((rival, part.name))

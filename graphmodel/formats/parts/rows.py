@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -132,6 +133,35 @@ def is_general(row: Row, last: int) -> bool:
     """Whether a row that is no part speaks for the whole table: it is below the `last` part, and marks no cell."""
     first = next(filter(None, row.cells))
     return row.number > last and (not _FOOTNOTE.match(first) or folded(first).startswith("note"))
+
+
+def warn_of_parts(grid: Grid, columns: Columns, parts: list[Part], aside: list[Row]) -> None:
+    """A part whose values were left out is a row with a name alone, as a heading is."""
+    styles, longest = {_style(part.name) for part in parts}, max(len(part.name.split()) for part in parts)
+    starts = {part.row.number for part in parts}
+    order = sorted([*starts, *(row.number for row in aside)])
+    below = dict(pairwise(order))
+    heading = None  # the style of one that opens the table, or stands under a repeated header
+    repeats = {below.get(row.number) for row in aside if row.cells == grid.header.cells}
+    for row in aside:
+        name = name_of(row, columns)
+        if not name or name.endswith(":") or _FOOTNOTE.match(name) or _LIKE_A_TOTAL.search(name):
+            continue
+        if row.cells == grid.header.cells or len(row.cells) == 1 < len(grid.header.cells):
+            continue
+        style, has_rows = _style(name), below.get(row.number) in starts
+        if has_rows and (row.number in repeats or (row.number == order[0] and name[0].isupper() and not style[2])):
+            heading = style
+        if style in styles and len(name.split()) <= longest + 1 and not (has_rows and style == heading):
+            text = (
+                f"Rows of {Path(grid.file).name} look like parts, but have no values, and are left out: {{names}}. "
+                "Give each its law; or, if it is a heading, end it with a colon."
+            )
+            grid.notes.warn("part_without_values", "parts", text, name)
+
+
+def _style(name: str) -> tuple[bool, bool, bool]:
+    return name[:1].islower(), name.isupper(), any(map(str.isdigit, name))
 
 
 def note(grid: Grid, rows: list[Row]) -> None:

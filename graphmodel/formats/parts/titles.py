@@ -9,6 +9,7 @@ from typing import NamedTuple, get_args
 from graphmodel.errors import listing, slips
 from graphmodel.formats.parts import scales
 from graphmodel.formats.parts.grid import Header, Raised, folded, split_title, tidy
+from graphmodel.model.advice import on_key
 from graphmodel.model.components import Component
 from graphmodel.model.fields import RATE, Amount, Schema
 
@@ -43,8 +44,16 @@ _FOOTNOTE = re.compile(rf"(?<![\d⁻])\s*(?:[*†‡]+|[{scales.RAISED[:10]}]|�
 # Usual columns without which a model looks better than it is.
 _TELLING = {
     r"interval|inspection|exposure|latency|dormancy": "Name it 'check.every', or failures count as showing at once.",
-    r"(^|_)(qty|qpa|quantity)(_|$)": "Each row counts as one unit. If it holds the units in series, name it 'Qty'.",
+    r"(^|_)(qty|qpa|qps|quantity)(_|$)|^(no|nr|nb|number)_(off|of_(units|parts|items|pieces)|installed|fitted)$"
+    r"|^(units|number|amount|installed|multiplicity|units_installed|anzahl)$": (
+        "Each row counts as one unit. If it holds the units in series, name it 'Qty'."
+    ),
+    r"multiplier|^(scale|scaling|(scale_|scaling_)?factor|exponent)$": "Put a scale in the title, as in 'λ (1e-6/h)'.",
+    r"^mode$": "For the share of each mode, give a column such as 'modes.open'.",
+    r"^age$": "Each part counts as new.",
 }
+_IN_STORE = re.compile(r"stock|spare|order|on_hand|store|inventory")
+_TRADE_TERMS = ("repair_time", "mdt", "mct", "downtime", "mu", "μ")
 # They look like keys, and mean something else.
 _OTHER_TERMS = re.compile(r"(^|_)(mtb(ur|r|m|ma|cf|sf|uf|o)|mtt(d|a|ur|ff)|mcbf|failure_(ratio|date|mode)s?)(_|$)")
 
@@ -174,17 +183,23 @@ def likeness(words: str) -> str:
     Without its column, a component would still be solved, and wrongly.
     """
     title = folded(re.sub(r"\W", " ", words))[:100]
-    if _OTHER_TERMS.search(title):
+    if _OTHER_TERMS.search(title) or (_IN_STORE.search(title) and re.search(r"qty|quantity", title)):
         return ""
+    if (term := title.removeprefix("mean_")) in _TRADE_TERMS:
+        return on_key(term, keys())
+    told = next((text for pattern, text in _TELLING.items() if re.search(pattern, title)), "")
+    if told and title in ("mode", "age"):
+        return told
     known = {name: ".".join(key) for name, key in keys().items() if key[0] not in TEXT + _TENTATIVE}
-    known |= {f"modes_{title.partition('_')[2]}": f"modes.{words.partition('.')[2] or 'NAME'}"} if "_" in title else {}
+    if "_" in title and title.startswith("m"):
+        known[f"modes_{title.partition('_')[2]}"] = f"modes.{words.partition('.')[2] or 'NAME'}"
     close = difflib.get_close_matches(title, [name for name in known if name[:6] != "modes_" or "." in words], 3, 0.85)
     sure = slips(title, close) + [name for name in known if sorted(name) == sorted(title) or title == f"{name}_min"]
     if sure:
         advice = "Write that, with any unit in brackets; or, to leave the column out, give it another title."
         raise ValueError(f"this is not a key. Did you mean '{known[sure[0]]}'? {advice}")
-    if advice := next((text for pattern, text in _TELLING.items() if re.search(pattern, title)), ""):
-        return advice
+    if told:
+        return told
     near = difflib.get_close_matches(title, known, 1, 0.74)
     known |= {name: name for name in _TENTATIVE[:4] if title not in ("quality", "liability", "repair_date")}
     if slipped := slips(title, known) if title != "unreliability" else []:
