@@ -104,7 +104,7 @@ def read(grid: Grid) -> Arcs:
         arcs = {a: {b: cell.text for b, cell in row.items()} for a, row in cells.items()}
     lines: dict[Steps, int] = {("transitions", name): row.number for name, row in rows.items()}
     is_discrete = bool(re.search(r"\bdtmc\b|\bdiscrete\b|\bper step\b", words))
-    is_discrete |= any(not period.spelling for period in caption.periods)
+    is_discrete |= any(period.hours and not period.spelling for period in caption.periods)
     return Arcs(arcs, lines, are_rates, caption, is_discrete)
 
 

@@ -1,5 +1,6 @@
 """What the words around a table of transitions say of all its numbers: their unit, their step, their direction."""
 
+import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -18,11 +19,12 @@ _SUBJECT = (
 )
 _WHOLE_SUBJECT = rf"(?:(?:{_SUBJECT}) )*(?:{_SUBJECT})"
 _PERCENT = re.compile(r"\bper ?cent(?:age)?s?\b", re.IGNORECASE)
-_NUMBER = r"(?P<number>\d+(?:[ ,]000)*(?:[.,]\d+)?(?:e[-+]?\d+)?|\bone\b|\ban?\b)"
+_NUMBER = r"(?P<number>\d+(?:[ ,]000)*(?:[.,]\d+)?(?:e[-+]?\d+)?|\bone\b)"
 _LENGTH = rf"{_NUMBER}[ -]?(?P<unit>(?:flight[ -]|operating )?[^\W\d]+)"
-_STEP = r"(?:\b(?:time[ -]?)?steps?|\bdt|[δ∆] ?t|\bdelta[ _]t|(?:^|(?<=[;(,])|(?<=[;,.] ))(?:time )?(?:cycle|interval|period))"
+_OPENS_A_CLAUSE = r"(?:^|(?<=[;(,])|(?<=[;,.] ))"
+_STEP = rf"(?:\b(?:time[ -]?)?steps?|\bdt|[δ∆] ?t|\bdelta[ _]t|{_OPENS_A_CLAUSE}(?:time )?(?:cycle|interval))"
 _IS = r"(?:[ :=;]|\b(?:length|size|duration|of|is|are|equals|lasts)\b)*"
-_OPENS, _CLOSES = rf"(?:^|;|\b(?:{_SUBJECT})\b)[ (\[]*", r"(?=[ )\]]*(?:[;,.]|$))"
+_OPENS, _CLOSES = rf"(?:^;*|\b(?:{_SUBJECT})\b)[ (\[]*", r"(?=[ )\]]*(?:[;,.]|$))"
 _STEPS = tuple(
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
@@ -38,7 +40,10 @@ _OTHER_STEP = re.compile(  # one that is no time
     re.IGNORECASE,
 )
 _PERHAPS_A_STEP = re.compile(rf"\b(?:every|intervals?|periods?|cycles?){_IS}{_LENGTH}", re.IGNORECASE)
-_PER_EVENT = re.compile(rf"{_OPENS}(per (?!step|transition|state|row|unit|time)[^\W\d]+){_CLOSES}", re.IGNORECASE)
+_PER_EVENT = re.compile(
+    rf"{_OPENS}(per (?!step|transition|state|row|unit|time|aircraft|engine|system|channel)[^\W\d]+){_CLOSES}",
+    re.IGNORECASE,
+)
 _FROM, _TO = r"(?:from|source|origin|current|present|old)", r"(?:to|target|destination|next|new)"
 _BY_COLUMN = re.compile(
     rf"(?:^|;) ?{_TO}(?: states?)?\W*[\\/|]\W*{_FROM}\b|\bfrom (?:the |a |each )?columns?\b(?! [a-z]\b| \d)"
@@ -81,15 +86,16 @@ def read(lines: list[tuple[int, str]]) -> Caption:
                     text = text.replace(match[0], " probabilities " if pattern is _STEPS[3] else ";")
         found.periods.extend(Period(match[0], number, None) for match in _OTHER_STEP.finditer(text))
         found.remote.extend(Period(it[0], number, _hours(it)) for it in _PERHAPS_A_STEP.finditer(text) if _hours(it))
-        mentions = list(captions.mentions(text, _SUBJECT))
-        for mention in mentions:
-            is_plain = mention.is_alone or bool(mention.is_plainly_about({0: _WHOLE_SUBJECT}))
+        for mention in captions.mentions(text, _SUBJECT):
+            if mention.is_of_another_matter:
+                continue
+            is_bare = re.fullmatch(r"(?i)\W*(?:units?\W*)?", mention.before.rpartition(";")[0])
+            is_plain = bool(is_bare and mention.is_alone) or bool(mention.is_plainly_about({0: _WHOLE_SUBJECT}))
             is_percent |= is_plain and "%" in mention.written
             if not (is_plain and mention.written == "%"):
                 _sort(mention, number, is_plain, found)
-        for match in _PER_EVENT.finditer(text):
-            if not scales.unit(match[1]):
-                found.unclear.append(Period(match[1], number, None))
+        events = (match[1] for match in _PER_EVENT.finditer(text))
+        found.periods.extend(Period(words, number, None) for words in events if not scales.unit(words))
     return found._replace(is_percent=is_percent)
 
 
@@ -101,7 +107,8 @@ def _sort(mention: Mention, line: int, is_plain: bool, found: Caption) -> None:
     hours = float(1 / (unit.size * (100 if "%" in mention.written else 1))) if is_read else None
     is_scale = not unit.dimension or not re.search(r"(?i)per|/|\^-1|^p", mention.spelling) or mention.written[0] in "x*"
     period = Period(mention.written, line, hours, mention.spelling, is_scale)
-    if is_plain and is_read:
+    is_for_some = mention.is_about("repair") and not mention.is_about("failure") and unit.size != 1
+    if is_plain and is_read and not is_for_some:
         found.periods.append(period)
     elif is_plain or mention.bearing(_SUBJECT) is Bearing.LIKELY:
         found.unclear.append(period)
@@ -123,9 +130,9 @@ def _hours(match: re.Match[str]) -> float | None:
 def unit_of_rates(grid: Grid, caption: Caption) -> Period | None:
     """That of the rates with none of their own."""
     advice = "Give the unit with the title of the rates, as in 'rate (/d)', and remove these words."
-    for period in caption.unclear:
-        fault = "may be meant for the rates" if period.hours else "is no unit of a rate that can be read"
-        raise ModelError(Mistake(f"'{period.words}' {fault}. {advice}", grid.file, period.line))
+    for each in caption.unclear:
+        fault = "may be meant for the rates" if each.hours else "is no unit of a rate that can be read"
+        raise ModelError(Mistake(f"'{each.words}' {fault}. {advice}", grid.file, each.line))
     period = _only(grid, [each for each in caption.periods if each.spelling])
     if caption.is_percent and not (period and "%" in period.spelling):
         message = "'%' alone is no unit of a rate. Give the time with it, as in 'rate (%/y)'."
@@ -145,6 +152,14 @@ def step(grid: Grid, caption: Caption) -> Period | None:
     if not caption.periods:
         _warn(grid, caption.remote, "a step is taken as 1 h")
     return _only(grid, caption.periods)
+
+
+def check_step(grid: Grid, caption: Caption, given: object) -> None:
+    """A step that is set wins over one that is stated, and leaves the probabilities as they are."""
+    with suppress(ValueError):  # the model says what is wrong
+        hours = quantities.read(given, {}).value
+        others = [each for each in caption.periods if each.hours and not math.isclose(each.hours, hours)]
+        _warn(grid, others, f"its probabilities are taken for a step of {hours:.12g} h")
 
 
 def refuse_scales(grid: Grid, caption: Caption) -> None:

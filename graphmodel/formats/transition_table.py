@@ -11,7 +11,7 @@ from graphmodel import files
 from graphmodel.errors import Mistake, ModelError
 from graphmodel.formats import matrix_table, transition_captions
 from graphmodel.formats.matrix_table import Arcs
-from graphmodel.formats.parts import reading, scales, table, values
+from graphmodel.formats.parts import captions, reading, scales, table, values
 from graphmodel.formats.parts.grid import Grid, NoHeaderError, Row, folded, letters, split_title
 from graphmodel.formats.transition_captions import Caption
 from graphmodel.model import units
@@ -34,7 +34,10 @@ _OTHER_ENDS = (
 _OTHER_WEIGHTS = dict.fromkeys(("p", "prob", "transition_probability"), "probability")
 _OTHER_WEIGHTS |= dict.fromkeys(("λ", "lambda", "transition_rate"), "rate")
 _OF_A_CHAIN = ("step", "down", "mission_time", "rewards")
-_PER_STEP = re.compile(r"probability\W*(?:\bper\b(?! ?cent)|/)\s*\w.*", re.IGNORECASE)
+_PER_STEP = re.compile(
+    rf"probability\W*(?:\bper\b(?! ?cent)|/)\s*\w.*|(?:{'|'.join(captions.ADJECTIVES)}) probability", re.IGNORECASE
+)
+_STEP_TITLES = ("step", "time_step", "step_length", "dt", "δt")
 
 
 class _Layout(NamedTuple):
@@ -65,7 +68,7 @@ def read_given(path: Path, settings: Mapping[str, Any]) -> Document:
         if kind == "process" or (has_end and not arcs.is_discrete and not is_asked):
             rows, data = rows | {name: {} for name in ends}, {"kind": "process"}
         else:
-            data["step"] = _step(grid, arcs, is_given="step" in settings, has_end=has_end)
+            data["step"] = _step(grid, arcs, settings, has_end=has_end)
     lines = {(): grid.header.number, **arcs.lines}
     return Document(data | {"start": next(iter(rows)), "transitions": rows}, grid.file, lines, notes=tuple(grid.notes))
 
@@ -78,8 +81,9 @@ def _is_certain_loop(name: str, row: dict[str, str]) -> bool:
     return chances.pop(name) == 1 and not any(chances.values())
 
 
-def _step(grid: Grid, arcs: Arcs, *, is_given: bool, has_end: bool) -> str:
-    if is_given:
+def _step(grid: Grid, arcs: Arcs, settings: Mapping[str, Any], *, has_end: bool) -> str:
+    if "step" in settings:
+        transition_captions.check_step(grid, arcs.caption, settings["step"])
         return "1 h"  # until the setting is applied
     period = transition_captions.step(grid, arcs.caption)
     step = f"{period.hours:.17g} h" if period else "1 h"
@@ -93,6 +97,7 @@ def _listed(grid: Grid) -> Arcs:
     layout = _layout(grid)
     title = grid.header.cells[layout.columns[2]]
     caption = transition_captions.read([*grid.above, *[(grid.header.number, title)] * layout.is_discrete])
+    step_columns = [] if layout.are_rates else _add_steps(grid, caption)
     layout = _with_unit(grid, layout, caption)
     numbers = values.Numbers(grid, layout.columns[2:])
     transitions: dict[str, dict[str, str]] = {}
@@ -107,8 +112,20 @@ def _listed(grid: Grid) -> Arcs:
         lines["transitions", source, target] = row.number
     if not transitions:
         raise ModelError(Mistake("has no rows under its header.", grid.file, grid.header.number))
-    grid.notes.extend(table.unused_note(grid, set(layout.columns)))
+    grid.notes.extend(table.unused_note(grid, {*layout.columns, *step_columns}))
     return Arcs(transitions, lines, layout.are_rates, caption, layout.is_discrete)
+
+
+def _add_steps(grid: Grid, caption: Caption) -> list[int]:
+    """Add the times in a column `step` to the caption, and return that column. Bare numbers may count the steps."""
+    for at, title in enumerate(grid.header.cells):
+        words, unit = split_title(title)
+        if folded(words) in _STEP_TITLES:
+            cells = {row.cells[at]: row.number for row in reversed(grid.rows) if row.cells[at]}
+            stated = transition_captions.read([(line, f"step {cell} {unit}") for cell, line in cells.items()])
+            caption.periods.extend(stated.periods)
+            return [at] * bool(stated.periods)
+    return []
 
 
 def _with_unit(grid: Grid, layout: _Layout, caption: Caption) -> _Layout:

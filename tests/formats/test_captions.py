@@ -83,6 +83,12 @@ def test_a_unit_that_cannot_be_applied_is_refused_by_name(kind, words):
         "Failure rates per year of manufacture",
         "Failure rates per flight phase",
         "Failure rates per flight hour",
+        "Failure rates per mission hour",
+        "Failure rates in flight",
+        "Failure rates (per year) converted to per hour",
+        "Annual removal rates",
+        "Interest rates in %",
+        "Data in years 2019-2023",
         "Failure rates N/A for the cycle counter",
     ],
 )
@@ -94,7 +100,12 @@ def test_words_that_only_occur_change_nothing(kind, caption):
 @pytest.mark.parametrize("kind", TABLES)
 @pytest.mark.parametrize(
     "caption",
-    ["Failure rates from FIT handbook SN 29500", "Monthly failure rate report", "Incidents per 1000 FH so far"],
+    [
+        "Failure rates from FIT handbook SN 29500",
+        "Monthly failure rate report",
+        "Derived from annual rates",
+        "Incidents per 1000 FH so far",
+    ],
 )
 def test_words_that_could_be_meant_get_a_warning(kind, caption):
     assert under(caption, kind) == (close(1), ["unit_in_a_remark"])
@@ -219,3 +230,45 @@ def test_a_list_of_arcs_may_have_other_titles(header, mttf):
 def test_a_caption_must_agree_with_the_title_of_the_arcs():
     with pytest.raises(gm.ModelError, match="'per year'"):
         chain("Rates per year|from,to,rate (/d)|up,down,1|down,up,1")
+
+
+@pytest.mark.parametrize(
+    "caption", ["Mission time,10 h", "A second transition matrix", "Load,%", "Utilisation,per year"]
+)
+def test_a_title_block_states_no_step_and_no_unit(caption):
+    assert [chain(f"{caption}|{STEPS}")["mttf"], chain(f"{caption}|{RATES}")["mttf"]] == close([10, 2])
+
+
+def test_a_list_may_state_its_step_in_a_title_or_a_column():
+    assert chain("from,to,Annual probability|up,down,1|down,up,1")["mttf"] == close(8760)
+    assert chain("from,to,probability,Step (d)|up,down,1,2|down,up,1,2")["mttf"] == close(48)
+    with pytest.raises(gm.ModelError, match="says both"):
+        chain("from,to,probability,step|up,down,1,1 y|down,up,1,1 d")
+
+
+def test_a_step_that_is_set_against_the_caption_gets_a_warning():
+    found = chain("per year" + STEPS, step="1 d")
+    assert (found["mttf"], codes(found)) == (close(240), ["unit_in_a_remark"])
+    assert not chain("per year" + STEPS, step="12 months").warnings
+
+
+@pytest.mark.parametrize("kind", ["matrix", "arcs"])
+def test_a_unit_for_some_arcs_is_refused(kind):
+    with pytest.raises(gm.ModelError, match="'per day' may be meant"):
+        under("Repair rates per day", kind)
+
+
+@pytest.mark.parametrize("kind", TABLES)
+@pytest.mark.parametrize(
+    ("caption", "words"),
+    [
+        ("Rates at full load per year", "per year"),
+        ("Rates without repair in FIT", "FIT"),
+        ("Spares list (FIT)", "FIT"),
+        ("Failure rates revised per million hours", "per million hours"),
+        ("Failure rates converted from FPMH to per year", "per year"),
+    ],
+)
+def test_other_words_do_not_hide_a_unit(kind, caption, words):
+    with pytest.raises(gm.ModelError, match=f"'{words}'"):
+        under(caption, kind)

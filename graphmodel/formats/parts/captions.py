@@ -19,7 +19,7 @@ _FILLER = (
 _ANY = r"values?|figures?|numbers?|data|units?"
 _KINDS = {Dimension.RATE: r"rates?|failures", Dimension.TIME: r"times?|durations?", Dimension.RATIO: r"probabilit\w+"}
 _ON_FAILURES = r"rates?|failures?|λ|lambda|fr|mtbf|mttf|mttr|values?|figures?|units?|scale"
-_ABROAD = r"ausf[aä]ll\w*|\w*raten?|taux|défaillances?|tasas?|tass[oi]"
+_ABROAD = r"ausf[aä]ll\w*|\w*raten|taux|défaillances?|tasas?|tass[oi]"
 _VALUE = re.compile(r"[ )\]]*[:=;] ?\d[\d.,]*(?:;|$)")  # after the unit of a label, as in 'Flight time (min): 90'
 _SCALED = re.compile(r"fpmh|(?-i:\bFITs?\b)|in time|thousand|illion|mio|\^|^[x*]|(?:per|/) ?\(?\d", re.IGNORECASE)
 
@@ -32,18 +32,22 @@ _QUALIFIED = re.compile(  # what an adjective may belong to
     r"(?: matrix)?(?: (?:and|&) \w+ rates?)?"
 )
 # Scales and counts that no time can be made of. Each stands for a unit that is doubtful, and so is never applied.
-_COUNTS = r"(?:flight[ -]cycle|flight|cycle|landing|demand|sortie|mission|start|operation|actuation|mile|km|fc)s?"
+_COUNTS = r"(?:flight[ -]cycle|flight|cycle|landing|demand|sortie|mission|start|operation|actuation|mile|km|fc"
+_COUNTS += r"|flt|leg|sector|trip|shift|decade)"
 _UNREAD = (
-    (re.compile(rf"(?:per|/) ?(?:\d+ )?{_COUNTS}", re.IGNORECASE), scales.Unit(1, "/h")),
-    (re.compile(_COUNTS, re.IGNORECASE), scales.Unit(-1, "h")),
+    (re.compile(rf"(?:per|/) ?(?:\d+ )?{_COUNTS}s?", re.IGNORECASE), scales.Unit(1, "/h")),
+    (re.compile(rf"{_COUNTS}s|km|fc", re.IGNORECASE), scales.Unit(-1, "h")),
     (re.compile(r"ppm|ppb|‰|per mille|(?:thousand|million|billion)ths", re.IGNORECASE), scales.Unit(1, "")),
 )
 _OTHER_MATTER = re.compile(
     r"\b(?:costs?|prices?|budgets?|weights?|mass|limits?|removals?|utili[sz]ation|usage|ages?|warranty|lead times?"
-    r"|stock|spares|production|deliveries|sales|labou?r|interest|discount|load|schedule|repairs?|flies|flown)\b"
+    r"|stock|spares|production|deliveries|sales|labou?r|interest|discount|load|schedule|flies|flown"
+    r"|exchange|confidence|flight rates?)\b"
 )
-_HOW_OFTEN = re.compile(r"\b(?:once|twice|\w+ times|updated|reviewed|revised|issued|published|checked|audited) $")
+_HOW_OFTEN = re.compile(r"\b(?:once|twice|\w+ times|updated|reviewed|revised|issued|checked|audited|not) $")
 _OF_A_DATE = re.compile(r" of (?:manufactur|build|production|delivery|entry|purchase|issue|install)| phases?\b")
+_CONVERTED = re.compile(r"[ )\],]*(?:(?:were|are|have been) )?converted (?:in)?to (?:$|hourly)")
+_TARGET = re.compile(r"[ )\],]*(?:[\w ]*converted )?(?:in)?to ")  # between a unit and that of a conversion
 _SHARED_NOUN = re.compile(r"\b(\w+)(?:, (\w+),?)?(?: and | & | or | ?/ ?)(\w+) (rates?|times?)\b")
 _NOUN_FIRST = re.compile(r"\b(rates?|times?) (?:of|to) (failure|repair)s?(?: (?:and|&) (?:of |to )?(\w+?)s?\b)?")
 _AND = r"(?:,? and | & | or |, | ?/ ?)"
@@ -94,15 +98,29 @@ class Mention(NamedTuple):
         return re.search(_AND, self._clause) is not None
 
     @property
+    def is_of_another_matter(self) -> bool:
+        """Such as costs. The cell before may be the label of one that holds only the unit."""
+        clause = re.split(r"\. |;", self.before.rstrip("; "))[-1]
+        rest, count = re.subn(rf"{_OTHER_MATTER.pattern}(?: (?:rates?|{_ANY}))?", "", clause)
+        is_ours = re.search(rf"\b(?:{_ON_FAILURES}|probabilit\w+|matrix|transitions?)\b", rest)
+        return bool(count) and not is_ours and not self._is_of_failures
+
+    @property
+    def _is_of_failures(self) -> bool:
+        return self.unit.spelling.casefold() in ("fit", "fits", "fpmh")
+
+    @property
     def _clause(self) -> str:
         return re.split(r"\. |;", self.before)[-1]
 
     def bearing(self, subject: str) -> Bearing:
         """On the column that `subject` matches."""
         is_about, clause = self.is_about(subject), self._clause
-        if _HOW_OFTEN.search(clause) or _OF_A_DATE.match(self.after):
+        if (_HOW_OFTEN.search(clause) and not self.is_scaled) or _OF_A_DATE.match(self.after):
             return Bearing.NONE
-        if not is_about and _OTHER_MATTER.search(clause):
+        if _CONVERTED.match(self.after) or (self.unit.dimension is Dimension.TIME and re.match(r" \d", self.after)):
+            return Bearing.NONE
+        if not is_about and (self.is_of_another_matter or re.search(r"\brepair (?:rate|time)s?\W*(?:in )?$", clause)):
             return Bearing.NONE
         if re.search(r"\bfrom (?:the )?$", clause):
             return Bearing.NONE if re.match(r" (?:in)?to ", self.after) else Bearing.REMOTE
@@ -110,8 +128,8 @@ class Mention(NamedTuple):
             return Bearing.REMOTE
         is_general = re.search(rf"\b(?:{_ANY}|{_ABROAD}|{_ON_FAILURES}|times?|durations?)\b", clause)
         is_bare = re.fullmatch(rf"{_FILLER}(?:per |/ ?)?", clause) or re.search(r"[(\[] ?$", clause)
-        is_of_failures = self.unit.spelling.casefold() in ("fit", "fits", "fpmh")
-        return Bearing.LIKELY if is_about or is_general or is_bare or is_of_failures else Bearing.REMOTE
+        is_bare = is_bare or _TARGET.fullmatch(self.before)
+        return Bearing.LIKELY if is_about or is_general or is_bare or self._is_of_failures else Bearing.REMOTE
 
     def is_plainly_about(self, subjects: Mapping[int, str]) -> list[int]:
         """The `subjects` of a text that says no more than "MTBF and MTTR are in days" does."""
@@ -143,7 +161,7 @@ def mentions(cells: str, subject: str = "") -> Iterator[Mention]:
     `subject` matches other words for the numbers than those of a parts table.
     """
     text = " ".join(scales.lowered(cells).split())
-    ours = "|".join(filter(None, [_ON_FAILURES, subject]))
+    ours = "|".join(filter(None, [_ON_FAILURES, _ABROAD, subject]))
     found = list(_units(text))
     ends, starts = [0, *(end for _, end, _ in found)], [*(start for start, _, _ in found[1:]), len(text)]
     for (start, end, unit), last, following in zip(found, ends, starts, strict=False):
@@ -161,7 +179,8 @@ def _adjectives(text: str, ours: str) -> Iterator[Mention]:
         before = text[max(0, match.start() - _NEAR) : match.start()].casefold()
         after = text[match.end() : match.end() + _NEAR].casefold()
         if noun := _QUALIFIED.match(after):
-            before, after = f"{noun[0].strip()} ", after[noun.end() :]
+            is_a_source = re.search(r"\b(?:not|no|from|with|than|to|into|on|against) (?:the )?$", before)
+            before, after = noun[0].strip() + (" from " if is_a_source else " "), after[noun.end() :]
         elif not (re.search(rf"(?:^|;|\b(?:{ours})\b){_FILLER}$", before) and re.match(r"[ )\]]*(?:[.,;]|$)", after)):
             continue
         spelling = f"per {ADJECTIVES[match[0].casefold()]}"
@@ -213,7 +232,7 @@ def _gives_a_unit(mention: Mention, ours: str) -> bool:
         return (on_failures or mention.is_alone) and (written[0] in "/pP" or (mention.is_set_off and on_failures))
     if written[0].isdigit() and not mention.is_set_off:
         return bool(re.search(r"\b(?:per|pro|par|por|je) ?$", before) or re.search(r"(?:rates|values) ?$", before))
-    if _SCALED.search(written):
+    if _SCALED.search(written) or (_TARGET.fullmatch(before) and mention.unit.dimension is Dimension.RATE):
         return True
     if not on_failures and _VALUE.match(mention.after):
         return False

@@ -22,11 +22,11 @@ _PER = re.compile(rf"(?:1 ?)?(?:per|/) ?\(?{_SCALE} ?(?P<rest>[^()]+)\)?")
 _AROUND = re.compile(
     r"^(?:in )?(?:units of )?(?:(?:failures?|fails?|faults?|events?|f) ?(?=per\b|/))?|\.$", re.IGNORECASE
 )
-_OF_SERVICE = re.compile(r"\b(?:operating|operational|flying|op\.?) (?=h)", re.IGNORECASE)
+_OF_SERVICE = re.compile(r"\b(?:operating|operation(?:al)?|mission|service|running|flying|op\.?) (?=h)", re.IGNORECASE)
 # 10⁶ that has lost its height, and 10E6, which some write for 1e6 and a program reads as 1e7.
 _DOUBTFUL = re.compile(r"(?:(?:per|[/x*]) ?10[3-9]|(?:per|[/x*])? ?10e[-+]?\d+)(?: ?/? ?[a-z]+)?", re.IGNORECASE)
 _RESPELT = (
-    (re.compile(r"(?i:\bper annum|\bp\. ?a|\bpro jahr|\bpar an)$|^(?:1 ?)?/ ?a$|^a\^-1$"), "per year"),
+    (re.compile(r"(?i:\bper annum|\bp\. ?a|\bper a|\bpro jahr|\bpar an)$|^(?:1 ?)?/ ?a$|^a\^-1$"), "per year"),
     (re.compile(r"(?i)\bper quarter$"), "per 3 months"),
     (re.compile(r"(?i)\bper calendar "), "per "),
     (re.compile(r"\bM ?(?=(?:h|hrs?|hours|FH)\b)"), "million "),
