@@ -22,10 +22,10 @@ def refuse_failures(grid: Grid, column: Column) -> None:
             raise ValueError(f"beside '{title}', it may count failures. If it counts units in series, name it 'Qty'.")
 
 
-def refuse_law(part: Part, parts: Mapping[str, Part], own_keys: Mapping[str, frozenset[str]]) -> None:
-    """Raises ValueError if several units with the part's law are no one component."""
-    name, seen = part.name, set[str]()
-    if "quantity" in own_keys.get(name, ()):
+def refuse_law(part: Part, parts: Mapping[str, Part], own_keys: Mapping[str, frozenset[str]], seen: set[str]) -> None:
+    """Raises ValueError if several units with the part's law are no one component. `seen` are the parts checked."""
+    name = part.name
+    if not name or "quantity" in own_keys.get(name, ()):
         return
     while name not in seen:
         seen.add(name)

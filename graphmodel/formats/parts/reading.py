@@ -187,7 +187,7 @@ class _Reader:
         """All of its cells, or none. Raises ValueError with the first that cannot be its key."""
         numbers, key = self._numbers(self._columns.keyed), column.key[0]
         fresh, twins, check = [], [], cache(lambda value: self._check_range(column.key, value))
-        by_name = {part.name: part for part in parts}
+        by_name, checked = {part.name: part for part in parts}, set[str]()
         if key == "quantity":
             counts.refuse_failures(self._grid, column)
         for part in parts:
@@ -197,7 +197,7 @@ class _Reader:
                 if isinstance(value := self._cell(column, cell, numbers), str):
                     check(value)
                 if key == "quantity" and self._value(value) != 1:
-                    counts.refuse_law(part, by_name, self._model.own_keys)
+                    counts.refuse_law(part, by_name, self._model.own_keys, checked)
                 if (rival := _rival(part.entry, key)) and not column.key[1:]:
                     self._check_agreement(part.entry, rival, key, value)
                     twins.append((rival, part.name))

@@ -136,9 +136,10 @@ class Captions:
         seen, subject = set[str](), _subject(column)
         for row, at, text in remarks:
             is_anothers = at in self._used and at not in (column.position, self._names)
-            if text in seen or is_anothers or not _is_bare(row.cells[column.position]):
+            form = re.sub(r"[2-9]\d*", "2", text)  # remarks often differ only in a serial number
+            if form in seen or is_anothers or not _is_bare(row.cells[column.position]):
                 continue
-            seen.add(text)
+            seen.add(form)
             for mention in captions.mentions(text):
                 unit = mention.unit
                 if unit.size == 1 or unit.dimension not in (None, column.dimension):
