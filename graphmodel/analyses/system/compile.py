@@ -6,6 +6,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 from functools import cache, partial
 from itertools import combinations
+from types import MappingProxyType
 
 from graphmodel.analyses.measures import LeftOutError, Options, Remembered
 from graphmodel.analyses.system import events
@@ -19,7 +20,7 @@ from graphmodel.engines.chance import ALWAYS, NEVER, Chance, shares
 from graphmodel.engines.removal_cycle import Drift
 from graphmodel.memory import collector_paused
 from graphmodel.model.blocks import Block, Network
-from graphmodel.model.components import PHASES, Component
+from graphmodel.model.components import PHASES, Component, Monitoring
 from graphmodel.model.system import System
 from graphmodel.model.units import complement
 from graphmodel.notes import Notes
@@ -35,6 +36,7 @@ _LAWS: dict[str, Callable[..., laws.Law | laws.GLM | laws.PeriodicTest]] = {  # 
     "weibull": laws.Weibull, "gamma": laws.Gamma, "dn": lambda mean, cv: laws.InverseGaussian(mean, cv),
     "lognormal": laws.Lognormal, "glm": laws.GLM, "periodic_test": laws.PeriodicTest,
 }  # fmt: skip
+_UNMONITORED = MappingProxyType[str, events.Monitor]({})
 _EVIDENT = (Mode("", 1.0, ALWAYS, None),)
 
 # A component or a block, and the one mode in which its components count as failed; or None for any mode.
@@ -105,11 +107,7 @@ def _process(system: System, name: str) -> FailureProcess:
         intermittent_rate=given.intermittent_rate and given.quantity * given.intermittent_rate,
         replacement_interval=given.replace_every,
         runs_for=given.runs_for,
-        monitors={
-            phase: events.Monitor(_chance(monitor.false_alarm), _chance(monitor.missed))
-            for phase, monitor in given.monitoring or ()
-            if monitor
-        },
+        monitors=_monitors(given.monitoring) if given.monitoring else _UNMONITORED,
         external=given.external,
         standby=place,
         common_cause=events.CommonCause(system.cause_of[name], 1) if name in system.cause_of else None,
@@ -119,16 +117,20 @@ def _process(system: System, name: str) -> FailureProcess:
 def _law(given: Component) -> events.ProcessLaw:
     if given.state:
         return ALWAYS if given.state == "failed" else NEVER
+    if (rate := given.constant_rate) is not None:
+        return laws.Exponential(rate, given.mean_life)
     if fixed := given.fixed_chance:
         return Chance(*fixed)
     if given.no_law is not None or given.not_read is not None:
         return events.Unknown(given.no_law or given.not_read or "", is_event=given.not_read is None)
-    if given.constant_rate is not None:
-        return laws.Exponential(given.constant_rate, given.mean_life)
     if isinstance(given.failure_rate, dict):
         return events.RatesByPhase(given.failure_rate)
     key = next(key for key in _LAWS if getattr(given, key))
     return _LAWS[key](**dict(getattr(given, key)))
+
+
+def _monitors(given: Monitoring) -> dict[str, events.Monitor]:
+    return {phase: events.Monitor(_chance(each.false_alarm), _chance(each.missed)) for phase, each in given if each}
 
 
 def _modes(given: Component) -> tuple[Mode, ...]:

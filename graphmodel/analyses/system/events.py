@@ -137,6 +137,8 @@ class FailureProcess:
     @property
     def checks(self) -> list[Check]:
         """Those of its modes, each once."""
+        if len(self.modes) == 1:  # nearly all
+            return [check] if (check := self.modes[0].check) else []
         return list({mode.check: None for mode in self.modes if mode.check})
 
     @property
@@ -265,7 +267,7 @@ class FaultTree:
 
     def _by_node(self, failed: ChanceOfProcess) -> Callable[[int], Chance]:
         events, draws = self.events, self.draws
-        return lambda node: failed(events[node].process) if node in events else draws[node].chance
+        return lambda node: draws[node].chance if node in draws else failed(events[node].process)
 
 
 class FlightProfile(NamedTuple):

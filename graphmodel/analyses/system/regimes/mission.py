@@ -15,6 +15,7 @@ from graphmodel.notes import Notes
 FROM_NEW = "from new, with no repair"
 FROM_NEW_ALONE = "from new, with only the repair that a law has built in"
 BUILT_IN = "A glm or a periodic_test has its own repair built in, so a figure is the chance of being down just then."
+_NO_CURVE = (RatesByPhase, Unknown)
 METHODS = {
     "Mission": "Unreliability is the chance of being failed at the mission time, from new and with no repair.",
     "Built-in repair": f"Unreliability is taken at the mission time, from new. mttr plays no part. {BUILT_IN}",
@@ -46,7 +47,7 @@ class Mission(Regime):
         return self.standby_life(process) if isinstance(process, StandbyProcess) else process.life
 
     def failed_at(self, process: Process, time: Values) -> Chance:
-        if isinstance(process, StandbyProcess) or isinstance(law := process.law, RatesByPhase | Unknown):
+        if isinstance(process, StandbyProcess) or isinstance(law := process.law, _NO_CURVE):
             return self.life(process).failed(time)
         return law if isinstance(law, Chance) else law.failed(time)
 
@@ -55,19 +56,22 @@ class Mission(Regime):
         if process not in self._failed:
             if isinstance(process, FailureProcess) and isinstance(process.law, Unknown):
                 raise process.law.error(process.name)
-            self._warn_of_maintenance(process)
+            for unit in process.components:
+                if (unit.replacement_interval or unit.checks) and unit.is_time_dependent:
+                    self._warn_of_maintenance(unit)
             yes, no = self.failed_at(process, self.time if process.is_time_dependent else 0.0)
             self._failed[process] = Chance(float(yes), float(no))
         return self._failed[process]
 
-    def _warn_of_maintenance(self, process: Process) -> None:
-        for unit in process.components if process.is_time_dependent else ():
-            if unit.is_time_dependent and self.time > (every := _first_renewal(unit))[0]:
-                text = (
-                    "The mission is longer than the time to a check or a replacement of {names}, yet unreliability "
-                    "counts none: it is from new, with no maintenance. For the risk with them, state a condition."
-                )
-                self.notes.warn("mission_past_maintenance", f"components.{unit.name}.{every[1]}", text, unit.name)
+    def _warn_of_maintenance(self, unit: FailureProcess) -> None:
+        spans = [(check.every, "check.every") for check in unit.checks]
+        first, key = min([(unit.replacement_interval or math.inf, "replace_every"), *spans])
+        if self.time > first:
+            text = (
+                "The mission is longer than the time to a check or a replacement of {names}, yet unreliability "
+                "counts none: it is from new, with no maintenance. For the risk with them, state a condition."
+            )
+            self.notes.warn("mission_past_maintenance", f"components.{unit.name}.{key}", text, unit.name)
 
     def probability(self, event: BasicEvent) -> float:
         return float(event.given(self.failed(event.process)).yes)
@@ -75,9 +79,3 @@ class Mission(Regime):
     def density(self, process: Process) -> float:
         """Of its life, at the end of the mission."""
         return float(self.life(process).density(self.time)) if process.is_time_dependent else 0.0
-
-
-def _first_renewal(process: FailureProcess) -> tuple[float, str]:
-    """The time to its first check or replacement, and the key that sets it."""
-    checks = [(mode.check.every, "check.every") for mode in process.modes if mode.check]
-    return min([(process.replacement_interval or math.inf, "replace_every"), *checks])
