@@ -48,7 +48,7 @@ class Renewal:
     def __init__(self, process: FailureProcess, mission: Mission) -> None:
         self.process, self.name, self.mission = process, process.name, mission
 
-    @property
+    @once
     def down(self) -> Chance:
         law = self.process.law
         return law if isinstance(law, Chance) else self._with_shortage(self._down_with_a_spare)
