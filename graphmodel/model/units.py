@@ -51,7 +51,8 @@ _UNITS = {
 }
 _USUAL = "h min s FH d weeks months y /h /FH FIT fpmh % /s /min /d /y km km/h hours minutes days years"
 
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+RAISED, LEVEL = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-"
+_LOWERED = str.maketrans(RAISED, LEVEL)
 _LARGE = {"hundred": 10**2, "thousand": 10**3, "million": 10**6, "billion": 10**9}
 _POWER = r"(?:(?:1(?:\.0)?)?e|10\^)\(?([-+]?[0-9]{1,2})\)?"
 _SCALED = re.compile(rf"(?:[*x]?{_POWER}|[*x]1(0+)|({'|'.join(_LARGE)})s?(?:of)?)\*?(.+)")
@@ -95,9 +96,7 @@ def unit(text: str) -> tuple[Fraction, Dimension] | None:
     >>> [float(unit(each)[0]) for each in ("per 10^6 FH", "%/1000 h", "1e-6/h", "thousand hours")]
     [1e-06, 1e-05, 1e-06, 1000.0]
     """
-    spelling = re.sub(
-        "[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda raised: "^" + raised[0].translate(_RAISED) + " ", plain(text).casefold()
-    )
+    spelling = re.sub(f"[{RAISED}]+", lambda raised: "^" + raised[0].translate(_LOWERED) + " ", plain(text).casefold())
     spelling = re.sub(r"\bp\.a\.$|\bper annum$", "per y", spelling.strip())
     spelling = re.sub(r"\bper\b", "|", spelling).replace("**", "^")
     spelling = re.sub(r"(?<=[\s*])1\s*/", "/", spelling).replace("*/", "/")  # as in `1e-6 1/h`

@@ -15,7 +15,7 @@ from graphmodel.model.fields import PROBABILITY, RATE
 from graphmodel.model.markov import Markov
 from graphmodel.model.model import Model
 from graphmodel.model.process import Process
-from graphmodel.model.transitions import States
+from graphmodel.model.transitions import States, is_rest
 
 
 def process_graph(model: Model) -> nx.DiGraph:
@@ -97,8 +97,7 @@ def _read_states_and_arcs(draft: Draft, weight: str) -> None:
 
 def _with_rest(written: object, parameters: object) -> object:
     """`rest` in any letter case, unless a parameter is spelt so."""
-    is_rest = isinstance(written, str) and written.casefold() == "rest"
-    return "rest" if is_rest and not (isinstance(parameters, Mapping) and written in parameters) else written
+    return "rest" if is_rest(written, parameters if isinstance(parameters, Mapping) else ()) else written
 
 
 def _sum(first: Any, second: Any, weight: str) -> float:

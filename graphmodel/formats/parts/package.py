@@ -17,7 +17,7 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS
 
 from graphmodel import limits
 from graphmodel.formats.parts.grid import Raised, tidy
-from graphmodel.formats.parts.scales import LEVEL, RAISED
+from graphmodel.model.units import LEVEL, RAISED
 
 _SMALL = 2_000_000  # bytes that are quick to read, however tightly they were packed
 _RAISE = str.maketrans(LEVEL + "−–", RAISED + "⁻⁻")

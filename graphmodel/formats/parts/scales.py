@@ -6,9 +6,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from graphmodel.model import units
-from graphmodel.model.units import Dimension
+from graphmodel.model.units import LEVEL, RAISED, Dimension
 
-RAISED, LEVEL = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-"
 _LOWERED = str.maketrans(RAISED + "–", LEVEL + "-")
 _EXPONENT = re.compile(f"[{RAISED}]+")
 _WORDS = {"k": 3, "thousand": 3, "million": 6, "mio": 6, "billion": 9}
