@@ -16,9 +16,15 @@ from graphmodel.errors import LimitError, Mistake, ModelError, listing, suggest
 from graphmodel.notes import LEFT_OUT, Note, Notes, naming
 
 
-def solve(analysis: Analysis, only: Sequence[str] = ()) -> Results:
-    """The results under the paths in `only`, or all of them. What is past a limit is left out with a note."""
-    scopes = _scopes(analysis)
+def solve(analysis: Analysis, only: Sequence[str] = (), without: tuple[str, ...] = ()) -> Results:
+    """The results under the paths in `only`, or all of them. What is past a limit is left out with a note.
+
+    Measures whose own paths start with one of `without` are passed over.
+    """
+    scopes = [
+        scope._replace(measures=[each for each in scope.measures if not each.path.startswith(without)])
+        for scope in _scopes(analysis)
+    ]
     wanted = {path: selection.select(scopes, path) for path in only or [""]}  # refuses a slip before any work
     _spread_naming(wanted.values())
     results = Results(analysis)

@@ -71,7 +71,7 @@ def verify(analysis: Analysis) -> Verification:
     if not model._has_rules:
         raise model._document.error((), "there is nothing to verify. Add 'conditions' or 'requirements'.")
     findings = [finding for index in range(len(model._requirements)) for finding in _findings(analysis, index)]
-    results = solve(analysis, ["conditions"]) if conditions else Results(analysis)
+    results = solve(analysis, ["conditions"], without=("cut_sets",)) if conditions else Results(analysis)
     results._selected = True
     results._notes.extend(analysis.notes)
     for row in (finding.row for finding in findings if finding.row):

@@ -32,6 +32,12 @@ class Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
         self._compiled: Callable[..., Any] | None = None
+        self._in_numpy: Callable[..., Any] | None = None
+
+    def in_numpy(self, function: _Function) -> _Function:
+        """Interpret this in its place: the same operations in the same order, on whole rows at a time."""
+        self._in_numpy = function
+        return function
 
     def __call__(self, *arguments: Any, steps: float) -> Any:
         """`steps` is a rough count of the work."""
@@ -42,7 +48,7 @@ class Kernel:
         # The items of a memoryview are Python's own numbers, which are several times faster than numpy's.
         views = [argument.data if isinstance(argument, np.ndarray) else argument for argument in arguments]
         start = time.perf_counter()
-        result = self._function(*views)
+        result = self._in_numpy(*arguments) if self._in_numpy else self._function(*views)
         patience -= time.perf_counter() - start
         return result
 

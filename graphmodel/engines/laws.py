@@ -51,7 +51,7 @@ class Law(ABC):
         return np.where(alive > 0, self.hazard(time) * alive, 0.0)
 
     @_through_infinity
-    def cumulative_hazard(self, age: Values, time: float) -> Values:
+    def cumulative_hazard(self, age: Values, time: Values) -> Values:
         """The integral of the hazard over `time` from `age` on."""
         before, after = self.failed(age), self.failed(age + time)
         early = np.log1p(-before.yes) - np.log1p(-after.yes)
@@ -61,7 +61,7 @@ class Law(ABC):
         if np.any(smooth):
             nodes, weights = np.polynomial.legendre.leggauss(8)
             mean = sum(w / 2 * self.hazard(age + time * (x + 1) / 2) for x, w in zip(nodes, weights, strict=True))
-            found = np.where(smooth, time * mean if time else 0, found)
+            found = np.where(smooth, np.where(time, time * mean, 0), found)
         return np.maximum(found, 0)
 
     def interrupted(self, time: float) -> Chance:
@@ -95,7 +95,7 @@ class Exponential(Law):
     def restricted_mean_life(self, time: float) -> float:
         return self.failed(time).yes / self.rate if self.rate else time
 
-    def cumulative_hazard(self, age: Values, time: float) -> Values:
+    def cumulative_hazard(self, age: Values, time: Values) -> Values:
         return self.rate * time
 
     def interrupted(self, time: float) -> Chance:
@@ -225,6 +225,29 @@ class InverseGaussian(Law):
         a, b = self._scores(time)
         share_of_mean = (_special().erfc(-a) - np.exp(-a * a) * _special().erfcx(b)) / 2
         return time * self.failed(time).no + self.life * share_of_mean
+
+
+@dataclass(frozen=True)
+class Aged(Law):
+    """What is left of a life that has lasted to `age`."""
+
+    new: Law
+    age: float
+
+    @cached_property
+    def mean(self) -> float:
+        return math.inf if math.isinf(self.new.mean) else integral_of_survival(lambda time: self.failed(time).no)
+
+    def failed(self, time: Values) -> Chance:
+        is_finite = np.isfinite(time)
+        hazard = self.new.cumulative_hazard(self.age, np.where(is_finite, time, 0.0))
+        return _from_cumulative_hazard(np.where(is_finite, hazard, np.inf)[()])
+
+    def hazard(self, time: Values) -> Values:
+        return self.new.hazard(self.age + time)
+
+    def restricted_mean_life(self, time: float) -> float:
+        return self.mean - integral_of_survival(lambda later: self.failed(time + later).no)
 
 
 def _from_cumulative_hazard(cumulative_hazard: Values) -> Chance:

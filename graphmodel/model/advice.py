@@ -25,11 +25,14 @@ _TERMS = {
     "mu μ": "A rate of repair is written 'repair_rate'.",
     "qty pcs count number n": "For so many like units in series, write 'quantity'. For redundant ones, use a block.",
     "every interval check_interval test_interval": "Write 'check: {every: TIME}'.",
-    "coverage": "Give the share of failures that are not covered, as 'check: {every: TIME, hidden_share: SHARE}'.",
+    "coverage": "For the share that a periodic test can see, write 'check: {every: TIME, covers: SHARE}'. For a "
+    "monitor that shows failures at once, give the share that it does not, as "
+    "'check: {every: TIME, hidden_share: SHARE}'.",
+    "mel mmel deferral defer": "For the time that a known failure may fly on, write 'deferred'.",
 }
 _OF_UNITS = {
     "m mo mon mos mth mths mnth": "Write 'min' for minutes, or 'months'.",
-    "flight flights fc cycle cycles landing landings /flight /fc /cycle /landing": "Give it in flight hours, 'FH'.",
+    "landing landings /landing": "If there is one landing in each flight, write 'flights' or 'per flight'.",
     "ppm": "Write 'fpmh' for failures per million hours, or a plain number for a probability.",
 }
 _BY_TERM, _BY_UNIT = (

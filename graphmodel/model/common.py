@@ -1,5 +1,6 @@
 """The keys that every kind of model has: its header, parameters and derived figures."""
 
+import math
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -9,7 +10,8 @@ from pydantic import model_validator
 
 from graphmodel.model import expressions, ordering, quantities, units
 from graphmodel.model.expressions import Expression
-from graphmodel.model.fields import Amount, Described, Number, Schema, key
+from graphmodel.model.fields import TIME, Amount, Described, Number, Schema, key
+from graphmodel.model.flight_units import DAY, FLIGHT
 from graphmodel.model.reader import Reader
 from graphmodel.model.units import Dimension, Quantity
 
@@ -67,11 +69,21 @@ def read_parameters(reader: Reader) -> dict[str, Spread]:
     entries = reader.section("parameters")
     written = {name: entry.get("value") if isinstance(entry, dict) else entry for name, entry in entries.items()}
     reader.parameters.update(dict.fromkeys(entries))
-    order, circles = ordering.dependencies_first({name: names_in(entries[name], entries) for name in entries})
+    spans = _spans(reader)
+    reader.parameters.update(dict.fromkeys(spans))
+    terms = {name: [value] for name, value in written.items()} | spans
+    needs = {name: [need for each in terms[name] for need in quantities.needs(each, entries)] for name in terms}
+    order, circles = ordering.dependencies_first(needs)
     for circle in circles:
         message = f"depends on itself: {ordering.describe(circle)}. Give one of them a number."
-        reader.refuse(("parameters", circle[0]), message)
+        if named := [name for name in circle if name in entries]:
+            reader.refuse(("parameters", named[0]), message)
+        else:
+            reader.refuse(("flight",), "its own lengths cannot be in flights or in calendar time. Give hours.")
     for name in order:
+        if name in spans:
+            reader.parameters[name] = _span(spans[name], reader.parameters)
+            continue
         try:
             reader.parameters[name] = quantities.read(written[name], reader.parameters)
         except ValueError as error:
@@ -92,6 +104,23 @@ def read_parameters(reader: Reader) -> dict[str, Spread]:
     return spreads
 
 
+def _spans(reader: Reader) -> dict[str, list[object]]:
+    """The terms that sum to a flight and to a calendar day, as they are written. The flight is validated later."""
+    flight = reader.data.get("flight")
+    flight = flight if isinstance(flight, dict) else {}
+    phases = list(flight["phases"].values()) if isinstance(flight.get("phases"), dict) else []
+    given = {span: [flight[key]] for span, key in ((FLIGHT, "duration"), (DAY, "hours_per_day")) if key in flight}
+    return ({FLIGHT: phases} if phases else {}) | {span: terms for span, terms in given.items() if terms != [None]}
+
+
+def _span(terms: list[object], parameters: quantities.Parameters) -> Quantity | None:
+    try:
+        hours = math.fsum(TIME.read(term, parameters) for term in terms)
+    except (ValueError, OverflowError):
+        return None
+    return Quantity(hours, Dimension.TIME) if hours else None
+
+
 def _check_spread(reader: Reader, name: str, written: dict[str, Any]) -> None:
     """Its sizes must have the dimension of the value."""
     path = ("parameters", name, "uncertainty")
@@ -103,11 +132,8 @@ def _check_spread(reader: Reader, name: str, written: dict[str, Any]) -> None:
 
 def names_in(entry: Any, parameters: Collection[str]) -> list[str]:
     """The other parameters that the entry of one names in its value."""
-    try:
-        parsed = quantities.parse(entry.get("value") if isinstance(entry, dict) else entry, parameters)
-    except ValueError:
-        return []  # reported when the value is read
-    return parsed.names if isinstance(parsed, Expression) else []
+    needs = quantities.needs(entry.get("value") if isinstance(entry, dict) else entry, parameters)
+    return [name for name in needs if name not in (FLIGHT, DAY)]
 
 
 def read_derived(reader: Reader) -> dict[str, Expression]:

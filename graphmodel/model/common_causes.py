@@ -13,7 +13,7 @@ from graphmodel.model.fields import Described, Probability, key
 from graphmodel.model.reader import Reader
 from graphmodel.model.units import complement
 
-_ALIKE = ("check", "replace_every", "runs_for", "external")
+_ALIKE = ("check", "replace_every", "runs_for", "external", "deferred", "renewed", "age")
 _UNLIKE = "Make one 'like' the other. If they really differ, make the cause a component in series with each."
 _ALPHA_TOLERANCE = 1e-3  # published factors are rounded, and the formula normalizes them
 
@@ -86,7 +86,9 @@ def _check_alike(reader: Reader, path: Path, members: dict[str, Component]) -> N
 
 def _plain(component: Component, key: str) -> object:
     value = getattr(component, key)
-    return dict(value) if isinstance(value, BaseModel) else value
+    if isinstance(value, list):
+        return sorted(map(repr, value))  # tiers, in any order
+    return dict(value) if isinstance(value, BaseModel) else value or None
 
 
 def _same_law(a: Component, b: Component) -> bool:

@@ -5,12 +5,15 @@ import re
 from functools import cache
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, TypeAdapter, ValidationInfo, field_validator, model_validator
+from pydantic import Field, PlainValidator, TypeAdapter, ValidationInfo, field_validator, model_validator
 
+from graphmodel import limits
+from graphmodel.errors import listing
 from graphmodel.model import ordering
 from graphmodel.model.common import keys_given
 from graphmodel.model.fields import (
     RATE,
+    SHARE,
     STATES,
     AnyCase,
     Count,
@@ -54,11 +57,78 @@ class Drift(Schema):
 class Check(Schema):
     every: PositiveTime = key("The time between checks.", ...)
     false_alarm: Probability = key("The chance that a check rejects a good unit.", 0.0)
-    missed: Probability = key("The chance that a check passes a failed unit.", 0.0)
+    missed: Probability = key("The chance that a check passes a failed unit, which the next may find.", 0.0)
+    covers: Probability = key("The share of hidden failures that it can see at all. The rest are never found.", 1.0)
     duration: Time = key("The time that a check takes.", 0.0)
     false_repair_time: Time | None = key("The time lost to a false removal. Default: `mttr`.")
     hidden_share: Probability = key("The share of failures that wait for a check. The others show at once.", 1.0)
     drift: Drift | None = key("Errors that depend on how near the unit is to failure, in place of the two above.")
+
+
+Detection = Check | list[Check] | Literal["never", "evident"]
+_OF_A_TIER = ("every", "covers", "missed")
+_ABOUT_DEFERRED = "For conditions: how long a failure that shows by itself stays after its flight, as under an MEL."
+
+
+def _detection(written: object, info: ValidationInfo) -> Detection | None:
+    if isinstance(written, dict):
+        return Check.model_validate(written, context=info.context)
+    if isinstance(written, list):
+        tiers = _tiers().validate_python(written, context=info.context)
+        return tiers[0] if len(tiers) == 1 else _as_tiers(tiers)
+    word = str(written).casefold()
+    if written is not None and word not in ("never", "evident"):
+        remedy = "Write 'never', 'evident', or a mapping such as {every: 500 h}."
+        raise ValueError(f"'{written}' is not a check. {remedy}")
+    return None if written is None else "never" if word == "never" else "evident"
+
+
+@cache
+def _tiers() -> TypeAdapter[list[Check]]:
+    return TypeAdapter(Annotated[list[Check], Field(min_length=1, max_length=limits.TIERS)])
+
+
+def _as_tiers(tiers: list[Check]) -> list[Check]:
+    if others := sorted({key for tier in tiers for key in tier.model_fields_set} - set(_OF_A_TIER)):
+        remedy = "Failures that show at once can be a mode with 'check: evident'."
+        raise ValueError(f"a tier takes only {listing(_OF_A_TIER)}, not '{others[0]}'. {remedy}")
+    if complement(*(tier.covers for tier in tiers)) < 0:
+        total = 100 * math.fsum(tier.covers for tier in tiers)
+        remedy = "Each failure belongs to one tier, so give each the share that no earlier one sees, as 'covers'."
+        raise ValueError(f"its tiers cover {total:.12g} % of the failures, which is over 100 %. {remedy}")
+    return tiers
+
+
+def tiers_of(detection: Detection | None) -> list[Check]:
+    """Its periodic checks."""
+    return detection if isinstance(detection, list) else [detection] if isinstance(detection, Check) else []
+
+
+class FailureMode(Described):
+    """A mode with keys of its own. It takes the component's where it has none."""
+
+    share: Share | None = key("Its share or count of the component's failures.")
+    failure_rate: Rate | None = key("In place of `share`: its own rate. The modes' rates sum to the component's law.")
+    check: Detection | None = key("How this mode is found. Default: as the component's failures are.")
+    deferred: Time | None = key(f"{_ABOUT_DEFERRED} Default: the component's.")
+
+    _is_a_detection = field_validator("check", mode="plain")(_detection)
+
+    @model_validator(mode="after")
+    def _has_a_weight(self) -> Self:
+        if (self.share is None) == (self.failure_rate is None):
+            raise ValueError("needs exactly one of 'share' and 'failure_rate'.")
+        return self
+
+    @property
+    def weight(self) -> float:
+        return self.share or self.failure_rate or 0.0
+
+
+def _mode(written: object, info: ValidationInfo) -> float | FailureMode:
+    if isinstance(written, dict):
+        return FailureMode.model_validate(written, context=info.context)
+    return SHARE.read(written, info.context or {})
 
 
 class Spares(Schema):
@@ -139,8 +209,13 @@ class Component(Described):
     human: bool = key("An operator: computed like a unit, drawn differently.", False)
     link: tuple[str, str] | None = key("The two components or blocks that this one connects, for drawing.")
     state: str | None = key("`failed`, `working`, or the one mode in which it has failed: for certain, at all times.")
-    modes: dict[str, Share] | None = key("Mode name to its share or count of the failures. Modes exclude each other.")
-    check: Check | Literal["never"] | None = key("`never`, or how it is checked. Without it, a failure shows at once.")
+    modes: dict[str, Annotated[float | FailureMode, PlainValidator(_mode)]] | None = key(
+        "Mode name to its share or count of the failures, or to keys of its own. Modes exclude each other."
+    )
+    check: Detection | None = key("`evident`, the default; `never`; how it is checked; or a list of checks, as tiers.")
+    deferred: Time | None = key(_ABOUT_DEFERRED)
+    renewed: bool = key("For conditions: a repair fits a new unit, so its age starts again.", False)
+    age: Time | None = key("Its running time at the start, which it has lasted. Default: it is new.")
     intermittent_rate: Rate | None = key("The rate of faults that clear by themselves.")
     spares: Spares | None = key("The stock of spares for it.")
     monitoring: Monitoring | None = key("Its checks around each flight. In a phase with none, it always gets a go.")
@@ -157,17 +232,15 @@ class Component(Described):
 
     @field_validator("check", mode="plain")
     @classmethod
-    def _is_never_or_a_check(cls, written: Any, info: ValidationInfo) -> Any:
-        if isinstance(written, dict):
-            return Check.model_validate(written, context=info.context)
-        if written is not None and str(written).casefold() != "never":
-            raise ValueError(f"'{written}' is not a check. Write 'never', or a mapping such as {{every: 500 h}}.")
-        return written and "never"
+    def _is_none_if_evident(cls, written: object, info: ValidationInfo) -> Detection | None:
+        detection = _detection(written, info)
+        return None if detection == "evident" else detection
 
     @field_validator("modes", mode="before")
     @classmethod
     def _modes_are_on_one_scale(cls, written: Any) -> Any:
-        shares = [str(share).strip() for share in written.values()] if isinstance(written, dict) else []
+        entries = written.values() if isinstance(written, dict) else ()
+        shares = [str(each.get("share") if isinstance(each, dict) else each).strip() for each in entries]
         bare = (float(share) for share in shares if re.fullmatch(r"[0-9]+(\.[0-9]+)?", share))
         if any(share.endswith("%") for share in shares) and max(bare, default=0) > 1:
             raise ValueError("mixes percentages with counts. Write them all in one way.")
@@ -175,9 +248,15 @@ class Component(Described):
 
     @field_validator("modes")
     @classmethod
-    def _some_mode_occurs(cls, modes: dict[str, float] | None) -> dict[str, float] | None:
-        if modes is not None and not 0 < sum(modes.values()) < math.inf:
-            raise ValueError("has no mode with a share above 0. Write, say, {open: 7, shut: 3}.")
+    def _some_mode_occurs(cls, modes: dict[str, float | FailureMode] | None) -> dict[str, float | FailureMode] | None:
+        rated = [_has_rate(mode) for mode in (modes or {}).values()]
+        if any(rated) and not all(rated):
+            raise ValueError(
+                "gives some modes a 'failure_rate' and others a share. Give all of them the one or the other."
+            )
+        if modes is not None and not 0 < sum(map(_weight, modes.values())) < math.inf:
+            what = "a 'failure_rate' above 0." if any(rated) else "a share above 0. Write, say, {open: 7, shut: 3}."
+            raise ValueError(f"has no mode with {what}")
         return modes
 
     @model_validator(mode="after")
@@ -185,7 +264,9 @@ class Component(Described):
         laws = keys_given(self, LAWS)
         if len(laws) > 1:
             raise ValueError(f"has more than one law: {' and '.join(laws)}. Keep one.")
-        if not laws and not self.state:
+        if laws and self.rate_of_modes is not None:
+            raise ValueError(f"has more than one law: {laws[0]} and the rates of its modes. Give the modes shares.")
+        if not laws and not self.state and self.rate_of_modes is None:
             raise ValueError(f"has no law. Give one of: {', '.join(LAWS[:-2])}.")
         if self.repair_rate and self.mttr is not None:
             raise ValueError("has both 'mttr' and 'repair_rate'. Keep one.")
@@ -196,7 +277,40 @@ class Component(Described):
             )
         if self.quantity > 1 and math.isinf(self.constant_rate or 0):
             raise ValueError("its rate times its 'quantity' is too large. Stay below 1e300.")
+        if self.age and self.replace_every and self.age >= self.replace_every:
+            raise ValueError("its 'age' has reached its 'replace_every'. Give the age since it was last replaced.")
         return self
+
+    @property
+    def mode_weights(self) -> dict[str, float]:
+        """The share, count or rate of each mode."""
+        return {name: _weight(mode) for name, mode in (self.modes or {}).items()}
+
+    @property
+    def rate_of_modes(self) -> float | None:
+        """The sum of their rates, if they are given so."""
+        return (
+            math.fsum(self.mode_weights.values()) if self.modes and any(map(_has_rate, self.modes.values())) else None
+        )
+
+    def check_of(self, mode: str) -> Check | list[Check] | Literal["never"] | None:
+        """How a failure in that mode is found. None if it shows at once."""
+        own = (self.modes or {}).get(mode)
+        check = own.check if isinstance(own, FailureMode) and own.check else self.check
+        return None if check == "evident" else check
+
+    def deferral_of(self, mode: str) -> float:
+        own = (self.modes or {}).get(mode)
+        return own.deferred if isinstance(own, FailureMode) and own.deferred is not None else self.deferred or 0.0
+
+    @property
+    def detections(self) -> list[Detection]:
+        """The checks that its failures wait for, one for each mode that has any."""
+        return [check for mode in self.modes or [""] if (check := self.check_of(mode))]
+
+    @property
+    def periodic_checks(self) -> list[Check]:
+        return [tier for detection in self.detections for tier in tiers_of(detection)]
 
     @property
     def mean_life(self) -> float | None:
@@ -208,11 +322,8 @@ class Component(Described):
         """Of all its units in series."""
         if given := self.mtbf or self.mttf:
             return self.quantity / given
-        return (
-            None
-            if self.failure_rate is None or isinstance(self.failure_rate, dict)
-            else self.quantity * self.failure_rate
-        )
+        rate = self.rate_of_modes if self.failure_rate is None else self.failure_rate
+        return None if rate is None or isinstance(rate, dict) else self.quantity * rate
 
     @property
     def fixed_chance(self) -> tuple[float, float] | None:
@@ -231,6 +342,14 @@ class Component(Described):
     @property
     def repair_time(self) -> float | None:
         return 1 / self.repair_rate if self.repair_rate else self.mttr
+
+
+def _weight(mode: float | FailureMode) -> float:
+    return mode.weight if isinstance(mode, FailureMode) else mode
+
+
+def _has_rate(mode: float | FailureMode) -> bool:
+    return isinstance(mode, FailureMode) and mode.failure_rate is not None
 
 
 @cache
@@ -272,7 +391,15 @@ def _with_its_state(reader: Reader, name: str, component: Component) -> Componen
         what = "'failed', 'working' or one of its modes" if modes else "'failed' or 'working'"
         reader.refuse_unknown(("components", name, "state"), state, what, [*STATES, *modes])
         return component.model_copy(update={"state": "failed"})
-    return component.model_copy(update={"state": "failed", "modes": {mode: float(mode == state) for mode in modes}})
+    certain = {name: _with_share(mode, float(name == state)) for name, mode in modes.items()}
+    law = {} if component.rate_of_modes is None else {"failure_rate": component.rate_of_modes}
+    return component.model_copy(update={"state": "failed", "modes": certain, **law})
+
+
+def _with_share(mode: float | FailureMode, share: float) -> float | FailureMode:
+    if not isinstance(mode, FailureMode):
+        return share
+    return mode.model_copy(update={"share": share, "failure_rate": None})
 
 
 def _original(entry: Any) -> str:
@@ -282,4 +409,7 @@ def _original(entry: Any) -> str:
 
 def _inherit(original: dict[str, Any], entry: dict[str, Any]) -> dict[str, Any]:
     dropped = {"state", *(key for keys in (LAWS, _REPAIR) if not entry.keys().isdisjoint(keys) for key in keys)}
+    modes = entry.get("modes")
+    if isinstance(modes, dict) and any(isinstance(each, dict) and "failure_rate" in each for each in modes.values()):
+        dropped.update(LAWS)
     return {key: value for key, value in original.items() if key not in dropped} | entry

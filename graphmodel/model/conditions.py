@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Collection
+from functools import cache
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import ConfigDict, TypeAdapter, ValidationInfo, field_validator, model_validator
 
 from graphmodel.model.fields import (
+    POSITIVE_RATE,
     Amount,
     AnyCase,
     Described,
@@ -14,17 +16,21 @@ from graphmodel.model.fields import (
     PositiveTime,
     Probability,
     Schema,
+    Table,
     Time,
     key,
 )
 from graphmodel.model.reader import Reader
 from graphmodel.model.units import Dimension
 
+_DailyHours = Annotated[float, Amount(Dimension.TIME, "above 0, and at most 24 h", least=1e-300, most=24)]
+
 
 class Flight(Schema):
     duration: PositiveTime | None = key("The length of one flight.")
     phases: dict[str, Time] | None = key("Phase name to its length, in place of `duration`.")
     life: PositiveTime | None = key("The hours that the aircraft flies in all. Conditions need it.")
+    hours_per_day: _DailyHours | None = key("The hours flown in a calendar day, for times such as `10 calendar days`.")
     post_flight: Time | None = key("The length of the phase after a flight, for monitoring.")
     pre_flight: Time | None = key("The length of the phase before a flight, for monitoring.")
 
@@ -48,27 +54,67 @@ class Flight(Schema):
 _Factor = Annotated[float, Amount(Dimension.RATIO, "1 or more", least=1)]
 
 
+Severity = Literal["none", "minor", "major", "hazardous", "catastrophic"]
+Method = Literal["average", "intensity", "onset"]
+JUDGED: dict[Method, str] = {
+    "average": "average_per_flight_hour",
+    "intensity": "intensity",
+    "onset": "onset_per_flight_hour",
+}
+
+
 class Condition(Described):
-    when: str = key("The component, block or `NAME.MODE` whose failure is the condition.", ...)
-    severity: Annotated[Literal["minor", "major", "hazardous", "catastrophic"] | None, AnyCase] = key(
-        "`minor`, `major`, `hazardous` or `catastrophic`."
+    when: str | dict[str, str] = key(
+        "The component, block or `NAME.MODE` whose failure is the condition; or flight phase to the one whose failure "
+        "by the end of that phase is.",
+        ...,
+    )
+    severity: Annotated[Severity | None, AnyCase] = key(
+        "`none`, for no safety effect; `minor`, `major`, `hazardous` or `catastrophic`."
     )
     limit: PositiveRate | None = key("Its limit per flight hour. Default: that of its severity.")
     demand: Probability = key("The chance that the function is needed in a flight. It multiplies the figures.", 1.0)
-    method: Annotated[Literal["average", "intensity"], AnyCase] = key(
-        "The figure that is judged: `average` or `intensity`.", "average"
+    method: Annotated[Method, AnyCase] = key(
+        "The figure that is judged: `average`, `intensity`, or for an announced condition `onset`.", "average"
     )
+    per: Annotated[Literal["flight hour", "flight"] | None, AnyCase] = key(
+        "`flight hour` divides by the flight's length, and `flight` by one hour. Default: `flight` if `when` names "
+        "some phases, and else `flight hour`."
+    )
+    accepted: Table[str] = key(
+        "Event to the reason why it may be a single or a significant latent failure. It is still listed.", {}
+    )
+
+    @field_validator("when", mode="plain")
+    @classmethod
+    def _is_one_member_or_one_for_each_phase(cls, written: object) -> str | dict[str, str]:
+        by_phase = isinstance(written, dict) and bool(written)
+        return _when(by_phase).validate_python(written)
 
     @model_validator(mode="after")
     def _has_a_limit(self) -> Self:
         if self.severity is None and self.limit is None:
-            raise ValueError("has no 'severity'. Give one of: minor, major, hazardous, catastrophic.")
+            raise ValueError("has no 'severity'. Give one of: none, minor, major, hazardous, catastrophic.")
         return self
+
+    @property
+    def members(self) -> list[str]:
+        """What `when` names, each once."""
+        return list(dict.fromkeys(self.when.values())) if isinstance(self.when, dict) else [self.when]
+
+    @property
+    def is_per_flight(self) -> bool:
+        return self.per == "flight" if self.per else isinstance(self.when, dict)
 
     @property
     def judged(self) -> str:
         """The result that is held against the limit."""
-        return "intensity" if self.method == "intensity" else "average_per_flight_hour"
+        return JUDGED[self.method]
+
+
+@cache
+def _when(by_phase: bool) -> TypeAdapter[str | dict[str, str]]:
+    return TypeAdapter(dict[str, str] if by_phase else str, config=ConfigDict(coerce_numbers_to_str=True))
 
 
 class Objective(Schema):
@@ -89,13 +135,37 @@ class Limits(Described):
     hazardous: Objective = _objective(1e-7, 3)
     catastrophic: Objective = _objective(1e-9, 3)
     latency: Probability = key("The most for the latent failures that pair with one event. Default: 1e-3.", 1e-3)
-    residual_risk: PositiveRate = key(
-        "The most, per flight hour, once one latent failure is there. Default: 1e-5.", 1e-5
+    residual_risk: float | Objective = key(
+        "The most, per flight hour, once one latent failure is there: a number, which is marginal up to twice that, "
+        "or `{limit, marginal}`. Default: 1e-5.",
+        1e-5,
+    )
+    significant_latent: Probability = key(
+        "The most for one significant latent failure, on its worst flight. Default: 1e-3.", 1e-3
     )
 
+    @field_validator("residual_risk", mode="plain")
+    @classmethod
+    def _is_a_rate_or_an_objective(cls, written: object, info: ValidationInfo) -> float | Objective:
+        if isinstance(written, dict):
+            return Objective.model_validate(written, context=info.context)
+        return POSITIVE_RATE.read(written, info.context or {})
+
+    @property
+    def of_residual_risk(self) -> Objective:
+        given = self.residual_risk
+        return given if isinstance(given, Objective) else Objective.model_construct(limit=given, marginal=2.0)
+
+    def of_rule(self, rule: str) -> float:
+        """The limit of `latency`, `residual_risk` or `significant_latent`."""
+        return self.of_residual_risk.limit if rule == "residual_risk" else getattr(self, rule)
+
     def of(self, condition: Condition) -> Objective:
+        """Its limit is infinite if it has none."""
         severity, limit = condition.severity, condition.limit
-        usual = getattr(self, severity) if severity else Objective.model_construct(limit=limit)
+        usual = (
+            getattr(self, severity) if severity and severity != "none" else Objective.model_construct(limit=math.inf)
+        )
         return usual.model_copy(update={"limit": limit}) if limit else usual
 
 
@@ -103,8 +173,11 @@ def read_conditions(reader: Reader, known: Collection[str]) -> dict[str, Conditi
     conditions = {}
     for name, entry in reader.section("conditions").items():
         if condition := reader.parse(Condition, entry, ("conditions", name)):
-            if condition.when in known:
+            when = condition.when
+            places = {(phase,): member for phase, member in when.items()} if isinstance(when, dict) else {(): when}
+            unknown = {place: member for place, member in places.items() if member not in known}
+            for place, member in unknown.items():
+                reader.refuse_unknown(("conditions", name, "when", *place), member, "a component or a block", known)
+            if not unknown:
                 conditions[name] = condition
-            else:
-                reader.refuse_unknown(("conditions", name, "when"), condition.when, "a component or a block", known)
     return conditions

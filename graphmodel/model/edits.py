@@ -9,6 +9,7 @@ from graphmodel.errors import Mistake, ModelError, nearest, suggest
 from graphmodel.model import units
 from graphmodel.model.document import Document, Path, dotted, plain
 from graphmodel.model.fields import STATES
+from graphmodel.model.flight_units import flight_unit
 from graphmodel.model.transitions import Transitions
 from graphmodel.notes import Note
 
@@ -115,8 +116,9 @@ def _lost_unit(data: Any, path: Path, value: Any) -> str | None:
     old = units.NUMBER.match(data) if isinstance(data, str) else None
     spelling = data[old.end() :].strip() if old else ""
     unit = units.unit(spelling)
+    is_scaled = (unit and unit[0] != 1 and spelling != "%") or flight_unit(spelling)
     is_bare = units.NUMBER.fullmatch(str(value)) and str(value).strip("0.")  # nothing is nothing in any unit
-    return spelling if unit and unit[0] != 1 and is_bare and spelling != "%" else None
+    return spelling if is_scaled and is_bare else None
 
 
 def with_value(data: Any, path: Path, value: Any) -> Any:

@@ -55,17 +55,19 @@ class Amount:
 _TINY = 1e-300  # so that a reciprocal is finite too
 
 RATE = Amount(Dimension.RATE, "0 or more", least=0)
+POSITIVE_RATE = Amount(Dimension.RATE, "above 0", least=_TINY)
 TIME = Amount(Dimension.TIME, "0 or more", least=0)
 PROBABILITY = Amount(Dimension.RATIO, "between 0 and 1; write a percentage with its sign, as '5 %'", 0, 1)
 
+SHARE = Amount(Dimension.RATIO, "0 or more", least=0)
 Number = Annotated[float, Amount(None)]
 Rate = Annotated[float, RATE]
 Time = Annotated[float, TIME]
 Probability = Annotated[float, PROBABILITY]
-PositiveRate = Annotated[float, Amount(Dimension.RATE, "above 0", least=_TINY)]
+PositiveRate = Annotated[float, POSITIVE_RATE]
 PositiveTime = Annotated[float, Amount(Dimension.TIME, "above 0", least=_TINY)]
 Positive = Annotated[float, Amount(Dimension.RATIO, "above 0, and at most 1e100", least=_TINY, most=1e100)]
-Share = Annotated[float, Amount(Dimension.RATIO, "0 or more", least=0)]
+Share = Annotated[float, SHARE]
 Count = Annotated[int, Amount(Dimension.RATIO, "a whole number, 1 or more", least=1, whole=True)]
 Level = Annotated[int, Amount(Dimension.RATIO, "a whole number, 0 or more", least=0, whole=True)]
 

@@ -8,6 +8,7 @@ from graphmodel.memory import collector_paused
 from graphmodel.model import common
 from graphmodel.model.common import Form, read_requirements
 from graphmodel.model.document import Document
+from graphmodel.model.flight_units import SPANS
 from graphmodel.model.reader import Reader
 
 if TYPE_CHECKING:
@@ -81,7 +82,7 @@ class Model:
 
     @property
     def parameters(self) -> dict[str, float]:
-        return {name: quantity.value for name, quantity in self._quantities.items()}
+        return {name: quantity.value for name, quantity in self._quantities.items() if name not in SPANS}
 
     @property
     def _conditions(self) -> "dict[str, Condition]":

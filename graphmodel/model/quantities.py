@@ -10,6 +10,7 @@ from typing import Any
 from graphmodel.errors import suggest
 from graphmodel.model import expressions, units
 from graphmodel.model.expressions import Expression
+from graphmodel.model.flight_units import SPANS, FlightUnit, flight_unit
 from graphmodel.model.units import Quantity
 
 # None marks a parameter that has a mistake of its own.
@@ -27,11 +28,23 @@ class _UnknownParameterError(ValueError):
 
     def __str__(self) -> str:
         name, text, parameters = self.args
-        advice = suggest(name, parameters) if parameters else "Write a number, or add it to 'parameters'."
-        if units.unit(name):
+        named = [each for each in parameters if each not in SPANS]
+        advice = suggest(name, named) if named else "Write a number, or add it to 'parameters'."
+        if units.unit(name) or flight_unit(name):
             advice = "A unit may follow a plain number only, as in '2e-5 /h'. Bare numbers are in hours."
         where = "" if name == text else f" in '{text}'"
         return f"'{name}'{where} is not a parameter. {advice}"
+
+
+class _NeedsSpanError(ValueError):
+    """A quantity in flights or in calendar time has no value until the model's `flight` is known."""
+
+    def __init__(self, text: str, value: float, unit: FlightUnit) -> None:
+        super().__init__(text, value, unit)
+        self.value, self.unit = value, unit
+
+    def __str__(self) -> str:
+        return self.unit.lacking(self.args[0])
 
 
 def read(written: Any, parameters: Parameters) -> Quantity:
@@ -40,7 +53,14 @@ def read(written: Any, parameters: Parameters) -> Quantity:
     >>> read("90 min", {}).value
     1.5
     """
-    parsed = parse(written, parameters)
+    try:
+        parsed = parse(written, parameters)
+    except _NeedsSpanError as needs:
+        if needs.unit.span not in parameters:
+            raise
+        if (span := parameters[needs.unit.span]) is None:
+            raise AlreadyReportedError from None
+        return needs.unit.in_hours(needs.value, span.value)
     if isinstance(parsed, Quantity):
         return parsed
     values = values_for(parsed, parameters)
@@ -62,10 +82,21 @@ def parse(written: Any, names: Collection[str]) -> Quantity | Expression:
         rest = text[match.end() :].strip()
         if not rest:
             return Quantity(units.number(text))
+        if (counted := flight_unit(rest)) and not _names_a_parameter(rest, names):
+            raise _NeedsSpanError(text, units.number(match[0]), counted)
         if (units.unit(rest) and not _is_arithmetic(rest, names)) or _WORDS.fullmatch(rest):
             _refuse_ambiguous_division(text, rest, names)
             return units.with_unit(units.number(match[0]), rest)
     return expressions.parse(text)
+
+
+def needs(written: Any, names: Collection[str]) -> list[str]:
+    """The parameters that a quantity names, or the span that its unit counts. Nothing if it is malformed."""
+    try:
+        parsed = parse(written, names)
+    except ValueError as error:
+        return [error.unit.span] if isinstance(error, _NeedsSpanError) else []
+    return parsed.names if isinstance(parsed, Expression) else []
 
 
 def values_for(expression: Expression, parameters: Parameters, extra: Collection[str] = ()) -> dict[str, float]:
@@ -83,6 +114,11 @@ def value_of(name: str, expression: Expression, parameters: Parameters) -> float
     if known is None:
         raise AlreadyReportedError
     return known.value
+
+
+def _names_a_parameter(rest: str, names: Collection[str]) -> bool:
+    """In `1e-3/cycles`, a parameter of that name is meant if there is one."""
+    return not rest[0].isalnum() and any(word in names for word in expressions.NAME.findall(rest))
 
 
 def _is_arithmetic(rest: str, names: Collection[str]) -> bool:

@@ -1,20 +1,16 @@
 """What in a valid system looks like a slip, or can have no effect in any regime. None is passed over in silence."""
 
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from graphmodel.errors import listing
-from graphmodel.model import units
-from graphmodel.model.common import names_in
 from graphmodel.model.components import Check, Component
-from graphmodel.model.conditions import Limits
-from graphmodel.model.reader import Reader
+from graphmodel.model.conditions import Flight, Limits
 from graphmodel.model.system import System
 from graphmodel.notes import RELAXED_LIMIT, Notes
 
 _ROUNDED = 0.011  # what three shares lose when each is given in whole per cent
-_NEED_A_LIFE = ("mttr", "repair_rate", "check", "spares", "replace_every", "runs_for")
+_NEED_A_LIFE = ("mttr", "repair_rate", "check", "spares", "replace_every", "runs_for", "deferred", "age")
 
 
 def remark(system: System, notes: Notes) -> None:
@@ -31,7 +27,7 @@ def remark(system: System, notes: Notes) -> None:
     _on_standby(system, notes)
     _on_flights(system, notes)
     _on_limits(system, notes)
-    used = system.used | {system.owner(condition.when) for condition in system.conditions.values()}
+    used = system.used | {system.owner(member) for each in system.conditions.values() for member in each.members}
     if system.blocks and (unused := [name for name in system.components if name not in used]):
         notes.add(
             "unused", f"components.{unused[0]}", "No block holds {names}, so no block's results depend on it.", *unused
@@ -42,16 +38,19 @@ _Remarks = Iterator[tuple[str, str, str]]  # each with its code, the key that it
 
 
 def _slips(component: Component) -> _Remarks:
-    check, given = component.check, (component.glm or component.periodic_test or component).failure_rate
-    if isinstance(check, Check) and check.missed == 1 and check.hidden_share and not check.drift:
-        yield "blind_check", "check", "With 'missed: 1' a check never finds a failure, so one stays for good"
+    given = (component.glm or component.periodic_test or component).failure_rate or component.rate_of_modes
+    for check in component.periodic_checks if component.check or component.modes else ():
+        if check.missed == 1 and check.hidden_share and not check.drift:
+            yield "blind_check", "check", "With 'missed: 1' a check never finds a failure, so one stays for good"
     if given and (max(given.values()) if isinstance(given, dict) else given) >= 1:
         yield (
             "large_rate",
             "failure_rate",
             "A failure rate of 1 per hour or more may have lost its unit, such as fpmh or FIT",
         )
-    shares = list(filter(None, component.modes.values())) if component.modes else None
+    shares = (
+        list(filter(None, component.mode_weights.values())) if component.modes and not component.rate_of_modes else None
+    )
     if shares and max(shares) <= 1 and min(shares) < 1 and abs(math.fsum(shares) - 1) > _ROUNDED:
         yield "shares_scaled", "modes", "The shares under 'modes' do not sum to 1, and are scaled so that they do"
 
@@ -68,18 +67,26 @@ def _on_keys(system: System, name: str, component: Component) -> _Remarks:
         )
     if isinstance(check, Check) and check.drift and (check.false_alarm or check.missed):
         yield "no_effect", "check.drift", "'drift' takes the place of 'false_alarm' and 'missed', which are not used"
+    if (component.deferred or component.modes) and _defers_nothing(component):
+        yield "no_effect", "deferred", "A failure that a check finds is mended at once, so 'deferred' changes nothing"
     if component.monitoring and system.flight is None:
         yield "no_effect", "monitoring", "'monitoring' gives no results without a 'flight'"
     if component.modes and name in system.told_apart:
         yield from (("modes_alike", "modes", text) for text in _on_modes(component))
 
 
+def _defers_nothing(component: Component) -> bool:
+    """Whether it has a `deferred`, but no failure under it that shows by itself."""
+    checks = [component.check_of(mode) for mode in component.modes or [""] if component.deferral_of(mode)]
+    return bool(checks) and all(check and not (isinstance(check, Check) and check.hidden_share < 1) for check in checks)
+
+
 def _on_modes(component: Component) -> Iterator[str]:
     check = component.check
-    if component.state == "failed" and sum(map(bool, (component.modes or {}).values())) > 1:
+    if component.state == "failed" and sum(map(bool, component.mode_weights.values())) > 1:
         yield "Results are averaged over the modes of a failed unit, and one may be worse. Name it, as UNIT.MODE"
     if isinstance(check, Check) and check.hidden_share < 1:
-        yield "'hidden_share' holds for every mode alike. If one mode hides and another shows, make each a component"
+        yield "'hidden_share' holds alike for every mode that has no 'check' of its own"
     removed_when_good = isinstance(check, Check) and (check.false_alarm or check.drift or component.intermittent_rate)
     if component.spares or removed_when_good:
         yield "In the long run a mode has its share of all the time down, also of false removals and of shortages"
@@ -107,6 +114,25 @@ def _on_flights(system: System, notes: Notes) -> None:
         if (component.runs_for or 0) > flight.hours:
             text = f"A 'runs_for' of {component.runs_for:g} h is longer than the flight: {{names}}."
             notes.add("long_running", f"components.{name}.runs_for", text, name)
+    _on_dilution(system, flight, notes)
+
+
+def _on_dilution(system: System, flight: Flight, notes: Notes) -> None:
+    """A risk that belongs to one phase looks small once it is spread over the whole flight."""
+    phases = [phase for phase, hours in (flight.phases or {}).items() if hours]
+    rates = {name: each.failure_rate for name, each in system.components.items() if isinstance(each.failure_rate, dict)}
+    active = {name: [phase for phase in phases if rate.get(phase)] for name, rate in rates.items()}
+    confined = {name: own for name, own in active.items() if 0 < len(own) < len(phases)}
+    for name, condition in system.conditions.items() if confined else ():
+        if isinstance(condition.when, dict) or condition.per:
+            continue
+        if units := [each for each in system.components_in(condition.when) if each in confined]:
+            text = (
+                f"'{name}' is spread over the whole flight, yet the rates of {{names}} are 0 outside some phases. "
+                f"If the risk belongs to those, write 'when: {{{confined[units[0]][-1]}: {condition.when}}}', "
+                "which is judged per flight. If not, add 'per: flight hour'."
+            )
+            notes.warn("diluted_risk", f"conditions.{name}.when", text, *units)
 
 
 def _on_limits(system: System, notes: Notes) -> None:
@@ -118,56 +144,10 @@ def _on_limits(system: System, notes: Notes) -> None:
             notes.add(
                 "own_limit", path, "A condition's own 'limit' takes the place of that under 'limits': {names}.", name
             )
-        if severity and limit > (standard := getattr(usual, severity).limit):
+        if severity not in (None, "none") and limit > (standard := getattr(usual, str(severity)).limit):
             text = f"'{name}' is {severity}, yet its limit is {limit:g} /h, looser than the usual {standard:g}."
             notes.add(RELAXED_LIMIT, path, text)
-    for rule in ("latency", "residual_risk"):
-        if getattr(own, rule) > getattr(usual, rule):
-            text = f"The {rule} limit is {getattr(own, rule):g}, looser than the usual {getattr(usual, rule):g}."
+    for rule in ("latency", "residual_risk", "significant_latent"):
+        if own.of_rule(rule) > usual.of_rule(rule):
+            text = f"The {rule} limit is {own.of_rule(rule):g}, looser than the usual {usual.of_rule(rule):g}."
             notes.add(RELAXED_LIMIT, f"limits.{rule}", text)
-
-
-def warn_of_days(system: System, reader: Reader) -> None:
-    """A day is 24 flight hours here. Whoever writes a check "every 10 d" most likely means the calendar."""
-    if not (system.conditions and system.flight and system.flight.life):
-        return
-    entries = reader.section("components")
-    spans = [("flight.life", "the life", "", reader.section("flight").get("life"), system.flight.life)]
-    for name, component in system.components.items():
-        if isinstance(component.check, Check):
-            written = _inherited(entries, name, "check")["every"]
-            spans.append(
-                (f"components.{name}.check.every", "the check of {names}", name, written, component.check.every)
-            )
-        if component.replace_every:
-            written = _inherited(entries, name, "replace_every")
-            path = f"components.{name}.replace_every"
-            spans.append((path, "the replacement of {names}", name, written, component.replace_every))
-    for path, what, name, written, hours in spans:
-        if _is_in_days(written, reader.section("parameters")):
-            text = (
-                f"For {what}, '{written}' is taken as {hours:.10g} flight hours, 24 to the day. "
-                "If it is calendar time, write the hours that are flown in it."
-            )
-            reader.notes.warn("days_as_flight_hours", path, text, *filter(None, [name]))
-
-
-def _inherited(entries: Mapping[str, Any], name: str, key: str) -> Any:
-    """What was written for a key of a valid component, in it or in the one that it is `like`."""
-    while key not in entries[name]:
-        name = str(entries[name]["like"])
-    return entries[name][key]
-
-
-def _is_in_days(written: object, parameters: Mapping[str, object]) -> bool:
-    """Whether a time, or a parameter that it names, is in days or a longer unit."""
-    waiting, seen = [written], set[str]()
-    while waiting:
-        entry = waiting.pop()
-        text = units.plain(str(entry.get("value") if isinstance(entry, dict) else entry))
-        if (number := units.NUMBER.match(text)) and units.is_calendar(text[number.end() :]):
-            return True
-        names = set(names_in(entry, parameters)) & parameters.keys() - seen
-        seen |= names
-        waiting += [parameters[name] for name in names]
-    return False

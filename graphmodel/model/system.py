@@ -2,11 +2,12 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 from graphmodel.model.blocks import Block
 from graphmodel.model.common import Definition
 from graphmodel.model.common_causes import CommonCause
-from graphmodel.model.components import PHASES, Check, Component
+from graphmodel.model.components import PHASES, Component
 from graphmodel.model.conditions import Condition, Flight, Limits
 from graphmodel.model.fields import Count, Time, key
 
@@ -35,6 +36,15 @@ class Members(Collection[str]):
         return len(self._names) * (1 + len(self._modes))
 
 
+class Span(NamedTuple):
+    """A time that a component or one of its modes states."""
+
+    component: str
+    mode: str  # empty for the component's own
+    key: str  # "every", "deferred", "replace_every" or "age"
+    tier: int = 0
+
+
 class System(Definition):
     mission_time: Time | None = key("The time for which reliability is wanted.")
     components: dict[str, Component] = key("Name to component.", {})
@@ -52,12 +62,17 @@ class System(Definition):
     limits: Limits = key("Replaces entries of the table by which conditions are judged.", Limits.model_construct())
 
     @cached_property
+    def tasks(self) -> dict[Span, str]:
+        """The parameter that each check interval or deferral names, if any. Reading fills this in for conditions."""
+        return {}
+
+    @cached_property
     def modes_named(self) -> dict[str, tuple[str, str]]:
         """The name and the mode of each member that is written `NAME.MODE`."""
         modes = {mode: None for component in self.components.values() for mode in component.modes or ()}
         members = Members([*self.components, *self.blocks], modes)
         written = [member for block in self.blocks.values() for member in block.members] if modes else []
-        written += [condition.when for condition in self.conditions.values()]
+        written += [member for condition in self.conditions.values() for member in condition.members]
         return {member: found for member in written if (found := members.mode_of(member))}
 
     def owner(self, member: str) -> str:
@@ -131,10 +146,10 @@ class System(Definition):
 
     def checked(self, names: Iterable[str]) -> list[str]:
         """The components among `names` that are checked at intervals."""
-        return [name for name in names if name in self.components and isinstance(self.components[name].check, Check)]
+        return [name for name in names if name in self.components and self.components[name].periodic_checks]
 
-    def components_in(self, name: str) -> list[str]:
-        return [each for each in self.inside(name) if each in self.components]
+    def components_in(self, *names: str) -> list[str]:
+        return [each for each in self.inside(*names) if each in self.components]
 
     def tops(self) -> list[str]:
         return [name for name in self.blocks if name not in self.used]
@@ -142,10 +157,10 @@ class System(Definition):
     def members(self, name: str) -> tuple[str, ...]:
         return self.blocks[name].members if name in self.blocks else ()
 
-    def inside(self, name: str) -> list[str]:
-        """`name` and all that it holds, each once, members before their blocks. A mode holds its owner."""
+    def inside(self, *names: str) -> list[str]:
+        """The `names` and all that they hold, each once, members before their blocks. A mode holds its owner."""
         order, seen = [], set()
-        waiting = [(name, False)]
+        waiting = [(name, False) for name in reversed(names)]
         while waiting:
             here, opened = waiting.pop()
             if opened:

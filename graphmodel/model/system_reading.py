@@ -3,16 +3,16 @@
 import math
 from typing import Any
 
-from graphmodel.errors import listing
+from graphmodel.errors import listing, suggest
 from graphmodel.limits import COMPONENTS, FLIGHTS
-from graphmodel.model import ordering
+from graphmodel.model import ordering, spans
 from graphmodel.model.blocks import read_block
 from graphmodel.model.common_causes import read_common_causes
-from graphmodel.model.components import PHASES, Check, Component, read_components
-from graphmodel.model.conditions import Flight, read_conditions
+from graphmodel.model.components import PHASES, Component, read_components, tiers_of
+from graphmodel.model.conditions import Condition, Flight, read_conditions
 from graphmodel.model.document import Path
 from graphmodel.model.reader import Reader
-from graphmodel.model.remarks import remark, warn_of_days
+from graphmodel.model.remarks import remark
 from graphmodel.model.system import Members, System
 
 
@@ -45,7 +45,7 @@ def read(reader: Reader) -> System:
     # Entries that were refused are not in the draft, yet members may name their modes.
     written = [
         *(member for block in blocks.values() for member in block.members),
-        *(each.when for each in draft.conditions.values()),
+        *(member for each in draft.conditions.values() for member in each.members),
     ]
     vars(draft)["modes_named"] = {member: found for member in written if (found := known.mode_of(member))}
     _check_structure(reader, draft)
@@ -53,7 +53,10 @@ def read(reader: Reader) -> System:
     _check_flights(reader, draft)
     system = reader.top(System, **sections)
     remark(system, reader.notes)
-    warn_of_days(system, reader)
+    if system.conditions:
+        times = list(spans.written_spans(system, reader.section("components")))
+        vars(system)["tasks"] = spans.tasks(times, reader.section("parameters"))
+        spans.warn_of_days(system, times, reader)
     return system
 
 
@@ -114,14 +117,60 @@ def _check_flights(reader: Reader, system: System) -> None:
         if not is_refused and not (flight and flight.life):
             remedy = "Add, say, 'flight: {duration: 2 h, life: 60000 h}'."
             reader.refuse(("conditions", name), f"needs 'flight.life', over which it is followed. {remedy}")
-        if condition.when in system.modes_named:
-            _check_mode(reader, system, condition.when, ("conditions", name, "when"))
-        for each in system.inside(condition.when):
+        for member in condition.members:
+            if member in system.modes_named:
+                _check_mode(reader, system, member, ("conditions", name, "when"))
+        inside = system.inside(*condition.members)
+        if isinstance(condition.when, dict) and not is_refused:
+            _check_by_phase(reader, ("conditions", name), condition, flight)
+        if condition.method == "onset":
+            _check_onset(reader, ("conditions", name, "method"), system, inside)
+        if condition.accepted:
+            _check_accepted(reader, name, system, inside)
+        for each in inside:
             if each in system.components and each not in checked:
                 checked.add(each)
                 _check_exposure(reader, ("components", each), system.components[each], name)
     if system.conditions and flight and flight.life and not 1 - 1e-9 <= flight.life / flight.hours < FLIGHTS + 1:
         reader.refuse(("flight", "life"), f"must hold from 1 to {FLIGHTS:,} flights of {flight.hours:g} h.")
+
+
+def _check_by_phase(reader: Reader, path: Path, condition: Condition, flight: Flight | None) -> None:
+    if flight is None or flight.phases is None:
+        reader.refuse(
+            (*path, "when"), "is given by phase, but there are no 'flight.phases'. Add them, or name one member."
+        )
+        return
+    for phase in condition.when:
+        if phase not in flight.phases:
+            reader.refuse_unknown((*path, "when", phase), phase, "a phase of the flight", flight.phases)
+    if condition.per is None and flight.phases.keys() == set(condition.when):
+        remedy = "Add 'per: flight hour' to divide by the flight's length, or 'per: flight' to divide by one hour."
+        reader.refuse(path, f"names every phase, so it must say what its risk is 'per'. {remedy}")
+    if condition.method != "average":
+        message = f"a condition by phase has no {condition.method}. Remove 'method', or name one member as 'when'."
+        reader.refuse((*path, "method"), message)
+
+
+def _check_onset(reader: Reader, path: Path, system: System, inside: list[str]) -> None:
+    if negating := [each for each in inside if each in system.blocks and system.blocks[each].gate in ("not", "xor")]:
+        reason = f"With the '{system.blocks[negating[0]].gate}' of '{negating[0]}' it can go as well as come"
+        reader.refuse(path, f"'onset' has no meaning over 'not' or 'xor'. {reason}. Judge it by the average.")
+
+
+def _check_accepted(reader: Reader, name: str, system: System, inside: list[str]) -> None:
+    """Whether an event of the condition is in a minimal cut set is known only once that is solved."""
+    units = [each for each in inside if each in system.components]
+    groups = dict.fromkeys(system.cause_of[unit] for unit in units if unit in system.cause_of)
+    known = [*units, *(f"{unit}.{mode}" for unit in units for mode in system.components[unit].modes or ()), *groups]
+    was_refused = reader.section("components").keys() - system.components.keys()
+    for event, reason in system.conditions[name].accepted.items():
+        path = ("conditions", name, "accepted", event)
+        if event not in known and event.partition("[")[0] not in groups and not was_refused:
+            message = f"'{event}' is in no cut set of '{name}', which holds no such component, mode or common cause."
+            reader.refuse(path, f"{message} {suggest(event, known)}")
+        elif not reason.strip():
+            reader.refuse(path, "has no reason. Say why it is accepted: a reviewer will read that.")
 
 
 def _check_phases(reader: Reader, path: Path, component: Component, flight: Flight | None) -> None:
@@ -138,9 +187,13 @@ def _check_phases(reader: Reader, path: Path, component: Component, flight: Flig
 
 def _check_exposure(reader: Reader, path: Path, component: Component, condition: str) -> None:
     """A hidden failure must never slip through as one that shows at once."""
-    inside, check = f"inside the condition '{condition}'", component.check
-    if isinstance(check, Check) and check.drift:
-        reader.refuse((*path, "check", "drift"), f"cannot be used {inside}. Give 'missed' in its place.")
+    inside, check = f"inside the condition '{condition}'", component.detections
+    if any(each.drift for each in component.periodic_checks):
+        place = ("check", "drift") if any(each.drift for each in tiers_of(component.check)) else ("modes",)
+        reader.refuse((*path, *place), f"cannot be used {inside}. Give 'missed' in its place.")
+    if component.fixed_chance and any(map(component.deferral_of, component.modes or [""])):
+        remedy = "Give a rate, such as '3e-6 per flight', or remove it."
+        reader.refuse((*path, "deferred"), f"'deferred' on a fixed probability has no meaning {inside}. {remedy}")
     if check and component.fixed_chance:
         remedy = "Give a failure rate, or remove the check."
         reader.refuse(

@@ -22,12 +22,12 @@ class Dispatch(NamedTuple):
 def each_failed(analysis: SystemAnalysis) -> Iterator[Dispatch]:
     """External events are no units, and a unit of known state has no other."""
     system = analysis.system
-    holds = {name: set(system.inside(condition.when)) for name, condition in system.conditions.items()}
+    holds = {name: set(system.inside(*condition.members)) for name, condition in system.conditions.items()}
     for unit, component in system.components.items():
         if component.external or component.state:
             continue
         conditions = [name for name in holds if unit in holds[name]]
-        modes = [mode for mode, share in (component.modes or {}).items() if share and unit in system.told_apart]
+        modes = [mode for mode, share in component.mode_weights.items() if share and unit in system.told_apart]
         modes = modes if set(modes).isdisjoint(STATES) else []  # `state` cannot name such a mode
         # The mean over the modes could pass where one of them does not.
         for label, state in [(f"{unit}.{mode}", mode) for mode in modes] or [(unit, "failed")]:

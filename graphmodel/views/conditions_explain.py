@@ -6,8 +6,9 @@ from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.results import Results, Steps
 from graphmodel.analyses.solve import solve
 from graphmodel.analyses.system.analysis import SystemAnalysis
-from graphmodel.analyses.system.conditions.assessment import Assessment, failure_of
+from graphmodel.analyses.system.conditions.assessment import Assessment
 from graphmodel.analyses.system.conditions.contributions import contributions
+from graphmodel.analyses.system.conditions.low_order import failure_of
 from graphmodel.analyses.system.events import BasicEvent
 from graphmodel.analyses.system.regimes.flights import followed
 from graphmodel.errors import LimitError
@@ -38,7 +39,7 @@ def explain(analysis: SystemAnalysis, steps: Steps) -> Page:
 
 def _method(assessment: Assessment) -> Iterator[str]:
     condition, flights = assessment.condition, assessment.flights
-    yield f"'{condition.when}' is followed over {flights.count:,} flights of {duration(flights.duration)}."
+    yield f"'{condition.members[0]}' is followed over {flights.count:,} flights of {duration(flights.duration)}."
     yield "With S and E its exact probability at the start and at the end of a flight, the average is mean(E),"
     yield "the worst flight max(E) and the intensity max((E - S) / (1 - S)), each over the flight's length."
     if condition.demand != 1:
@@ -75,7 +76,7 @@ def _share(ratio: float) -> str:
 
 
 def _event(assessment: Assessment, unit: BasicEvent) -> list[str]:
-    figures = assessment.risk.event(unit)
+    figures = assessment.flights.event(unit)
     return [unit.name, ", ".join(_exposure(assessment, unit)), figure(figures.per_flight_hour), figure(figures.worst)]
 
 
@@ -89,14 +90,15 @@ def _exposure(assessment: Assessment, unit: BasicEvent) -> Iterator[str]:
         yield "known to have failed" if component.state else "fixed chance per flight"
         return
     exposure = flights.exposure(component)
-    if not exposure.latent_fraction.yes:
-        yield "one flight"
-    else:
-        yield f"checked every {hours(exposure.check * flights.duration)}" if exposure.check else "never checked"
-        if exposure.latent_fraction.no:
-            yield f"{figure(100 * exposure.latent_fraction.yes)} % hidden"
-        if exposure.check and exposure.missed.yes:
-            yield f"{figure(100 * exposure.missed.yes)} % missed"
+    for kind, share in flights.restorations(unit.mode or component.modes[0]):
+        if kind.is_latent:
+            yield f"checked every {hours(kind.flights * flights.duration)}" if kind.flights else "never checked"
+            if share < 1:
+                yield f"{figure(100 * share)} % hidden"
+            if kind.flights and kind.missed.yes:
+                yield f"{figure(100 * kind.missed.yes)} % missed"
+        elif share == 1:
+            yield "one flight"
     if component.replacement_interval is not None:
         yield f"replaced every {hours(exposure.replacement_interval * flights.duration)}"
     if component.runs_for is not None:
@@ -122,5 +124,5 @@ def _rules(assessment: Assessment, results: Results) -> Page:
 def _partners(assessment: Assessment, event: str, only_latent: bool) -> str:
     sets = assessment.low_order
     others = {other for unit, each in sets.partners.items() if failure_of(unit) == event for other in each}
-    names = sorted(other.name for other in others if not only_latent or assessment.risk.event(other).is_latent)
+    names = sorted(other.name for other in others if not only_latent or assessment.flights.event(other).is_latent)
     return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")

@@ -38,7 +38,7 @@ def cells(results: Results, name: str, mark: str = "*") -> list[str]:
     found, digits, judged = results._at("conditions", name), _digits(results, name), _judged(results, name)
     figures = [mark * (key == judged) + figure(found[key], digits) if key in found else "-" for key in FIGURES]
     room = margin(found["margin"]) if "margin" in found else "-"
-    return [*figures, figure(found["limit"], digits), room, found.get("verdict", UNKNOWN)]
+    return [*figures, figure(found["limit"], digits) if "limit" in found else "-", room, found.get("verdict", UNKNOWN)]
 
 
 def _judged(results: Results, name: str) -> str:
@@ -64,7 +64,7 @@ def shown(results: Results, row: Row) -> str:
     if key in FIGURES or key == "limit":
         return f"{figure(row.value, _digits(results, name, 4))} /h"
     if key in ("latency", "residual_risk"):
-        value, _ = beside(row.value, getattr(results._model._defined_as(System).limits, key), 4)
+        value, _ = beside(row.value, results._model._defined_as(System).limits.of_rule(key), 4)
         return value + " /h" * (row.measure.unit == PER_HOUR)
     return margin(row.value, 4) if key == "margin" else numbers.shown(row)
 
@@ -98,8 +98,10 @@ def _breaches(results: Results, name: str, rule: str) -> Iterator[str]:
             yield f"Single failure: '{event}' brings it about with no second failure."
         if rest := found["single_failures"][_MOST_EVENTS:]:
             yield f"So do {listing(rest)}; --json gives all."
+    elif rule == "significant_latent":
+        yield "Significant latent failure."
     else:
-        yield from _sums_over(found[rule], getattr(results._model._defined_as(System).limits, rule), rule)
+        yield from _sums_over(found[rule], results._model._defined_as(System).limits.of_rule(rule), rule)
 
 
 def _sums_over(sums: dict[str, float], most: float, rule: str) -> Iterator[str]:

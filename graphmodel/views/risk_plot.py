@@ -63,7 +63,13 @@ def _draw(assessment: Assessment, results: Results, life: Any, close_up: Any) ->
         life.set_axis_off()
         close_up.set_axis_off()
         return
-    risk, intensity = (assessment.per_flight_hour(each) for each in assessment.risk.by_flight)
+    risk, intensity = (
+        assessment.per_flight_hour(each)
+        for each in (
+            assessment.risk.at_ends,
+            assessment.risk.at_ends if assessment.condition.phases else assessment.risk.arising,
+        )
+    )
     periods, limit = _periods(assessment), assessment.condition.limit
     has_intensity = results._at("conditions", assessment.name, "intensity") is not None
     _scale(life, np.concatenate([risk, intensity]) if has_intensity else risk, limit)
@@ -115,7 +121,12 @@ def _scale(axes: Any, values: Floats, limit: float) -> None:
 def _periods(assessment: Assessment) -> set[int]:
     """The intervals of checks and replacements, in flights."""
     exposures = [assessment.flights.exposure(each) for each in assessment.tree.processes if each.is_time_dependent]
-    return {period for each in exposures for period in (each.check, each.replacement_interval) if period}
+    return {
+        period
+        for each in exposures
+        for period in (*(kind.flights for kind in each.restorations if kind.is_latent), each.replacement_interval)
+        if period
+    }
 
 
 def _step(flights: int, periods: set[int]) -> int:

@@ -111,7 +111,7 @@ def displayed(verification: Verification, as_html: bool) -> str:
     return (page.as_html if as_html else page.as_text)(report(verification))
 
 
-_RULES = {"probability": "P", "no_single_failure": "S", "latency": "L", "residual_risk": "R"}
+_RULES = {"probability": "P", "no_single_failure": "S", "latency": "L", "residual_risk": "R", "significant_latent": "H"}
 _DISPATCH_LEGEND = "Rules broken: P probability, S single failure, L latency, R residual risk."
 
 

@@ -1,6 +1,6 @@
 """Joins the parts of a system's analysis: which solver gives the results under each name."""
 
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.measures import AnyScope, NotApplicableError, Options, Scope, by_name
@@ -9,11 +9,14 @@ from graphmodel.analyses.system.blocks import OF_ITEMS, BlockAnalysis, Component
 from graphmodel.analyses.system.conditions import assessment
 from graphmodel.analyses.system.conditions.assessment import Assessment
 from graphmodel.analyses.system.conditions.intervals import Interval, longest_intervals
+from graphmodel.analyses.system.conditions.low_order import LowOrderCutSets
+from graphmodel.analyses.system.conditions.measures import MEASURES as OF_CONDITIONS
 from graphmodel.analyses.system.cut_sets import MinimalCutSets
 from graphmodel.analyses.system.dependent import crews, standby
 from graphmodel.analyses.system.monitoring import Monitored, Monitoring
 from graphmodel.analyses.system.regimes import flights, long_run, mission
 from graphmodel.analyses.system.regimes.long_run import Renewal
+from graphmodel.errors import ModelError
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
 
@@ -47,7 +50,7 @@ class SystemAnalysis(Analysis):
         ]
         of_components = [*by_name(self.component, OF_ITEMS), *by_name(self.renewal, long_run.MEASURES, maintained)]
         return [
-            Scope("conditions", assessment.MEASURES, self.assessment, system.conditions, system.conditions),
+            Scope("conditions", OF_CONDITIONS, self.assessment, system.conditions, system.conditions),
             Scope("blocks", [*of_blocks, *watched], str, system.blocks, system.reported_blocks),
             Scope("components", [*of_components, *watched], str, system.components, system.components),
         ]
@@ -63,8 +66,8 @@ class SystemAnalysis(Analysis):
     @cached_property
     def flights(self) -> flights.Flights:
         assert self.compiled.flight
-        tops = {condition.when for condition in self.compiled.conditions.values()}
-        held = {process for top in tops for process in self.compiled.components_in(top)}
+        tops = {member for condition in self.compiled.conditions.values() for member in condition.members}
+        held = set(self.compiled.components_in(*tops))
         alone = set(map(self.system.owner, tops))  # a standby block as a whole is left out, with a note of its own
         followed = [
             each for each in self.processes.values() if each in held and (each.name in alone or not each.standby)
@@ -94,7 +97,19 @@ class SystemAnalysis(Analysis):
 
     def _assessment(self, name: str) -> Assessment:
         condition = self.compiled.conditions[name]
-        return Assessment(condition, self.flights, self.compiled.fault_tree, self.cut_sets)
+        tree = partial(self.compiled.condition_tree, name)
+
+        @cache
+        def cut_sets() -> MinimalCutSets:
+            if len(condition.members) == 1:
+                return self.cut_sets(condition.members[0])
+            return MinimalCutSets(tree(), self.compiled.by_modes, self.options, self.notes)
+
+        def refusal(keys: tuple[str, ...], message: str) -> ModelError:
+            return self.model._document.error(("conditions", name, *keys), message)
+
+        low_order = cache(lambda: LowOrderCutSets(cut_sets()))
+        return Assessment(condition, self.flights, assessment.Logic(tree, cut_sets, low_order, refusal))
 
     def _monitored(self, name: str) -> Monitored:
         if not self.system.monitored_phases:
@@ -105,7 +120,9 @@ class SystemAnalysis(Analysis):
 
     def longest_intervals(self) -> list[Interval]:
         conditions, inside = self.compiled.conditions, self.compiled.components_in
-        return list(longest_intervals({self.assessment(name): inside(conditions[name].when) for name in conditions}))
+        return list(
+            longest_intervals({self.assessment(name): inside(*conditions[name].members) for name in conditions})
+        )
 
     def methods(self) -> dict[str, str]:
         system, units = self.system, self.processes.values()
@@ -122,8 +139,16 @@ class SystemAnalysis(Analysis):
             "Spares": any(each.spares for each in units),
             "Monitoring": system.monitored_phases,
             "Conditions": conditions,
+            "Coverage": conditions and any(it.covers < 1 for each in units for it in each.checks),
+            "Deferred repair": conditions and any(each.is_deferred for each in units),
+            "Renewal": conditions and any(each.renewed for each in units),
+            "Phases": any(each.phases for each in self.compiled.conditions.values()),
+            "Significant latent failures": any(
+                self.assessment(it).applies("significant_latent") for it in system.conditions
+            ),
             "Catastrophic": any(each.severity == "catastrophic" for each in conditions),
             "Intensity": any(each.method == "intensity" for each in conditions),
+            "Onset": any(each.method == "onset" for each in conditions),
         }
         solvers = (compile, mission, long_run, flights, crews, standby, monitoring, assessment)
         words = {topic: text for solver in solvers for topic, text in solver.METHODS.items()}

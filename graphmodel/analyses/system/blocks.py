@@ -244,8 +244,7 @@ class BlockAnalysis:
 
 def _hides(process: FailureProcess) -> bool:
     """Whether a failure waits for a periodic check."""
-    check = process.check
-    return bool(check and check.is_periodic and check.latent_fraction.yes and process.is_time_dependent)
+    return process.is_time_dependent and any(each.is_periodic and each.latent_fraction.yes for each in process.checks)
 
 
 Item = ComponentAnalysis | BlockAnalysis

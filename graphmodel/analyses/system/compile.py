@@ -20,8 +20,8 @@ from graphmodel.engines.chance import ALWAYS, NEVER, Chance, shares
 from graphmodel.engines.removal_cycle import Drift
 from graphmodel.memory import collector_paused
 from graphmodel.model.blocks import Block, Network
-from graphmodel.model.components import PHASES, Component, Monitoring
-from graphmodel.model.system import System
+from graphmodel.model.components import PHASES, Check, Component, FailureMode, Monitoring, tiers_of
+from graphmodel.model.system import Span, System
 from graphmodel.model.units import complement
 from graphmodel.notes import Notes
 
@@ -37,7 +37,7 @@ _LAWS: dict[str, Callable[..., laws.Law | laws.GLM | laws.PeriodicTest]] = {  # 
     "lognormal": laws.Lognormal, "glm": laws.GLM, "periodic_test": laws.PeriodicTest,
 }  # fmt: skip
 _UNMONITORED = MappingProxyType[str, events.Monitor]({})
-_EVIDENT = (Mode("", 1.0, ALWAYS, None),)
+_EVIDENT = (Mode("", 1.0, ALWAYS),)
 
 # A component or a block, and the one mode in which its components count as failed; or None for any mode.
 _Key = tuple[str, str | None]
@@ -52,38 +52,52 @@ class CompiledSystem:
         self.flight = _flight(system)
         self.conditions = {name: _condition(system, name) for name in system.conditions}
         self.fault_tree = Remembered(self._fault_tree)
+        self.condition_tree = Remembered(self._condition_tree)
         self._system, self._options, self._notes = system, options, notes
         self._subsets, self._gate = cache(partial(_subsets, system, self.processes)), cache(partial(_gate, system))
         self._standby = cache(partial(_standby, system, self.processes))
         self._has_networks = any(block.network for block in system.blocks.values())
         self._builder = _LogicBuilder(self)
 
-    def components_in(self, name: str) -> list[FailureProcess]:
-        return [self.processes[each] for each in self._system.components_in(name)]
+    def components_in(self, *names: str) -> list[FailureProcess]:
+        return [self.processes[each] for each in self._system.components_in(*names)]
 
-    def _inside(self, name: str) -> list[FailureProcess | events.Gate]:
-        names = (each for each in self._system.inside(name) if each not in self._system.modes_named)
+    def _inside(self, *tops: str) -> list[FailureProcess | events.Gate]:
+        names = (each for each in self._system.inside(*tops) if each not in self._system.modes_named)
         return [self.processes.get(each) or self._gate(each) for each in names]
 
     def _fault_tree(self, name: str) -> FaultTree:
         with events.within_budget("the decision diagram", name, self._options.max_nodes):
             with nullcontext() if self._has_networks else collector_paused():  # a network needs an engine
                 root = self._builder.literal(name)
-            return self._builder.tree(name, root)
+            return self._builder.tree(name, root, name)
+
+    def _condition_tree(self, name: str) -> FaultTree:
+        members = self.conditions[name].members
+        if len(members) == 1:
+            return self.fault_tree(members[0])
+        with events.within_budget("the decision diagram", name, self._options.max_nodes):
+            return _PhaseBuilder(self).tree_of(name, members)
 
     def by_modes(self, tree: FaultTree) -> FaultTree:
         """The same top event with no draws, for its cut sets: each mode that matters is a basic event.
 
-        Those of one component are not independent, so this tree gives no probability.
+        Those of one component are not independent, so this tree gives no probability. In a condition by phase, each
+        member needs a marker for every later phase. One set then lies within another only if its phase ends no earlier.
         """
-        if not tree.draws:
+        if not (tree.draws or tree.by_phase):
             return tree
         builder = _LogicBuilder(self, split={draw.process.name for draw in tree.draws.values()})
-        logic, root = builder.logic, builder.literal(tree.name)
+        logic, members = builder.logic, tree.by_phase or (tree.name,)
+        markers = [logic.event() for _ in members[1:]]
+        root = logic.any_of([logic.all_of([builder.literal(each), *markers[leg:]]) for leg, each in enumerate(members)])
         used = {literal & ~1 for gate in gates_below(logic.gates, root).values() for literal in gate.inputs}
         clashes = [logic.at_least(2, [mode for mode in modes if mode in used]) for modes in builder.exclusive]
         possible = logic.all_of([root, logic.any_of(clashes) ^ 1])
-        return replace(builder.tree(tree.name, possible), excludes=possible != root)
+        found = builder.tree(tree.name, possible, *members)
+        return replace(
+            found, excludes=possible != root, by_phase=tree.by_phase, markers={each >> 1 for each in markers}
+        )
 
 
 def _chance(probability: float) -> Chance:
@@ -100,12 +114,14 @@ def _process(system: System, name: str) -> FailureProcess:
     return FailureProcess(
         name,
         law=_law(given),
-        modes=_modes(given),
+        modes=_modes(system, name),
         state=given.state,
         mttr=given.repair_time,
         spares=events.Spares(**dict(given.spares)) if given.spares else None,
         intermittent_rate=given.intermittent_rate and given.quantity * given.intermittent_rate,
         replacement_interval=given.replace_every,
+        age=given.age or 0.0,
+        renewed=given.renewed,
         runs_for=given.runs_for,
         monitors=_monitors(given.monitoring) if given.monitoring else _UNMONITORED,
         external=given.external,
@@ -133,20 +149,35 @@ def _monitors(given: Monitoring) -> dict[str, events.Monitor]:
     return {phase: events.Monitor(_chance(each.false_alarm), _chance(each.missed)) for phase, each in given if each}
 
 
-def _modes(given: Component) -> tuple[Mode, ...]:
-    if not (given.modes or given.check):
+def _modes(system: System, name: str) -> tuple[Mode, ...]:
+    given = system.components[name]
+    if not (given.modes or given.check or given.deferred):
         return _EVIDENT
-    weights, check = {mode: weight for mode, weight in (given.modes or {"": 1.0}).items() if weight}, _check(given)
-    return tuple(
-        Mode(mode, weight, shares(weight, math.fsum(weights[other] for other in weights if other != mode)), check)
-        for mode, weight in weights.items()
-    )
+    weights, found = {mode: weight for mode, weight in (given.mode_weights or {"": 1.0}).items() if weight}, []
+    for mode, weight in weights.items():
+        own = (given.modes or {}).get(mode)
+        checked, deferred = (
+            isinstance(own, FailureMode) and getattr(own, key) is not None for key in ("check", "deferred")
+        )
+        tiers = tiers_of(detection := given.check_of(mode))
+        checks = [
+            _check(tier, system.tasks.get(Span(name, mode * checked, "every", i))) for i, tier in enumerate(tiers)
+        ]
+        found.append(
+            Mode(
+                mode,
+                weight,
+                shares(weight, math.fsum(weights[other] for other in weights if other != mode)),
+                checks=(events.Check(),) if detection == "never" else tuple(checks),
+                uncovered=complement(*(tier.covers for tier in tiers)) if tiers else 0.0,
+                deferred=given.deferral_of(mode),
+                deferral_task=system.tasks.get(Span(name, mode * deferred, "deferred")),
+            )
+        )
+    return tuple(found)
 
 
-def _check(given: Component) -> events.Check | None:
-    check = given.check
-    if check is None or check == "never":
-        return events.Check() if check else None
+def _check(check: Check, task: str | None) -> events.Check:
     return events.Check(
         check.every,
         latent_fraction=_chance(check.hidden_share),
@@ -155,6 +186,8 @@ def _check(given: Component) -> events.Check | None:
         drift=Drift(check.drift.noise, check.drift.threshold) if check.drift else None,
         duration=check.duration,
         false_repair_time=check.false_repair_time,
+        covers=check.covers,
+        task=task,
     )
 
 
@@ -196,12 +229,26 @@ def _flight(system: System) -> events.FlightProfile | None:
 
 
 def _condition(system: System, name: str) -> events.FailureCondition:
+    assert system.flight
     given, limits = system.conditions[name], system.limits
-    objective = limits.of(given)
+    by_phase = given.when if isinstance(given.when, dict) else {}
+    phases = tuple(phase for phase in system.flight.phases or () if phase in by_phase)
     return events.FailureCondition(
-        name, given.when, given.severity, given.demand, given.method,
-        objective.limit, objective.marginal, limits.latency, limits.residual_risk,
-    )  # fmt: skip
+        name,
+        members=tuple(by_phase[phase] for phase in phases) or tuple(given.members),
+        phases=phases,
+        severity=given.severity,
+        demand=given.demand,
+        is_per_flight=given.is_per_flight,
+        method=given.method,
+        accepted=given.accepted,
+        limit=limits.of(given).limit,
+        marginal=limits.of(given).marginal,
+        latency_limit=limits.latency,
+        residual_risk_limit=limits.of_residual_risk.limit,
+        residual_risk_marginal=limits.of_residual_risk.marginal,
+        significant_latent_limit=limits.significant_latent,
+    )
 
 
 class _LogicBuilder:
@@ -219,7 +266,7 @@ class _LogicBuilder:
         self._literals: dict[_Key, int] = {}
         self._causes: dict[str, list[int]] = {}  # the events that fail each member of a common-cause group
 
-    def tree(self, name: str, root: int) -> FaultTree:
+    def tree(self, name: str, root: int, *members: str) -> FaultTree:
         def logic() -> Hashable:
             return root, *gates_below(self.logic.gates, root).items()
 
@@ -227,7 +274,9 @@ class _LogicBuilder:
         nodes = compiled.events
         basic = {node: self._events[node] for node in nodes if node in self._events}
         draws = {node: self._draws[node] for node in nodes if node in self._draws}
-        return FaultTree(name, self.logic, root, compiled, basic, draws, cache(partial(self._compiled._inside, name)))
+        return FaultTree(
+            name, self.logic, root, compiled, basic, draws, cache(partial(self._compiled._inside, *members))
+        )
 
     def literal(self, member: str) -> int:
         waiting, known, processes = [goal := self._key(member, None)], self._literals, self._compiled.processes
@@ -262,6 +311,11 @@ class _LogicBuilder:
         self._events[literal >> 1] = event
         return literal
 
+    def _draw(self, draw: events.ModeDraw) -> int:
+        literal = self.logic.event()
+        self._draws[literal >> 1] = draw
+        return literal
+
     def _component(self, process: FailureProcess) -> dict[_Key, int]:
         """The literals of a component and of its modes."""
         name, modes = process.name, process.modes if self._system.components[process.name].modes else ()
@@ -276,8 +330,7 @@ class _LogicBuilder:
         for i, mode in enumerate(modes):
             draw = TRUE
             if rest := math.fsum(later.weight for later in modes[i + 1 :]):
-                draw = self.logic.event()
-                self._draws[draw >> 1] = events.ModeDraw(process, mode, shares(mode.weight, rest))
+                draw = self._draw(events.ModeDraw(process, mode, shares(mode.weight, rest)))
             literals[name, mode.name] = self.logic.all_of([failed, *earlier, draw])
             earlier.append(draw ^ 1)
         return literals
@@ -333,3 +386,48 @@ class _LogicBuilder:
             found = self._options.reused(partial(repr, whole), partial(network.disconnection, whole, budget))
             tables.append(self.logic.table(*found))
         return self.logic.any_of(tables)
+
+
+class _PhaseBuilder(_LogicBuilder):
+    """For a condition of several phases. A basic event is a failure by the end of the last, and draws say when it came.
+
+    So the phases share their variables, and a flight on which the condition occurs twice counts once.
+    """
+
+    def tree_of(self, name: str, members: tuple[str, ...]) -> FaultTree:
+        self._last, self._made = len(members) - 1, dict[Hashable, int]()
+        self._timings: dict[int, events.PhaseDraw] = {}
+        by_phase = []
+        for self._leg, member in enumerate(members):
+            self._literals, self._causes = {}, {}
+            by_phase.append(self.literal(member))
+        tree = self.tree(name, self.logic.any_of(by_phase), *members)
+        timings = {node: self._timings[node] for node in tree.compiled.events if node in self._timings}
+        return replace(tree, by_phase=members, timings=timings)
+
+    def _once(self, key: Hashable, make: Callable[[], int]) -> int:
+        if key not in self._made:
+            self._made[key] = make()
+        return self._made[key]
+
+    def _by(self, process: events.Process, leg: int) -> int:
+        """That a failure of the process is there by the end of that leg."""
+        if leg == self._last or not process.is_time_dependent:
+            return TRUE
+        draws = [events.PhaseDraw(process, each) for each in range(leg + 1)]
+        literals = [self._once(draw, self.logic.event) for draw in draws]
+        self._timings.update(zip((literal >> 1 for literal in literals), draws, strict=True))
+        return self.logic.any_of(literals)
+
+    def _event(self, event: BasicEvent) -> int:
+        failed = self._once(event, partial(super()._event, event))
+        return self.logic.all_of([failed, self._by(event.process, self._leg)])
+
+    def _draw(self, draw: events.ModeDraw) -> int:
+        early, late = (
+            self._once(it, partial(_LogicBuilder._draw, self, it)) for it in (draw, draw._replace(is_late=True))
+        )
+        if not self._leg:
+            return early
+        logic, at_first = self.logic, self._by(draw.process, 0)
+        return logic.any_of([logic.all_of([at_first, early]), logic.all_of([at_first ^ 1, late])])

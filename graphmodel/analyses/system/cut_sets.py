@@ -14,6 +14,14 @@ from graphmodel.notes import Notes
 _COST_OF_THE_IMPOSSIBLE = 1e4  # above that of any probability that a float can hold
 
 
+class CutSet(list[BasicEvent]):
+    """In a condition by phase, its events must be there by the end of the phase with the number `leg`."""
+
+    def __init__(self, nodes: list[int], tree: FaultTree) -> None:
+        super().__init__(tree.events[node] for node in nodes if node in tree.events)
+        self.leg = len(tree.markers) - (len(nodes) - len(self))
+
+
 class MinimalCutSets:
     """They are found once, as a diagram, and are then counted or listed in any order."""
 
@@ -40,6 +48,10 @@ class MinimalCutSets:
             )
             self._notes.warn("cut_sets_under_not", f"blocks.{self.tree.name}", text, self.tree.name)
 
+    @property
+    def most_listed(self) -> int:
+        return self._options.cut_sets
+
     def count(self) -> int:
         self._warn_of_negation()
         return engine.count_all(self._found[0])
@@ -47,17 +59,26 @@ class MinimalCutSets:
     def count_up_to(self, most: int, counts: Callable[[BasicEvent], bool]) -> float:
         """How many have at most so many events that count."""
         cut_sets, tree = self._found
-        return engine.count_up_to(cut_sets, most, lambda node: counts(tree.events[node]))
+        return engine.count_up_to(cut_sets, most, lambda node: node in tree.events and counts(tree.events[node]))
 
     def by_order(self) -> dict[str, int]:
-        return {str(order): count for order, count in engine.count_by_order(self._found[0]).items()}
-
-    def cheapest_first(self, cost_of: Callable[[BasicEvent], float]) -> Iterator[list[BasicEvent]]:
         cut_sets, tree = self._found
-        found = engine.cheapest_first(cut_sets, lambda node: float(cost_of(tree.events[node])))
-        return ([tree.events[node] for node in nodes] for nodes in found)
+        return {str(order): count for order, count in engine.count_by_order(cut_sets, tree.markers).items()}
 
-    def ranked(self, probability_of: Callable[[BasicEvent], float] | None) -> Iterator[list[BasicEvent]]:
+    @once
+    def events(self) -> list[BasicEvent]:
+        """Those that are in some set, by name."""
+        cut_sets, tree = self._found
+        found = (tree.events[node] for node in engine.events_in(cut_sets) if node in tree.events)
+        return sorted(found, key=lambda event: event.name)
+
+    def cheapest_first(self, cost_of: Callable[[BasicEvent], float]) -> Iterator[CutSet]:
+        cut_sets, tree = self._found
+        events = tree.events
+        found = engine.cheapest_first(cut_sets, lambda node: float(cost_of(events[node])) if node in events else 0.0)
+        return (CutSet(nodes, tree) for nodes in found)
+
+    def ranked(self, probability_of: Callable[[BasicEvent], float] | None) -> Iterator[CutSet]:
         """The most probable first; or without probabilities, the smallest first."""
 
         def cost_of(event: BasicEvent) -> float:
@@ -67,7 +88,7 @@ class MinimalCutSets:
         self._warn_of_negation()
         return self.cheapest_first(cost_of)
 
-    def likeliest_first(self, mission: Mission) -> Iterator[list[BasicEvent]]:
+    def likeliest_first(self, mission: Mission) -> Iterator[CutSet]:
         """At the end of the mission if that gives probabilities, or else the smallest first."""
         try:
             for process in self.tree.processes:

@@ -4,9 +4,9 @@ Times are in hours. A probability is a `Chance`, with the complement of its deci
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -16,7 +16,7 @@ from graphmodel.engines.boolean.logic import Logic
 from graphmodel.engines.boolean.sensitivity import Sensitivity
 from graphmodel.engines.boolean.tree import CompiledTree
 from graphmodel.engines.chance import ALWAYS, NEVER, Chance, both
-from graphmodel.engines.laws import GLM, Exponential, Law, PeriodicTest
+from graphmodel.engines.laws import GLM, Aged, Exponential, Law, PeriodicTest
 from graphmodel.engines.removal_cycle import Drift
 from graphmodel.errors import LimitError
 
@@ -51,6 +51,8 @@ class Check(NamedTuple):
     drift: Drift | None = None
     duration: float = 0.0
     false_repair_time: float | None = None
+    covers: float = 1.0  # the share of the latent failures that it can see
+    task: str | None = None  # the parameter that gives `every`
 
     @property
     def is_periodic(self) -> bool:
@@ -63,7 +65,10 @@ class Mode(NamedTuple):
     name: str  # empty for the one mode of a component that names none
     weight: float  # its share or count, as it was given
     share: Chance  # of the failures of the process
-    check: Check | None  # None if the failure is evident
+    checks: tuple[Check, ...] = ()  # none if the failure is evident. Several are tiers, and each covers its own share
+    uncovered: float = 0.0  # the share of the latent failures that no tier covers
+    deferred: float = 0.0  # for which a failure that shows by itself stays
+    deferral_task: str | None = None  # the parameter that gives that
 
 
 class Spares(NamedTuple):
@@ -107,6 +112,8 @@ class FailureProcess:
     spares: Spares | None
     intermittent_rate: float | None
     replacement_interval: float | None
+    age: float  # its running time at the start
+    renewed: bool  # whether a repair between flights fits a new unit
     runs_for: float | None  # in each flight
     monitors: Mapping[str, Monitor]  # by phase
     external: bool  # an outside event, such as ice
@@ -135,19 +142,43 @@ class FailureProcess:
         return self.law
 
     @property
+    def remaining_life(self) -> Law:
+        """From its `age` on."""
+        return Aged(self.life, self.age) if self.age and self.constant_rate is None else self.life
+
+    @property
     def checks(self) -> list[Check]:
         """Those of its modes, each once."""
         if len(self.modes) == 1:  # nearly all
-            return [check] if (check := self.modes[0].check) else []
-        return list({mode.check: None for mode in self.modes if mode.check})
+            return list(self.modes[0].checks)
+        return list({check: None for mode in self.modes for check in mode.checks})
+
+    @property
+    def is_deferred(self) -> bool:
+        return any(
+            mode.deferred and not (mode.checks and mode.checks[0].latent_fraction == ALWAYS) for mode in self.modes
+        )
+
+    @property
+    def only_by_flights(self) -> str:
+        """Why its restoration is more than one check for all its failures, if it is."""
+        first = self.modes[0]
+        if (
+            len(self.modes) > 1
+            and len({tuple(it._replace(task=None) for it in each.checks) for each in self.modes}) > 1
+        ):
+            return "the modes of {names} differ in their checks"
+        if first.uncovered or len(first.checks) > 1:
+            return "the checks of {names} each cover only a share"
+        return "the repair of {names} is 'deferred'" if self.is_deferred else ""
 
     @property
     def check(self) -> Check | None:
-        """The check of all its modes, for a solver that does not tell them apart."""
-        check = self.modes[0].check
-        if len(self.modes) > 1 and any(mode.check != check for mode in self.modes):
-            raise LeftOutError("the modes of {names} differ in their checks", self.name)
-        return check
+        """The one check of all its failures, for a solver that knows no other restoration."""
+        if reason := self.only_by_flights:
+            error = NotApplicableError if self.mttr is None else LeftOutError
+            raise error(reason + ", which only conditions can follow", self.name)
+        return checks[0] if (checks := self.modes[0].checks) else None
 
     @property
     def components(self) -> tuple["FailureProcess", ...]:
@@ -198,7 +229,18 @@ class ModeDraw(NamedTuple):
 
     process: FailureProcess
     mode: Mode
-    chance: Chance
+    chance: Chance  # by the shares of the modes. What is carried over from earlier flights has other shares
+    is_late: bool = False  # whether it serves only failures after the first phase of a condition by phase
+
+
+class PhaseDraw(NamedTuple):
+    """Likewise: that a failure is there by the end of this leg, given that it was not there after an earlier one.
+
+    The legs of a flight end with the phases that a condition names.
+    """
+
+    process: Process
+    leg: int
 
 
 class Gate(NamedTuple):
@@ -222,6 +264,10 @@ class FaultTree:
     draws: Mapping[int, ModeDraw]
     inside: Callable[[], Iterable[FailureProcess | Gate]]  # all that it holds, also what cannot change it
     excludes: bool = False  # whether its logic rules out that a component is in two modes
+    # For a condition of several phases: the member of each, and the variables that tell the phases apart.
+    by_phase: tuple[str, ...] = ()
+    timings: Mapping[int, PhaseDraw] = field(default_factory=dict)
+    markers: Collection[int] = ()  # in a tree for cut sets: a set holds one for each phase after its own
 
     @cached_property
     def components(self) -> list[FailureProcess]:
@@ -254,7 +300,7 @@ class FaultTree:
 
     @property
     def variables(self) -> int:
-        return len(self.events) + len(self.draws)
+        return len(self.events) + len(self.draws) + len(self.timings)
 
     def chance(self, failed: ChanceOfProcess) -> Chance:
         """The chance of the top event, from that of each process being failed. Those may be arrays."""
@@ -281,14 +327,19 @@ class FailureCondition(NamedTuple):
     """A top event, and the limits that it must keep. Those on rates are per flight hour."""
 
     name: str
-    when: str  # the name of its fault tree
+    members: tuple[str, ...]  # one, or one for each of the `phases`
+    phases: tuple[str, ...]  # in the order of the flight; none if it is not by phase
     severity: str | None
     demand: float
-    method: Literal["average", "intensity"]
-    limit: float
+    is_per_flight: bool  # whether its probability is divided by one hour, and not by the flight's length
+    method: Literal["average", "intensity", "onset"]
+    accepted: Mapping[str, str]  # event to reason
+    limit: float  # infinite if there is none
     marginal: float  # up to so many times the limit, the verdict is `marginal`
     latency_limit: float
     residual_risk_limit: float
+    residual_risk_marginal: float
+    significant_latent_limit: float
 
 
 @contextmanager

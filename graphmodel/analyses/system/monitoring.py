@@ -23,12 +23,22 @@ def _can_change(process: FailureProcess) -> bool:
 
 
 class Monitoring(Regime):
-    """The phases around one flight. In each, every unit starts new and gets a go or a no-go."""
+    """The phases around one flight. In each, every unit starts good, at its age, and gets a go or a no-go."""
 
-    USES = "law state monitors common_cause"
+    USES = "law state age monitors common_cause"
     IGNORES: ClassVar = {
         **dict.fromkeys(
-            ("modes", "mttr", "spares", "replacement_interval", "runs_for", "intermittent_rate"), Ignored()
+            (
+                "modes",
+                "is_deferred",
+                "renewed",
+                "mttr",
+                "spares",
+                "replacement_interval",
+                "runs_for",
+                "intermittent_rate",
+            ),
+            Ignored(),
         ),
         "standby": Ignored(
             "Monitoring takes units in 'standby' as running all the time, with no 'dormant_rate' or 'switch_failure'",
@@ -47,8 +57,8 @@ class Monitoring(Regime):
         self.untimed = [phase for phase in flight.monitored if phase in watched and phase not in self.times]
         for process in processes:
             name, path = process.name, f"components.{process.name}"
-            if isinstance(process.law, Law) and process.constant_rate is None:
-                text = "Monitoring starts each phase at age 0, so it understates the failures of a unit that wears"
+            if isinstance(process.law, Law) and process.constant_rate is None and not process.age:
+                text = "With no 'age', monitoring takes a unit as new, and understates the failures of one that wears"
                 notes.add("monitored_from_new", path, text + ": {names}.", name)
             if not process.monitors:
                 notes.add(
@@ -67,7 +77,9 @@ class Monitoring(Regime):
 
     def inspected(self, process: FailureProcess, phase: str) -> Inspected:
         law = process.law  # one that recovers is down less often than it fails, so it must be a life
-        failed = law if isinstance(law, Chance) else Chance(*map(float, process.life.failed(self.times[phase])))
+        failed = (
+            law if isinstance(law, Chance) else Chance(*map(float, process.remaining_life.failed(self.times[phase])))
+        )
         return Inspected(failed, *process.monitors.get(phase, ()))
 
 

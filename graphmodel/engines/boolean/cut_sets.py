@@ -9,7 +9,7 @@ import heapq
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, NamedTuple
@@ -115,6 +115,41 @@ def _exact_type(sets: ZDD, weights: list[int]) -> type:
     return np.int64 if small else object
 
 
+def events_in(cut_sets: CutSets) -> list[int]:
+    """Those that are in some set."""
+    families, empty, used = cut_sets.families, set[int](), dict[int, list[int]]()
+    for node, (parts, form) in families.items():
+        alive = [part not in empty for part in parts]
+        if isinstance(form, ZDD):
+            has_sets, taken = _levels_in_sets(form, alive)
+        else:
+            has_sets, taken = all(alive) if form == PRODUCT else any(alive), alive
+        used[node] = list(itertools.compress(parts, taken)) if has_sets else []
+        if not has_sets:
+            empty.add(node)
+    found, waiting = [], [cut_sets.root]
+    while waiting:
+        if (node := waiting.pop()) in families:
+            waiting += reversed(used[node])
+        else:
+            found.append(node)
+    return found
+
+
+def _levels_in_sets(sets: ZDD, alive: list[bool]) -> tuple[bool, list[bool]]:
+    """Whether it has a set, and whether each level is in one, if only the levels that are `alive` can be."""
+    if all(alive):
+        return sets.root > 0, (np.diff(sets.starts) > 0).tolist()
+    completed, reached, taken = _paths(sets, list(map(int, alive)), object) > 0, np.zeros(2 * sets.size, dtype=bool), []
+    reached[sets.root] = True
+    for i, nodes in sets.levels():
+        here = reached[2 * nodes.start : 2 * nodes.stop : 2]
+        high = sets.high[nodes][here & alive[i]]
+        reached[sets.low[nodes][here]] = reached[high] = True
+        taken.append(bool(completed[high].any()))
+    return bool(completed[sets.root]), taken
+
+
 def count_up_to(cut_sets: CutSets, most: int, counts: Callable[[int], bool]) -> float:
     """The sets with at most `most` events that count. Exact up to 2^53, and never less than that beyond."""
 
@@ -215,17 +250,23 @@ def _order_range(sets: ZDD, terms: list[list[tuple[int, int]]]) -> tuple[Indices
     return lowest, highest
 
 
-def count_by_order(cut_sets: CutSets) -> dict[int, int]:
+def count_by_order(cut_sets: CutSets, uncounted: Container[int] = ()) -> dict[int, int]:
     counter, known = _Counter(), dict[int, _Polynomial]()
     for node, (parts, form) in cut_sets.families.items():
-        polynomials = [known.pop(part) if part in known else _Polynomial(1, {0: 1}) for part in parts]
+        polynomials = [
+            known.pop(part) if part in known else _Polynomial(int(part not in uncounted), {0: 1}) for part in parts
+        ]
         if isinstance(form, ZDD):
             known[node] = counter.substitute(form, polynomials)
         elif form == PRODUCT:
             known[node] = reduce(counter.multiply, polynomials, _Polynomial(0, {0: 1}))
         else:
             known[node] = reduce(counter.add, polynomials, _Polynomial(0, {}))
-    return dict(sorted(known[cut_sets.root].items())) if cut_sets.root in known else {1: 1}
+    return (
+        dict(sorted(known[cut_sets.root].items()))
+        if cut_sets.root in known
+        else {int(cut_sets.root not in uncounted): 1}
+    )
 
 
 # Lists are linked pairs of an item and the rest, so that the many unfinished sets share what they have in common.

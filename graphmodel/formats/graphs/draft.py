@@ -141,7 +141,12 @@ def attributes(entry: BaseModel, *without: str) -> dict[str, Any]:
     """The keys that were given for a validated entry, with their values worked out."""
     given = entry.model_fields_set - {"parameters", "derived", "requirements", "format", *without}
     values = {name: getattr(entry, name) for name in type(entry).model_fields if name in given}
-    return {
-        name: attributes(value) if isinstance(value, BaseModel) else copy.deepcopy(value)
-        for name, value in values.items()
-    }
+    return {name: _as_data(value) for name, value in values.items()}
+
+
+def _as_data(value: object) -> object:
+    if isinstance(value, dict):
+        return {name: _as_data(each) for name, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_as_data, value))
+    return attributes(value) if isinstance(value, BaseModel) else copy.deepcopy(value)

@@ -356,7 +356,7 @@ def write_group_out(sheet: Sheet, system: System, laws: Laws, name: str) -> None
 def add_modes(sheet: Sheet, name: str, component: Component) -> dict[str, str]:
     """A gate for each mode that can occur. A row of independent draws picks one, so that they stay exclusive."""
     # Rarest first: no draw is then above one half, and so none loses its complement to rounding.
-    modes = sorted((item for item in (component.modes or {}).items() if item[1]), key=lambda item: item[1])
+    modes = sorted((item for item in component.mode_weights.items() if item[1]), key=lambda item: item[1])
     gates, so_far = {}, [sheet.ids[name]]
     for i, (mode, share) in enumerate(modes[:-1]):
         chance = number(share / math.fsum(later for _, later in modes[i:]))

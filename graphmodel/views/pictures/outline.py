@@ -56,7 +56,7 @@ class Item:
 def block_named(system: System, name: str) -> str:
     """A condition stands for its block."""
     if name not in system.blocks and name in system.conditions:
-        name = system.conditions[name].when
+        name = system.conditions[name].members[-1]
     if name not in system.blocks:
         what = "is a component, not a block" if name in system.components else "is not a block"
         raise ModelError(f"'{name}' {what}. {suggest(name, system.blocks)}")

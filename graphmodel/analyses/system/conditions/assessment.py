@@ -1,253 +1,347 @@
-"""The figures of one failure condition, the rules that are read off its smallest cut sets, and its verdict."""
+"""The figures of one failure condition, its rules, and its verdict."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from typing import TypeVar
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from graphmodel import limits
-from graphmodel.analyses.measures import NUMBER, PER_HOUR, PROBABILITY, LeftOutError, Measure, NotApplicableError, once
+from graphmodel.analyses.measures import LeftOutError, NotApplicableError, once
+from graphmodel.analyses.system.conditions.low_order import LowOrderCutSets, failure_of, is_failure
+from graphmodel.analyses.system.conditions.risk import Risk
 from graphmodel.analyses.system.cut_sets import MinimalCutSets
-from graphmodel.analyses.system.events import BasicEvent, FailureCondition, FaultTree
-from graphmodel.analyses.system.regimes.flights import EventFigures, Flights, Risk, followed
-from graphmodel.engines.chance import Floats
-from graphmodel.errors import LimitError
+from graphmodel.analyses.system.events import BasicEvent, FailureCondition, FailureProcess, FaultTree
+from graphmodel.analyses.system.regimes.flights import Flights, Revision, followed
+from graphmodel.engines.chance import SMALLEST_DIVISOR, Floats
+from graphmodel.errors import LimitError, ModelError, suggest
 
-
-def failure_of(event: BasicEvent) -> str:
-    """A common cause is one failure, named by its group."""
-    cause = event.common_cause
-    return cause.group if cause and cause.multiplicity > 1 else event.name
-
-
-def _counts(event: BasicEvent) -> bool:
-    """An external event is a circumstance, not one more failure. So is the mode of a unit known to have failed."""
-    process = followed(event.process)
-    return not (process.external or process.state == "failed")
-
-
-class LowOrderCutSets:
-    """Minimal cut sets of order 1 and 2, not counting external events. They depend on the logic alone.
-
-    The single-failure, latency and residual-risk rules read these (14 CFR 25.1309(b)(1) and (b)(5)).
-    """
-
-    def __init__(self, cut_sets: MinimalCutSets) -> None:
-        self._cut_sets = cut_sets
-
-    @once
-    def needs_no_failure(self) -> bool:
-        """Whether it can be there with no further failure: by itself, or by external events once a unit is out."""
-        if any(process.state == "failed" for process in self._cut_sets.tree.components):
-            return next(self._up_to(0), None) is not None
-        return next(self._cut_sets.cheapest_first(lambda event: 1), None) == []
-
-    def _up_to(self, size: int) -> Iterator[list[BasicEvent]]:
-        if size and self._cut_sets.count_up_to(size, _counts) > limits.SMALL_CUT_SETS:
-            raise LimitError(f"it has more than {limits.SMALL_CUT_SETS:,} cut sets of one or two failures")
-        for events in self._cut_sets.cheapest_first(_counts):
-            if len(failures := list(filter(_counts, events))) > size:
-                return
-            yield failures
-
-    @once
-    def singles(self) -> list[str]:
-        return sorted({failure_of(event) for events in self._up_to(1) for event in events})
-
-    @once
-    def partners(self) -> dict[BasicEvent, dict[BasicEvent, None]]:
-        """For each event, the others with which it forms a set of two."""
-        found: dict[BasicEvent, dict[BasicEvent, None]] = defaultdict(dict)
-        for first, second in (events for events in self._up_to(2) if len(events) == 2):
-            found[first][second] = found[second][first] = None
-        return found
-
-    def fixed_partners(self) -> list[str]:
-        return sorted({failure_of(event) for event in self.partners if not event.process.is_time_dependent})
-
-    def latency(self, risk: Risk) -> dict[str, float]:
-        figures = {event: risk.event(event) for event in self.partners}
-        return self._sums(figures, lambda own, other: other.worst if other.is_latent else None)
-
-    def residual_risk(self, risk: Risk) -> dict[str, float]:
-        figures = {event: risk.event(event) for event in self.partners}
-        return self._sums(figures, lambda own, other: other.per_flight_hour if own.is_latent else None)
-
-    def _sums(
-        self, figures: dict[BasicEvent, EventFigures], term: Callable[[EventFigures, EventFigures], float | None]
-    ) -> dict[str, float]:
-        terms: dict[str, dict[BasicEvent, float]] = defaultdict(dict)
-        for event, others in self.partners.items():
-            for other in others:
-                if (value := term(figures[event], figures[other])) is not None:
-                    terms[failure_of(event)][other] = value
-        return {name: math.fsum(terms[name].values()) for name in sorted(terms)}
-
-
-_Part = TypeVar("_Part")
-_ByName = Callable[[str], _Part]
 _Figures = TypeVar("_Figures", float, Floats)
 
+
+class Rule(NamedTuple):
+    title: str
+    paragraph: str  # of 14 CFR
+
+    def paragraph_for(self, severity: str | None) -> str:
+        """Each severity has its own for the probability. The rule itself sets no limit on a minor condition."""
+        return _OF_PROBABILITY.get(severity, "") if self is RULES["probability"] else self.paragraph
+
+
+RULES = {
+    "probability": Rule("Probability", "25.1309(b)(1) to (3)"),
+    "no_single_failure": Rule("Single failure", "25.1309(b)(1)(ii)"),
+    "significant_latent": Rule("Significant latent failure", "25.1309(b)(4)"),
+    "residual_risk": Rule("Residual risk", "25.1309(b)(5)(ii)"),
+    "latency": Rule("Latency", "25.1309(b)(5)(iii)"),
+}
+_OF_PROBABILITY: dict[str | None, str] = {
+    "catastrophic": "25.1309(b)(1)(i)",
+    "hazardous": "25.1309(b)(2)",
+    "major": "25.1309(b)(3)",
+    "minor": "AC 25.1309-1B",
+}
 METHODS = {
-    "Catastrophic": "Such a condition must also have no single failure, and keep the limits on latency and "
-    "residual risk. These rules are read off its minimal cut sets, without external events.",
+    "Catastrophic": "Such a condition must also have no single failure (25.1309(b)(1)(ii)), and keep the limits on "
+    "residual risk ((b)(5)(ii)) and latency ((b)(5)(iii)). These rules are read off its minimal cut sets, without "
+    "external events.",
+    "Significant latent failures": "In a hazardous or catastrophic condition, each latent event of a minimal cut set "
+    "must stay within its limit on its worst flight, or be exempt, or be accepted with a reason (25.1309(b)(4)). It is "
+    "exempt if the condition keeps its limit with that event there on every flight and, for a catastrophic one, the "
+    "event is in no set of one or two failures.",
+    "Phases": "A condition by phase occurs on a flight if any of its members has failed by the end of its phase. "
+    "Nothing is mended in flight, and a flight counts once.",
     "Intensity": "A verdict on intensity is no finding under AC 25.1309-1B.",
+    "Onset": "A verdict on onset holds only if the condition is announced when it occurs, and mended before the next "
+    "flight.",
 }
 BY_INTENSITY = (
     "A verdict on intensity counts only the flights on which a condition arises, not those on which it is present. "
     "It is no finding under AC 25.1309-1B."
 )
+BY_ONSET = "The verdict on {names} holds only if it is announced when it occurs, and mended before the next flight."
+EXEMPT, WITHIN, ACCEPTED, OVER = "exempt", "within the limit", "accepted", "over the limit"
+_NOTICEABLE = 0.01  # by which other modes may lower a condition without a warning
+
+
+class Logic(NamedTuple):
+    """What a condition's structure alone decides. Each part is made when it is first needed, and then kept."""
+
+    tree: Callable[[], FaultTree]
+    cut_sets: Callable[[], MinimalCutSets]
+    low_order: Callable[[], LowOrderCutSets]
+    refusal: Callable[[tuple[str, ...], str], ModelError]  # for a key of the condition
 
 
 class Assessment:
-    """The tree is compiled only when it is needed: a condition that cannot be compiled still has its limit."""
+    """A condition that cannot be compiled still has its limit."""
 
-    def __init__(
-        self, condition: FailureCondition, flights: Flights, trees: _ByName[FaultTree], sets: _ByName[MinimalCutSets]
-    ) -> None:
-        self.condition, self.name, self.flights, self._trees, self._sets = (
-            condition,
-            condition.name,
-            flights,
-            trees,
-            sets,
-        )
+    def __init__(self, condition: FailureCondition, flights: Flights, logic: Logic) -> None:
+        self.condition, self.name, self.flights, self._logic = condition, condition.name, flights, logic
+        self.cut_sets = logic.cut_sets
 
     @property
     def tree(self) -> FaultTree:
-        return self._trees(self.condition.when)
+        return self._logic.tree()
 
-    def cut_sets(self) -> MinimalCutSets:
-        return self._sets(self.condition.when)
+    @property
+    def low_order(self) -> LowOrderCutSets:
+        return self._logic.low_order()
 
     @once
     def risk(self) -> Risk:
-        return Risk(self.tree, self.flights)
+        return Risk(self.tree, self.flights, self.condition.phases)
 
-    @once
-    def low_order(self) -> LowOrderCutSets:
-        return LowOrderCutSets(self.cut_sets())
-
-    def with_intervals(self, intervals: Mapping[str, int]) -> "Assessment":
-        """The same condition with other check intervals, in flights. Nothing is compiled again."""
-        other = Assessment(self.condition, self.flights.with_intervals(intervals), self._trees, self._sets)
-        other.low_order = self.low_order
-        return other
+    def revised(self, revise: Revision) -> "Assessment":
+        """The same condition with other checks or deferrals. Nothing is compiled again."""
+        return Assessment(self.condition, self.flights.revised(revise), self._logic)
 
     def _note(self, code: str, text: str, *names: str) -> None:
         self.flights.notes.add(code, f"conditions.{self.name}", text, *names)
 
-    def per_flight_hour(self, probability: _Figures) -> _Figures:
-        return probability * self.condition.demand / self.flights.duration
+    def _require_figures(self) -> None:
+        """What cannot be followed has no cut sets worth reading either."""
+        _ = self.risk.at_ends
 
-    @property
+    # The figures
+
+    def per_flight_hour(self, probability: _Figures) -> _Figures:
+        return probability * self.condition.demand / (1.0 if self.condition.is_per_flight else self.flights.duration)
+
+    @once
     def average(self) -> float:
-        return self.per_flight_hour(float(self.risk.by_flight[0].mean()))
+        return self.per_flight_hour(float(self.risk.at_ends.mean()))
 
     @property
     def worst(self) -> float:
-        return self.per_flight_hour(float(self.risk.by_flight[0].max()))
+        return self.per_flight_hour(float(self.risk.at_ends.max()))
 
-    @property
-    def intensity(self) -> float:
+    @once
+    def _arising(self) -> Floats:
+        if self.condition.phases:
+            raise NotApplicableError("a condition by phase has no onset and no intensity")
         if self.tree.negates:
-            raise LeftOutError("with 'not' or 'xor' a condition can go as well as come, so it has no intensity")
-        intensities = self.risk.by_flight[1]
+            raise LeftOutError(
+                "with 'not' or 'xor' a condition can go as well as come, so it has no onset or intensity"
+            )
+        arising = self.risk.arising
         if self.risk.is_there_from_new:
             text = "{names} can be there from the start. That counts as arising in the first flight."
             self._note("there_from_new", text, self.name)
-        if self.risk.rounding > 1e-9 * (largest := float(np.nanmax(intensities))):
+        if self.risk.rounding > 1e-9 * float(np.nanmax(arising)):
             doubt = self.per_flight_hour(self.risk.rounding)
-            self._note("precision", f"The intensity of '{self.name}' is right only to {doubt:.1g} per hour.")
-        return self.per_flight_hour(max(largest, 0.0))
+            self._note(
+                "precision", f"The onset and the intensity of '{self.name}' are right only to {doubt:.1g} per hour."
+            )
+        return np.maximum(arising, 0.0)
+
+    @property
+    def intensity(self) -> float:
+        return self.per_flight_hour(float(np.nanmax(self._arising)))
+
+    @property
+    def onset(self) -> float:
+        """A condition that is certain at the start of a flight cannot have been mended, and counts on that flight."""
+        return self.per_flight_hour(float(np.nan_to_num(self._arising, nan=1.0).mean()))
 
     @property
     def judged(self) -> float:
-        if self.condition.method == "average":
-            return self.average
-        self._note("by_intensity", BY_INTENSITY)
-        return self.intensity
+        if self.condition.method == "intensity":
+            self._note("by_intensity", BY_INTENSITY)
+            return self.intensity
+        if self.condition.method == "onset":
+            self._note("by_onset", BY_ONSET, self.name)
+            return self.onset
+        return self.average
+
+    def limit(self) -> float:
+        if math.isinf(self.condition.limit):
+            raise NotApplicableError("a condition with no safety effect has no limit")
+        return self.condition.limit
 
     def margin(self) -> float:
-        return self.condition.limit / self.judged if self.judged else math.inf
+        return self.limit() / self.judged if self.limit() and self.judged else math.inf
+
+    def criticality(self) -> dict[str, float]:
+        if (mean := float(self.risk.at_ends.mean())) < SMALLEST_DIVISOR:
+            raise NotApplicableError("it is a share of an average that is 0, or below 1e-300")
+        if self.tree.has_common_causes:
+            text = (
+                "In cut sets and importance, a member of a common-cause group stands for its own failures only. "
+                "The common ones are events named after the group."
+            )
+            self._note("common_cause_events", text)
+        found = {each.name: 0.0 for each in self.tree.components if not each.state}
+        return found | {process.name: each.gain / mean for process, each in self.risk.influences.items()}
+
+    def _given(self, events: list[BasicEvent]) -> dict[BasicEvent, float]:
+        return dict(zip(events, map(self.per_flight_hour, self.risk.given(events)), strict=True))
+
+    @once
+    def given(self) -> dict[BasicEvent, float]:
+        """The average with each event of a minimal cut set there on every flight."""
+        self._require_figures()
+        return self._given([event for event in self.cut_sets().events if not followed(event.process).external])
+
+    def warn_of_shielding(self) -> None:
+        _ = self._shielding
+
+    @once
+    def _shielding(self) -> None:
+        """A unit that has failed in one mode cannot fail in another, so a harmless mode that stays lowers the risk."""
+        processes = dict.fromkeys(draw.process for draw in self.tree.draws.values())
+        if not any(each.is_time_dependent and self.flights.exposure(each).is_carried for each in processes):
+            return
+        try:
+            inside = set(self.cut_sets().events)
+        except LimitError:
+            return  # the rules need them too, and say why there are none
+        outside = [BasicEvent(process, mode) for process in processes for mode in process.modes]
+        outside = [it for it in outside if it not in inside and it.mode and (it.mode.checks or it.mode.deferred)]
+        worst = {event: self.flights.event(event).worst for event in outside}
+        if sum(worst.values()) < _NOTICEABLE / 2:
+            return
+
+        def with_those_evident(process: FailureProcess) -> FailureProcess:
+            modes = [it._replace(checks=(), deferred=0.0) if (process, it) in worst else it for it in process.modes]
+            return replace(process, modes=tuple(modes)) if process in processes else process
+
+        if self.average < (1 - _NOTICEABLE) * (unshielded := self.revised(with_those_evident).average):
+            text = (
+                f"'{self.name}' is {100 * (1 - self.average / unshielded):.2g} % lower because a unit that lies failed "
+                f"in another mode cannot fail again: {{names}}. Without that it is {unshielded:.3g} /h. If it can, "
+                "make each mode a component."
+            )
+            names = [event.name for event in outside if worst[event] >= max(worst.values()) / 10]
+            self.flights.notes.warn("shielded_by_mode", f"conditions.{self.name}", text, *names)
+
+    # The rules
+
+    def applies(self, rule: str) -> bool:
+        condition = self.condition
+        if rule == "probability":
+            return math.isfinite(condition.limit)
+        if rule == "significant_latent":
+            return condition.severity in ("hazardous", "catastrophic") and condition.method != "intensity"
+        return condition.severity == "catastrophic"
+
+    def _require(self, rule: str) -> None:
+        if not self.applies(rule):
+            which = "hazardous and catastrophic conditions that are not judged by intensity"
+            raise NotApplicableError(
+                f"that rule is for {which if rule == 'significant_latent' else 'catastrophic conditions'}"
+            )
+        self._require_figures()
+
+    def acceptance(self, event: BasicEvent) -> str | None:
+        """Why it is accepted, if it is: by itself, with its component, or with its common-cause group."""
+        return next(filter(None, map(self.condition.accepted.get, _names(event))), None)
+
+    @once
+    def accepted(self) -> dict[str, str]:
+        """A unit of known state can take any event out of the cut sets, so a name is then not held against it."""
+        if not (accepted := dict(self.condition.accepted)):
+            raise NotApplicableError("it accepts nothing")
+        self._require_figures()
+        known = {name: None for event in self.cut_sets().events for name in _names(event)}
+        for name in accepted.keys() - known if not any(each.state for each in self.tree.components) else ():
+            message = f"'{name}' is in no minimal cut set of '{self.name}', so there is nothing to accept."
+            raise self._logic.refusal(("accepted", name), f"{message} {suggest(name, known)}")
+        return accepted
 
     def single_failures(self) -> list[str]:
-        _ = self.risk.by_flight  # what cannot be followed has no cut sets worth reading either
+        self._require_figures()
         return self.low_order.singles
-
-    def _require_catastrophic(self) -> None:
-        if self.condition.severity != "catastrophic":
-            raise NotApplicableError("that rule is for catastrophic conditions")
-        _ = self.risk.by_flight
 
     @once
     def latency(self) -> dict[str, float]:
-        self._require_catastrophic()
+        self._require("latency")
         if fixed := self.low_order.fixed_partners():
             text = (
                 "A fixed probability is a chance per flight, so it is never latent: {names}. "
                 "For a dormant failure, give a rate and a 'check'."
             )
             self._note("never_latent", text, *fixed)
-        return self.low_order.latency(self.risk)
+        return self.low_order.latency(self.flights)
 
     @once
     def residual_risk(self) -> dict[str, float]:
-        self._require_catastrophic()
-        return self.low_order.residual_risk(self.risk)
+        self._require("residual_risk")
+        return self.low_order.residual_risk(self.flights)
 
-    def keeps_probability(self) -> bool:
-        judged = self.judged
-        doubt = self.per_flight_hour(self.risk.rounding) if self.condition.method == "intensity" else 0.0
-        return judged + doubt <= self.condition.limit
+    def latent_pairs(self) -> dict[str, list[str]]:
+        self._require("latency")
+        return self.low_order.latent_pairs(self.flights)
+
+    @once
+    def significant_latents(self) -> dict[BasicEvent, float]:
+        """Each with its probability at the end of its worst flight."""
+        self._require("significant_latent")
+        figures = {event: self.flights.event(event) for event in filter(is_failure, self.cut_sets().events)}
+        return {event: each.worst for event, each in figures.items() if each.is_latent}
+
+    def _exemptions(self, events: list[BasicEvent]) -> dict[BasicEvent, bool]:
+        is_catastrophic = self.condition.severity == "catastrophic"
+        given = self._given([event for event in events if not (is_catastrophic and self.low_order.holds(event))])
+        return {event: given.get(event, math.inf) <= self.condition.limit for event in events}
+
+    @once
+    def exempt(self) -> dict[BasicEvent, bool]:
+        return self._exemptions(list(self.significant_latents))
+
+    def standing(self, event: BasicEvent) -> str:
+        """Of a significant latent failure."""
+        if self.exempt[event]:
+            return EXEMPT
+        if self.significant_latents[event] <= self.condition.significant_latent_limit:
+            return WITHIN
+        return ACCEPTED if self.acceptance(event) else OVER
+
+    def keeps_probability(self, factor: float = 1.0) -> bool:
+        limit, judged = self.limit(), self.judged
+        doubt = 0.0 if self.condition.method == "average" else self.per_flight_hour(self.risk.rounding)
+        return judged + doubt <= limit * factor
 
     def keeps_no_single_failure(self) -> bool:
-        self._require_catastrophic()
-        if not self.single_failures() and self.low_order.needs_no_failure:
+        self._require("no_single_failure")
+        if not all(map(self.acceptance, self.low_order.single_events)):
+            return False
+        if self.low_order.needs_no_failure:
             text = f"'{self.name}' needs no further failure at all, which breaks the single-failure rule."
             self._note("needs_no_failure", text)
-            return False
-        return not self.single_failures()
+        return not self.low_order.needs_no_failure
+
+    def keeps_significant_latent(self) -> bool:
+        limit = self.condition.significant_latent_limit
+        over = [it for it, worst in self.significant_latents.items() if worst > limit and not self.acceptance(it)]
+        return all(self._exemptions(over).values())
 
     def keeps_latency(self) -> bool:
         return all(value <= self.condition.latency_limit for value in self.latency.values())
 
-    def keeps_residual_risk(self) -> bool:
-        return all(value <= self.condition.residual_risk_limit for value in self.residual_risk.values())
+    def keeps_residual_risk(self, factor: float = 1.0) -> bool:
+        return all(value <= self.condition.residual_risk_limit * factor for value in self.residual_risk.values())
+
+    def _rules_kept(self, probability: float, residual_risk: float) -> Iterator[bool]:
+        """Each within its factor, and the cheaper ones first."""
+        rules = {
+            "probability": lambda: self.keeps_probability(probability),
+            "no_single_failure": self.keeps_no_single_failure,
+            "latency": self.keeps_latency,
+            "residual_risk": lambda: self.keeps_residual_risk(residual_risk),
+            "significant_latent": self.keeps_significant_latent,
+        }
+        return (keeps() for rule, keeps in rules.items() if self.applies(rule))
 
     def verdict(self) -> str:
-        others = (self.keeps_no_single_failure, self.keeps_latency, self.keeps_residual_risk)
-        if not self.judged <= self.condition.limit * self.condition.marginal:
+        _ = self.judged, self.condition.accepted and self.accepted
+        if not all(self._rules_kept(self.condition.marginal, self.condition.residual_risk_marginal)):
             return "fails"
-        if self.condition.severity == "catastrophic" and not all(keeps() for keeps in others):
-            return "fails"
-        return "meets" if self.keeps_probability() else "marginal"
+        is_within = not self.applies("probability") or self.keeps_probability()
+        return (
+            "meets" if is_within and (not self.applies("residual_risk") or self.keeps_residual_risk()) else "marginal"
+        )
 
 
-MEASURES: list[Measure[Assessment]] = [
-    Measure("average_per_flight_hour", "Average", PER_HOUR, lambda it: it.average,
-            "The mean over all flights of its probability at the end of one, per flight hour."),
-    Measure("worst_per_flight_hour", "Worst flight", PER_HOUR, lambda it: it.worst, "The same for the worst flight."),
-    Measure("intensity", "Intensity", PER_HOUR, lambda it: it.intensity,
-            "The largest chance that it arises during a flight, per flight hour."),
-    Measure("limit", "Limit", PER_HOUR, lambda it: it.condition.limit, "The most that the judged figure may be."),
-    Measure("margin", "Margin", NUMBER, Assessment.margin, "The limit over the judged figure."),
-    Measure("single_failures", "Single failures", NUMBER, Assessment.single_failures,
-            "The failures that bring it about alone, or with external events only."),
-    Measure("latency.EVENT", "Latency", PROBABILITY, lambda it: it.latency,
-            "The sum of the worst probabilities of the latent events that form a set of two with this one."),
-    Measure("residual_risk.EVENT", "Residual risk", PER_HOUR, lambda it: it.residual_risk,
-            "For a latent event, the sum of the rates of those that form a set of two with it."),
-    Measure("rules.probability", "Probability rule", NUMBER, Assessment.keeps_probability,
-            "True if the judged figure is within the limit."),
-    Measure("rules.no_single_failure", "Single-failure rule", NUMBER, Assessment.keeps_no_single_failure,
-            "True if a catastrophic condition has no single failure."),
-    Measure("rules.latency", "Latency rule", NUMBER, Assessment.keeps_latency,
-            "True if every latency is within its limit."),
-    Measure("rules.residual_risk", "Residual-risk rule", NUMBER, Assessment.keeps_residual_risk,
-            "True if every residual risk is within its limit."),
-    Measure("verdict", "Verdict", NUMBER, Assessment.verdict,
-            "`meets` if all rules hold; `marginal` if only the probability is over, and not far; else `fails`."),
-]  # fmt: skip
+def _names(event: BasicEvent) -> tuple[str, ...]:
+    return event.name, event.process.name, failure_of(event)

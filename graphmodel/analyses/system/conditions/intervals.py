@@ -8,6 +8,8 @@ is one, or else tried one by one within a budget, and the result says how far th
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from graphmodel.analyses.measures import LeftOutError
@@ -68,8 +70,15 @@ class _Search:
         return good * hours or None, searched_to * hours, [each.name for each in self._broken_at(good + 1)]
 
     def _broken_at(self, flights: int) -> list[Assessment]:
-        tried = (each.with_intervals({self._unit: flights}) for each in self._assessments)
+        tried = (each.revised(partial(self._revise, flights)) for each in self._assessments)
         return [each for each in tried if _verdict(each) != "meets"]
+
+    def _revise(self, flights: int, process: FailureProcess) -> FailureProcess:
+        if checked_as(process) != self._unit:
+            return process
+        every = flights * self._flights.duration
+        modes = [mode._replace(checks=tuple(it._replace(every=every) for it in mode.checks)) for mode in process.modes]
+        return replace(process, modes=tuple(modes))
 
     def _bisect(self) -> int:
         """An interval that meets while one flight more does not; 0 if a check after every flight does not."""

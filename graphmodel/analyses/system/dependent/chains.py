@@ -287,7 +287,7 @@ def _reachable(found: Explored) -> Explored:
 
 _NEEDS_RATES = "needs constant failure rates, and there is none for {names}"
 NO_CONSTANT_RATE = f"a chain of failures and repairs {_NEEDS_RATES}"
-NO_MAINTENANCE = "a chain of failures and repairs cannot hold the 'check' or the 'spares' of {names}"
+NO_MAINTENANCE = "a chain of failures and repairs cannot hold the 'check', the 'deferred' or the 'spares' of {names}"
 
 
 def group_of(process: FailureProcess, repaired: bool = True, by_mode: bool = False) -> Group:
@@ -300,7 +300,7 @@ def group_of(process: FailureProcess, repaired: bool = True, by_mode: bool = Fal
         raise LeftOutError(f"the standby block '{block}' {_NEEDS_RATES}" if block else NO_CONSTANT_RATE, name)
     if process.common_cause:
         raise LeftOutError("it depends on {names}, and how a common-cause group is repaired is not known", name)
-    if repaired and (process.checks or process.spares):
+    if repaired and (process.checks or process.spares or process.is_deferred):
         raise LeftOutError(NO_MAINTENANCE, name)
     if repaired and process.mttr is None:
         raise LeftOutError("there is no 'mttr' for {names}", name)

@@ -7,13 +7,14 @@ from typing import ClassVar, NamedTuple
 from graphmodel.analyses.system.events import FailureProcess
 from graphmodel.notes import Notes
 
-# What a regime must account for. The `checks` are parts of the modes.
-_FIELDS = {field.name for field in fields(FailureProcess)} - {"name"} | {"checks"}
+# What a regime must account for. Checks and deferrals are parts of the modes.
+_FIELDS = {field.name for field in fields(FailureProcess)} - {"name"} | {"checks", "is_deferred"}
 _KEYS = {
     "replacement_interval": "replace_every",
     "monitors": "monitoring",
     "standby": "dormant_rate",
     "checks": "check",
+    "is_deferred": "deferred",
 }
 
 

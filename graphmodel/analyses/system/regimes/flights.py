@@ -2,39 +2,74 @@
 
 import copy
 import math
-from collections.abc import Collection, Iterator, Mapping
-from functools import partial
+from collections.abc import Callable, Collection, Hashable
+from itertools import accumulate, pairwise
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from graphmodel import limits
-from graphmodel.analyses.measures import LeftOutError, once
+from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.system import events
-from graphmodel.analyses.system.events import BasicEvent, FailureProcess, FaultTree, Process, StandbyProcess
+from graphmodel.analyses.system.events import BasicEvent, FailureProcess, Mode, Process, StandbyProcess
 from graphmodel.analyses.system.regimes import NO_INTERMITTENT_FAULTS, Ignored, Regime
 from graphmodel.engines.chance import NEVER, Chance, Floats
-from graphmodel.engines.flights import Exposure, History, intensities
+from graphmodel.engines.flights import AT_ONCE, NOT_FOUND, Exposure, Leg, Restoration, States, whole_life
 from graphmodel.engines.laws import Exponential
-from graphmodel.errors import LimitError
 from graphmodel.notes import Notes
 
+_MISSED = (
+    "'missed' is a slip that the next check can make good. For failures that a test can never see, give its 'covers': "
+    "{names}."
+)
 METHODS = {
     "Conditions": "Every flight of the life is followed. A failure with no check is mended before the next flight; "
     "a hidden one stays until a check finds it or the unit is replaced. Intervals round down to whole flights, "
     "at least one. The average is the mean probability at the end of a flight over the flight's length, as in "
-    "AC 25.1309-1B. The default limits follow that circular as secondary sources quote it."
+    "AC 25.1309-1B. The default limits follow that circular as secondary sources quote it.",
+    "Coverage": "Each hidden failure belongs to the one check that covers it. What none covers is never found.",
+    "Deferred repair": "A failure that shows by itself stays for the deferral after its flight, rounded down to whole "
+    "flights. It counts in the average, but is not latent.",
+    "Renewal": "Where a repair fits a new unit, the age starts again. Checks then follow the aircraft's flights, and "
+    "replacements the unit's age.",
 }
-_VALUES_AT_ONCE = 4_000_000
-_MOST_FLIGHTS_AT_ONCE = 8192  # so that one event's arrays stay in the processor's cache
+
+
+class EventFigures(NamedTuple):
+    """Of one event, at the end of whole flights."""
+
+    worst: float  # its probability on its worst flight
+    mean: float
+    per_flight_hour: float  # the mean chance that it fails in a flight, if good, over the flight's length
+    is_latent: bool  # whether it can be there unnoticed at the start of a flight
+
+
+class Unit(NamedTuple):
+    """A time-dependent process, as it is flown."""
+
+    exposure: Exposure
+    modes: Floats  # a row for each mode: its share of what waits for each restoration
+    shares: Floats  # a row for each mode: its share of new failures
+
+    def by_mode(self, states: States, legs: int) -> Floats:
+        """A row for each mode: the chance of having failed in it by the end of so many legs."""
+        carried = sum(self.modes[:, i, None] * waiting for i, waiting in enumerate(states.waiting))
+        return carried + self.shares * (states.good * states.outcomes[:legs].sum(axis=0))
+
+
+Revision = Callable[[FailureProcess], FailureProcess]
 
 
 class Flights(Regime):
     """A life of `count` flights, each of `duration` hours."""
 
-    USES = "law modes checks state replacement_interval runs_for external common_cause"
+    USES = "law modes checks is_deferred state replacement_interval age renewed runs_for external common_cause"
     IGNORES: ClassVar = {
-        **dict.fromkeys(("mttr", "spares"), Ignored()),  # repairs are made on the ground, and cost no flight hours
+        "mttr": Ignored(
+            "In a condition, repairs are taken to end before the next flight, whatever the 'mttr'. If a known failure "
+            "can fly on, give 'deferred'",
+            lambda process: process.is_time_dependent and not any(mode.deferred for mode in process.modes),
+        ),
+        "spares": Ignored(),
         "intermittent_rate": NO_INTERMITTENT_FAULTS,
         "monitors": Ignored(
             "How long a failure stays hidden in a condition follows from 'check' alone, not from 'monitoring'",
@@ -50,34 +85,108 @@ class Flights(Regime):
         assert flight.life
         self.duration, self._phases = flight.duration, flight.phases
         self.count = self.in_flights(flight.life)
-        self._intervals: Mapping[str, int] = {}
+        self._revise: Revision = lambda process: process
+        self._units: dict[tuple[Process, tuple[str, ...]], Unit] = {}
+        self._figures: dict[Hashable, list[EventFigures]] = {}
+        for process in processes:
+            if any(check.missed.yes for check in process.checks):
+                notes.add("missed_not_coverage", f"components.{process.name}.check", _MISSED, process.name)
 
-    def with_intervals(self, intervals: Mapping[str, int]) -> Self:
-        """With other check intervals, in flights, for some components or common-cause groups."""
+    def revised(self, revise: Revision) -> Self:
+        """The same life with other checks or deferrals. `revise` must keep a process's law and its modes' shares.
+
+        What is noted on the way concerns another model, and is dropped.
+        """
         other = copy.copy(self)
-        other._intervals = intervals
+        other._revise, other._units, other.notes = lambda process: revise(self._revise(process)), {}, Notes()
         return other
 
-    def in_flights(self, hours: float) -> int:
-        """Rounded down, but at least one. A ratio within 1e-9 of a whole number is that number."""
+    def in_flights(self, hours: float, least: int = 1) -> int:
+        """Rounded down. A ratio within 1e-9 of a whole number is that number."""
         ratio = min(hours / self.duration, 1e15)
-        return max(1, round(ratio) if abs(ratio - round(ratio)) <= 1e-9 else math.floor(ratio))
+        return max(least, round(ratio) if abs(ratio - round(ratio)) <= 1e-9 else math.floor(ratio))
+
+    def restorations(self, mode: Mode) -> list[tuple[Restoration, float]]:
+        """What becomes of its failures, with the share of each."""
+        hidden = mode.checks[0].latent_fraction if mode.checks else NEVER
+        found = [(Restoration(False, self.in_flights(mode.deferred, least=0)), hidden.no)]
+        for check in mode.checks:
+            kind = Restoration(True, self.in_flights(check.every), check.missed) if check.is_periodic else NOT_FOUND
+            found.append((AT_ONCE if kind == (True, 1, NEVER) else kind, hidden.yes * check.covers))
+        found.append((NOT_FOUND, hidden.yes * mode.uncovered))
+        return [(kind, share) for kind, share in found if share]
+
+    def unit(self, process: Process, phases: tuple[str, ...] = ()) -> Unit:
+        """For a time-dependent process. Its legs end with the `phases`, and with the flight."""
+        if (process, phases) not in self._units:
+            self._units[process, phases] = self._unit(self._revise(followed(process)), phases)
+        return self._units[process, phases]
 
     def exposure(self, process: Process) -> Exposure:
-        """How long a time-dependent process runs in a flight, and how long its failure can lie hidden."""
-        process = followed(process)
-        running = self.duration if process.runs_for is None else process.runs_for
-        replaced = self.in_flights(process.replacement_interval) if process.replacement_interval else self.count
-        law = self._mean_rate(process.law) if isinstance(process.law, events.RatesByPhase) else process.life
-        if not (check := process.check):
-            return Exposure(law, running, NEVER, replaced, None, NEVER)
-        every = self._intervals.get(checked_as(process)) or (
-            self.in_flights(check.every) if check.is_periodic else None
-        )
-        return Exposure(law, running, check.latent_fraction, replaced, every, check.missed)
+        return self.unit(process).exposure
 
-    def _mean_rate(self, law: events.RatesByPhase) -> Exponential:
-        return Exponential(math.fsum(rate * self._phases[phase] for phase, rate in law.rates.items()) / self.duration)
+    def _unit(self, process: FailureProcess, phases: tuple[str, ...]) -> Unit:
+        parts = [
+            (i, kind, mode.share.yes * share)
+            for i, mode in enumerate(process.modes)
+            for kind, share in self.restorations(mode)
+        ]
+        kinds = sorted({kind for _, kind, _ in parts})
+        masses = np.zeros((len(process.modes), len(kinds)))
+        for i, kind, share in parts:
+            masses[i, kinds.index(kind)] += share
+        totals, every = masses.sum(axis=0), process.replacement_interval
+        later, first = (
+            min(self.in_flights(every - age), self.count) if every else self.count for age in (0, process.age)
+        )
+        shares = tuple((totals / totals.sum()).tolist())
+        exposure = Exposure(
+            self._legs(process, phases), tuple(kinds), shares, self.count, later, first, process.age, process.renewed
+        )
+        return Unit(
+            exposure, masses / np.where(totals, totals, 1), np.array([[mode.share.yes] for mode in process.modes])
+        )
+
+    def _legs(self, process: FailureProcess, phases: tuple[str, ...]) -> tuple[Leg, ...]:
+        legs: list[dict[str, float]] = [{}]
+        for phase, hours in self._phases.items() or [("", self.duration)]:
+            legs[-1][phase] = hours
+            legs += [{}] * (phase in phases)
+        lengths = [math.fsum(leg.values()) for leg in legs]
+        if isinstance(process.law, events.RatesByPhase):
+            rates = process.law.rates
+            hazards = [math.fsum(rates.get(phase, 0) * hours for phase, hours in leg.items()) for leg in legs]
+            return tuple(Leg(Exponential(it and it / hours), hours) for it, hours in zip(hazards, lengths, strict=True))
+        if process.runs_for is not None:  # from the start of the flight; what is longer than that runs in its last leg
+            ends = [min(end, process.runs_for) for end in accumulate(lengths[:-1], initial=0.0)]
+            if phases and not legs[-1]:
+                ends[-1] = process.runs_for
+            lengths = [end - start for start, end in pairwise([*ends, process.runs_for])]
+        return tuple(Leg(process.life, hours) for hours in lengths)
+
+    def event(self, event: BasicEvent) -> EventFigures:
+        process = followed(event.process)
+        if isinstance(process.law, Chance):  # it is per flight, and none of it is there at the start
+            chance = event.given(process.law).yes
+            return EventFigures(chance, chance, chance / self.duration, False)
+        unit = self.unit(process)
+        if (key := (unit.exposure, unit.modes.tobytes(), unit.shares.tobytes())) not in self._figures:
+            self._figures[key] = self._over_the_life(unit)
+        return self._figures[key][process.modes.index(event.mode) if event.mode else -1]
+
+    def _over_the_life(self, unit: Unit) -> list[EventFigures]:
+        """For each mode, and then for any."""
+        whole = Unit(unit.exposure, np.vstack([unit.modes, unit.modes.sum(axis=0)]), np.vstack([unit.shares, [1.0]]))
+        latent = np.array([kind.is_latent for kind in unit.exposure.restorations])
+        worst, total, failures, is_there = np.zeros(len(whole.modes)), np.zeros(len(whole.modes)), 0.0, latent & False
+        for flights, states in whole_life(unit.exposure):
+            ends = whole.by_mode(states, len(unit.exposure.legs))
+            worst, total = np.maximum(worst, ends.max(axis=1)), total + flights * ends.mean(axis=1)
+            failures += flights * float(states.outcomes[:-1].sum(axis=0).mean())
+            is_there |= states.waiting.any(axis=1)
+        rates = whole.shares[:, 0] * failures / (self.count * self.duration)
+        columns = worst, total / self.count, rates, np.count_nonzero(whole.modes[:, latent & is_there], axis=1) > 0
+        return list(map(EventFigures, *(column.tolist() for column in columns)))
 
 
 def followed(process: Process) -> FailureProcess:
@@ -90,61 +199,3 @@ def followed(process: Process) -> FailureProcess:
 def checked_as(process: FailureProcess) -> str:
     """The members of a common-cause group are checked together, under the name of the group."""
     return process.common_cause.group if process.common_cause else process.name
-
-
-class EventFigures(NamedTuple):
-    worst: float  # its probability at the end of its worst flight
-    per_flight_hour: float  # the mean chance that it fails in a flight, if good, over the flight's length
-    is_latent: bool
-
-
-class Risk:
-    """The exact probability of a top event at the start and at the end of every flight."""
-
-    def __init__(self, tree: FaultTree, flights: Flights) -> None:
-        self._tree, self._flights = tree, flights
-        self._histories: dict[Process, History] = {}
-        self.rounding = 0.0  # a bound on the absolute error of the intensities
-        self.is_there_from_new = False
-
-    @once
-    def by_flight(self) -> tuple[Floats, Floats]:
-        """The probability at the end of each flight, and its intensity."""
-        tree, total = self._tree, self._flights.count
-        if (tree.compiled.nodes + 10 * tree.variables) * 2 * total > limits.DIAGRAM_WORK:
-            raise LimitError(
-                f"following '{tree.name}' over {total:,} flights takes too many steps: "
-                f"the limit is {limits.DIAGRAM_WORK:,}"
-            )
-        ends, arising = np.empty(total), np.empty(total)
-        for run in self._runs():
-            count = run.stop - run.start
-            failed = Chance(*(np.broadcast_to(each, (2, count)) for each in tree.chance(partial(self._fly, count))))
-            ends[run], (arising[run], rounding) = failed.yes[1], intensities(failed)
-            self.rounding = max(self.rounding, rounding)
-            self.is_there_from_new = self.is_there_from_new or bool(run.start == 0 and failed.yes[0, 0])
-        if self.is_there_from_new:  # a unit that has failed for certain brings it in, and that must count somewhere
-            arising[0] = ends[0]
-        return ends, arising
-
-    def _runs(self) -> Iterator[slice]:
-        total = self._flights.count
-        length = min(_MOST_FLIGHTS_AT_ONCE, max(256, _VALUES_AT_ONCE // max(self._tree.variables, 1)))
-        return (slice(first, min(first + length, total)) for first in range(0, total, length))
-
-    def _fly(self, count: int, process: Process) -> Chance:
-        """Its chance of being failed in the next `count` flights: a row for their starts, and one for their ends."""
-        if isinstance(fixed := followed(process).law, Chance):  # it is per flight, and none of it is there at the start
-            return Chance(np.array([[0], [fixed.yes]]), np.array([[1], [fixed.no]]))
-        if process not in self._histories:
-            self._histories[process] = History(self._flights.exposure(process))
-        return self._histories[process].fly(count)
-
-    def event(self, event: BasicEvent) -> EventFigures:
-        """For an event of the cut sets."""
-        flights, _ = self._flights, self.by_flight
-        if isinstance(fixed := followed(event.process).law, Chance):
-            return EventFigures(event.given(fixed).yes, event.given(fixed).yes / flights.duration, False)
-        history, share = self._histories[event.process], event.mode.share.yes if event.mode else 1.0
-        hours = flights.count * flights.duration
-        return EventFigures(share * history.worst, share * history.failures / hours, history.is_latent)

@@ -224,9 +224,9 @@ MEASURES: list[Measure[Renewal]] = [
 class LongRun(Regime):
     """Each process has a crew of its own here. A block whose components must share `crews` needs a chain instead."""
 
-    USES = "law modes checks state mttr spares intermittent_rate standby common_cause"
+    USES = "law modes checks is_deferred state mttr spares intermittent_rate standby common_cause"
     IGNORES: ClassVar = {
-        **dict.fromkeys(("monitors", "external"), Ignored()),
+        **dict.fromkeys(("monitors", "external", "age", "renewed"), Ignored()),
         "replacement_interval": ONLY_IN_CONDITIONS,
         "runs_for": ONLY_IN_CONDITIONS,
     }
@@ -246,8 +246,9 @@ class LongRun(Regime):
         """The components whose repair time is needed, and not given."""
         if isinstance(process, StandbyProcess):
             return [unit.name for unit in process.components if unit.mttr is None and not unit.state]
-        is_needed = process.mttr is None and process.is_time_dependent and not self.renewal(process).is_never_repaired
-        return [process.name] if is_needed else []
+        if process.mttr is not None or not process.is_time_dependent:
+            return []
+        return [process.name] if process.only_by_flights or not self.renewal(process).is_never_repaired else []
 
     def down(self, process: Process) -> Chance:
         return self._of(process).down

@@ -1,4 +1,4 @@
-"""The mission: every unit starts new, and nothing is checked or repaired."""
+"""The mission: every unit starts good, at its age, and nothing is checked or repaired."""
 
 import math
 from collections.abc import Collection
@@ -23,9 +23,9 @@ METHODS = {
 
 
 class Mission(Regime):
-    USES = "law modes state standby common_cause"
+    USES = "law modes state age standby common_cause"
     IGNORES: ClassVar = {
-        **dict.fromkeys(("checks", "mttr", "spares", "monitors", "external"), Ignored()),
+        **dict.fromkeys(("checks", "is_deferred", "renewed", "mttr", "spares", "monitors", "external"), Ignored()),
         "replacement_interval": ONLY_IN_CONDITIONS,
         "runs_for": ONLY_IN_CONDITIONS,
         "intermittent_rate": NO_INTERMITTENT_FAULTS,
@@ -44,12 +44,14 @@ class Mission(Regime):
         return self.time_if_any
 
     def life(self, process: Process) -> Law:
-        return self.standby_life(process) if isinstance(process, StandbyProcess) else process.life
+        return self.standby_life(process) if isinstance(process, StandbyProcess) else process.remaining_life
 
     def failed_at(self, process: Process, time: Values) -> Chance:
         if isinstance(process, StandbyProcess) or isinstance(law := process.law, _NO_CURVE):
             return self.life(process).failed(time)
-        return law if isinstance(law, Chance) else law.failed(time)
+        if isinstance(law, Chance):
+            return law
+        return (process.remaining_life if process.age else law).failed(time)
 
     def failed(self, process: Process) -> Chance:
         """At the end of the mission. A fixed probability needs no mission time."""
