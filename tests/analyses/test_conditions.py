@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import graphmodel as gm
-from graphmodel.analyses.system.regimes import flights as regime
+from graphmodel.engines import flights as engine
 from graphmodel.engines import laws
 from tests.support import close, failing_sets, model, refusal, solved, structures
 
@@ -38,7 +38,7 @@ def test_one_latent_failure_has_its_hand_formula():
     assert found["worst_per_flight_hour"] == found["intensity"] == close(latent[-1] * active / 5)
     assert found["latency"] == close({"servo": latent[-1]})
     assert found["residual_risk"] == close({"monitor": active / 5})
-    assert found["rules"] == {"probability": False, "no_single_failure": True, "latency": False, "residual_risk": True}
+    assert [rule for rule, kept in found["rules"].items() if kept] == ["no_single_failure", "residual_risk"]
 
 
 def test_two_latent_failures_with_unequal_checks_have_their_hand_formula():
@@ -56,9 +56,11 @@ def test_two_latent_failures_with_unequal_checks_have_their_hand_formula():
         ({"components.monitor.check.every": 100, "components.servo.failure_rate": 5e-6}, "marginal"),
         ({"components.monitor.check.every": 100, "components.servo.failure_rate": 6e-6}, "fails"),
         ({}, "fails"),  # within the factor, but the latency rule is broken
-        ({"limits.latency": 0.01}, "marginal"),
-        ({"limits.latency": 0.01, "limits.catastrophic": {"limit": 3e-9}}, "meets"),
-        ({"conditions.runaway.severity": "hazardous"}, "meets"),
+        ({"limits.latency": 0.01}, "fails"),  # a significant latent failure
+        ({"limits.latency": 0.01, "limits.significant_latent": 1}, "marginal"),
+        ({"limits": {"latency": 0.01, "significant_latent": 0.01, "catastrophic": {"limit": 3e-9}}}, "meets"),
+        ({"conditions.runaway.severity": "hazardous"}, "fails"),
+        ({"conditions.runaway.severity": "hazardous", "limits.significant_latent": 1}, "meets"),
         ({"conditions.runaway.severity": "minor", "conditions.runaway.limit": 2.5e-9}, "fails"),
         ({"components.monitor.state": "failed", "conditions.runaway.demand": 1e-9}, "fails"),  # a single failure
     ],
@@ -123,7 +125,7 @@ def test_flights_match_enumeration(structure, units):
         )
         intensity = max((end - start) / (1 - start) for start, end in zip(starts, ends, strict=True))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(regime, "_MOST_FLIGHTS_AT_ONCE", 5)  # so that what is hidden must pass from run to run
+        patch.setattr(engine, "_FLIGHTS_AT_ONCE", 5)  # so that what is hidden must pass from run to run
         condition = {"c": {"when": "top", "severity": "major", "demand": 0.5}}
         found = solved(
             kind="system",
