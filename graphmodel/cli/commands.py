@@ -206,6 +206,8 @@ def verify(source: Source, each_failed: bool, intervals: bool, plot: Path | None
     from graphmodel.studies import dispatch
     from graphmodel.views import page, risk_plot
     from graphmodel.views import verification as view
+    from graphmodel.views.dispatch import dispatch_page
+    from graphmodel.views.intervals import intervals_data, intervals_page
 
     if plot:
         risk_plot.check_extension(plot)
@@ -219,10 +221,10 @@ def verify(source: Source, each_failed: bool, intervals: bool, plot: Path | None
     if plot:
         risk_plot.plot(system, found.results, plot, source.failed)
     if as_json:
-        print_data(view.as_json(found, intact, dispatches, longest))
+        print_data(view.as_json(found, intact, dispatches, None if longest is None else intervals_data(longest)))
     else:
-        studies = [] if dispatches is None else view.dispatch_page(dispatches)
-        studies += [] if longest is None else view.intervals_page(longest)
+        studies = [] if dispatches is None else dispatch_page(dispatches)
+        studies += [] if longest is None else intervals_page(longest)
         page.show(view.report(found, source.failed, intact, studies), sys.stdout)
     if plot:
         click.echo(f"Wrote {plot}", err=True)

@@ -1,0 +1,44 @@
+"""The page of `verify --each-failed`."""
+
+from collections.abc import Iterator
+
+from graphmodel.errors import listing
+from graphmodel.studies.dispatch import Dispatch
+from graphmodel.views import conditions_summary
+from graphmodel.views.conditions_summary import FIGURES, UNKNOWN
+from graphmodel.views.page import Page, Table, Text
+
+_RULES = {"probability": "P", "no_single_failure": "S", "latency": "L", "residual_risk": "R", "significant_latent": "H"}
+_DISPATCH_LEGEND = "Rules broken: P probability, S single failure, L latency, R residual risk."
+
+
+def dispatch_page(dispatches: list[Dispatch]) -> Page:
+    rows = [row for each in dispatches for row in _dispatch_rows(each)]
+    passing = [each.unit for each in dispatches if each.verification]
+    return [
+        Text(["With each unit failed in turn, for the whole life:"], "title"),
+        Table(["Unit, condition", *FIGURES.values(), "Verdict", "Broken"], rows, footnote=_DISPATCH_LEGEND),
+        Text([line for each in dispatches for line in _dispatch_remarks(each)]),
+        Text([f"The model passes with {len(passing)} of these {len(dispatches)} failures, one at a time."]),
+    ]
+
+
+def _dispatch_rows(dispatch: Dispatch) -> Iterator[list[str]]:
+    """The verdict on the whole model, then each condition that the unit is in or that does not meet anyway."""
+    found = dispatch.verification
+    yield [dispatch.unit, "", "", "", UNKNOWN if found is None else "passed" if found.passed else "not passed", ""]
+    if found is None:
+        return
+    for name, verdict in found.verdicts.items():
+        if name in dispatch.conditions or verdict != "meets":
+            cells = conditions_summary.cells(found.results, name)
+            broken = " ".join(_RULES[rule] for rule in conditions_summary.broken_rules(found.results, name))
+            yield [f"  {name}", *cells[: len(FIGURES)], cells[-1], broken]
+
+
+def _dispatch_remarks(dispatch: Dispatch) -> Iterator[str]:
+    opening = f"With '{dispatch.unit}' failed,"
+    if dispatch.verification is None:
+        yield f"{opening} the model cannot be verified: {dispatch.reason}"
+    elif broken := [text for text, holds in dispatch.verification.requirements.items() if not holds]:
+        yield f"{opening} these do not hold: {listing(broken, 20)}."
