@@ -13,7 +13,7 @@ _Value = TypeVar("_Value")
 _Key = TypeVar("_Key", bound=Hashable)
 _Subject = TypeVar("_Subject")
 _Measured_contra = TypeVar("_Measured_contra", contravariant=True)
-_MOST_COMPILED = 1000
+_MOST_COMPILED = 5000
 OUT_OF_MEMORY = "it needs more memory than there is"
 
 PROBABILITY, HOURS, PER_HOUR, NUMBER = "probability", "h", "/h", ""
@@ -101,6 +101,14 @@ class Options:
                 self.compiled.clear()
             self.compiled[known] = make()
         return cast(_Value, self.compiled[known])
+
+    def latest(self, slot: Hashable, inputs: object, make: Callable[[], _Value]) -> _Value:
+        """What was last made for the slot, if that was from equal inputs. So a point of a study solves only what the
+        point before it has not."""
+        kept = self.reused(lambda: slot, list[tuple[object, _Value]])
+        if not kept or kept[0][0] != inputs:
+            kept[:] = [(inputs, make())]
+        return kept[0][1]
 
     def __post_init__(self) -> None:
         for name, least, most in (("max_nodes", 1, 1_000_000_000), ("cut_sets", 0, 1_000_000)):

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,6 +40,12 @@ class Leg(NamedTuple):
     running: float  # hours
 
 
+class Calendar(NamedTuple):
+    first_replacement: int
+    replacement_interval: int
+    checks: tuple[int, ...]  # their intervals, counted from the last replacement
+
+
 @dataclass(frozen=True)
 class Exposure:
     legs: tuple[Leg, ...]  # together, one flight
@@ -50,6 +57,13 @@ class Exposure:
     age: float = 0.0  # of the first unit, in running hours
     renewed: bool = False  # whether a repair fits a new unit
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.legs, self.restorations, self.shares, self.life, self.replacement_interval, self.age))
+
     @cached_property
     def has_constant_rates(self) -> bool:
         return all(isinstance(leg.law, Exponential) for leg in self.legs)
@@ -60,6 +74,11 @@ class Exposure:
         return self.restorations != (AT_ONCE,)
 
     @property
+    def is_steady(self) -> bool:
+        """Whether every flight is the same."""
+        return self.has_constant_rates and not self.is_carried
+
+    @property
     def is_replaced(self) -> bool:
         return self.first_replacement < self.life
 
@@ -67,6 +86,31 @@ class Exposure:
     def has_cohorts(self) -> bool:
         """Whether it matters that units of many ages can be fitted."""
         return self.renewed and (not self.has_constant_rates or (self.is_replaced and self.is_carried))
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        checks = tuple(kind.flights for kind in self.restorations if kind.is_latent and kind.flights)
+        return Calendar(self.first_replacement, self.replacement_interval, checks)
+
+    @cached_property
+    def period(self) -> int:
+        """After so many flights it does the same again; the life, if it never does."""
+        if self.is_steady:
+            return 1
+        if self.has_cohorts or self.first_replacement != self.replacement_interval:
+            return self.life
+        if self.age and not self.has_constant_rates:
+            return self.life
+        is_cleared = all(kind == AT_ONCE or (kind.is_latent and not kind.missed.yes) for kind in self.restorations)
+        if self.has_constant_rates and is_cleared and not self.is_replaced:
+            return min(math.lcm(*self.calendar.checks), self.life)
+        return self.replacement_interval
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether its chances are sums of exponentials between the dates of its `calendar`."""
+        is_deferred = any(kind.flights and not kind.is_latent for kind in self.restorations)
+        return self.has_constant_rates and not (is_deferred or self.has_cohorts)
 
     def since_replacement(self, flights: Indices) -> Indices:
         """Or since the start. For a unit without cohorts."""
@@ -99,6 +143,35 @@ class States(NamedTuple):
 
     def picked(self, columns: Indices) -> "States":
         return States(*(each if each.shape[1] == 1 else each[:, columns] for each in self))
+
+
+@dataclass(frozen=True)
+class Unit:
+    """An exposure whose failures are divided among modes."""
+
+    exposure: Exposure
+    modes: tuple[tuple[float, ...], ...]  # for each mode: its share of what waits for each restoration
+    shares: tuple[float, ...]  # for each mode: its share of new failures
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.exposure, self.modes, self.shares))
+
+    @cached_property
+    def outcomes_if_steady(self) -> list[float] | None:
+        """As in `Exposure.outcomes`, if every flight is the same."""
+        return self.exposure.outcomes(np.zeros(1))[:, 0].tolist() if self.exposure.is_steady else None
+
+    def by_mode(self, states: States, legs: int) -> Floats:
+        """A row for each mode: the chance of having failed in it by the end of so many legs."""
+        modes, new = np.array(self.modes), states.good * states.outcomes[:legs].sum(axis=0)
+        return (
+            sum(modes[:, i, None] * each for i, each in enumerate(states.waiting))
+            + np.array(self.shares)[:, None] * new
+        )
 
 
 class History:
@@ -264,15 +337,26 @@ def _by_age(exposure: Exposure, age: float, flights: int) -> Floats:
     return np.vstack([back, failing, waiting, masses])
 
 
-def whole_life(exposure: Exposure) -> Iterator[tuple[int, States]]:
-    """Runs of flights, each with its length."""
-    history, life = History(exposure), exposure.life
-    if exposure.has_constant_rates and not exposure.is_carried:
-        yield life, history.at(np.arange(1))
-        return
-    for first in range(0, life, _FLIGHTS_AT_ONCE):
-        run = np.arange(first, min(first + _FLIGHTS_AT_ONCE, life))
-        yield len(run), history.at(run)
+@lru_cache(maxsize=8192)
+def over_the_life(unit: Unit) -> list[tuple[float, float, float, bool]]:
+    """For each mode, and then for any: its largest and its mean probability at the end of a flight; the mean chance
+    that a good unit fails so in a flight; and whether it can be there unnoticed at the start of one."""
+    exposure, shares = unit.exposure, (*unit.shares, 1.0)
+    if outcomes := unit.outcomes_if_steady:
+        return [(fails := share * sum(outcomes[:-1]), fails, fails, False) for share in shares]
+    whole = Unit(exposure, (*unit.modes, (1.0,) * len(exposure.shares)), shares)
+    history, life, period = History(exposure), exposure.life, exposure.period
+    worst, mean, failures, is_there = np.zeros(len(shares)), np.zeros(len(shares)), 0.0, np.zeros(1, dtype=bool)
+    for first in range(0, period, _FLIGHTS_AT_ONCE):
+        run = np.arange(first, min(first + _FLIGHTS_AT_ONCE, period))
+        states, weights = history.at(run), (life // period + (run < life % period)) / life
+        ends = whole.by_mode(states, len(exposure.legs))
+        worst, mean = np.maximum(worst, ends.max(axis=1)), mean + (ends * weights).sum(axis=1)
+        failures += float((states.outcomes[:-1].sum(axis=0) * weights).sum())
+        is_there = is_there | states.waiting.any(axis=1)
+    latent = [kind.is_latent and bool(there) for kind, there in zip(exposure.restorations, is_there, strict=True)]
+    is_latent = [any(compress(mode, latent)) for mode in whole.modes]
+    return list(zip(worst.tolist(), mean.tolist(), [share * failures for share in shares], is_latent, strict=True))
 
 
 def intensities(start: Chance, end: Chance) -> tuple[Floats, float]:

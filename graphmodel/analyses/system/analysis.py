@@ -109,7 +109,7 @@ class SystemAnalysis(Analysis):
             return self.model._document.error(("conditions", name, *keys), message)
 
         low_order = cache(lambda: LowOrderCutSets(cut_sets()))
-        return Assessment(condition, self.flights, assessment.Logic(tree, cut_sets, low_order, refusal))
+        return Assessment(condition, self.flights, assessment.Logic(tree, cut_sets, low_order, self.options, refusal))
 
     def _monitored(self, name: str) -> Monitored:
         if not self.system.monitored_phases:

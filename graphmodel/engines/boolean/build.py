@@ -20,7 +20,7 @@ from graphmodel.engines.boolean.diagram import BDD, FALSE, TRUE, TooManyNodesErr
 from graphmodel.engines.boolean.logic import Gate
 from graphmodel.engines.boolean.store import Store
 
-_FORCE_ROUNDS = 30
+_FORCE_ROUNDS = 90
 _MOST_COMPARISONS = 200_000
 
 
@@ -75,16 +75,21 @@ class Orders:
         return self._variables(self._depth_first(lambda node: -self._leaves.get(node, 1)))
 
     def force(self) -> list[int]:
-        """Aloul, Markov and Sakallah's FORCE: each node moves to the centre of the gates that it belongs to."""
+        """Aloul, Markov and Sakallah's FORCE: each node moves to the centre of the gates that it belongs to.
+
+        A gate pulls less the wider it is. Else the top gate of several systems draws them away from their supplies.
+        """
         nodes = self._depth_first(lambda node: -self._leaves.get(node, 1))
         index = {node: i for i, node in enumerate(nodes)}
         members = np.array([index[each] for node, inputs in self._inputs.items() for each in (node, *inputs)])
         sizes = np.array([1 + len(inputs) for inputs in self._inputs.values()])
-        groups, memberships = np.repeat(np.arange(len(sizes)), sizes), np.bincount(members)
+        groups = np.repeat(np.arange(len(sizes)), sizes)
+        pulls = 1 / sizes[groups]
+        memberships = np.bincount(members, pulls)
         order = place = np.arange(len(nodes))
         for _ in range(_FORCE_ROUNDS):
             centres = np.bincount(groups, place[members]) / sizes
-            order = np.argsort(np.bincount(members, centres[groups]) / memberships, kind="stable")
+            order = np.argsort(np.bincount(members, pulls * centres[groups]) / memberships, kind="stable")
             place = np.argsort(order)
         return self._variables([nodes[i] for i in order.tolist()])
 

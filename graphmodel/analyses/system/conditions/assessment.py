@@ -5,15 +5,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
-import numpy as np
-
-from graphmodel.analyses.measures import LeftOutError, NotApplicableError, once
+from graphmodel.analyses.measures import LeftOutError, NotApplicableError, Options, once
 from graphmodel.analyses.system.conditions.low_order import LowOrderCutSets, failure_of, is_failure
 from graphmodel.analyses.system.conditions.risk import Risk
 from graphmodel.analyses.system.cut_sets import MinimalCutSets
 from graphmodel.analyses.system.events import BasicEvent, FailureCondition, FailureProcess, FaultTree
 from graphmodel.analyses.system.regimes.flights import Flights, Revision, followed
 from graphmodel.engines.chance import SMALLEST_DIVISOR, Floats
+from graphmodel.engines.flight_risk import Arising
 from graphmodel.errors import LimitError, ModelError, suggest
 
 _Figures = TypeVar("_Figures", float, Floats)
@@ -70,6 +69,7 @@ class Logic(NamedTuple):
     tree: Callable[[], FaultTree]
     cut_sets: Callable[[], MinimalCutSets]
     low_order: Callable[[], LowOrderCutSets]
+    options: Options
     refusal: Callable[[tuple[str, ...], str], ModelError]  # for a key of the condition
 
 
@@ -90,7 +90,7 @@ class Assessment:
 
     @once
     def risk(self) -> Risk:
-        return Risk(self.tree, self.flights, self.condition.phases)
+        return Risk(self.tree, self.flights, self.condition.phases, self._logic.options)
 
     def revised(self, revise: Revision) -> "Assessment":
         """The same condition with other checks or deferrals. Nothing is compiled again."""
@@ -101,7 +101,7 @@ class Assessment:
 
     def _require_figures(self) -> None:
         """What cannot be followed has no cut sets worth reading either."""
-        _ = self.risk.at_ends
+        _ = self.average
 
     # The figures
 
@@ -110,39 +110,39 @@ class Assessment:
 
     @once
     def average(self) -> float:
-        return self.per_flight_hour(float(self.risk.at_ends.mean()))
+        return self.per_flight_hour(self.risk.engine.probability.mean)
 
     @property
     def worst(self) -> float:
-        return self.per_flight_hour(float(self.risk.at_ends.max()))
+        return self.per_flight_hour(self.risk.engine.probability.largest)
 
     @once
-    def _arising(self) -> Floats:
+    def _arising(self) -> Arising:
         if self.condition.phases:
             raise NotApplicableError("a condition by phase has no onset and no intensity")
         if self.tree.negates:
             raise LeftOutError(
                 "with 'not' or 'xor' a condition can go as well as come, so it has no onset or intensity"
             )
-        arising = self.risk.arising
-        if self.risk.is_there_from_new:
+        arising = self.risk.engine.arising
+        if arising.is_there_from_new:
             text = "{names} can be there from the start. That counts as arising in the first flight."
             self._note("there_from_new", text, self.name)
-        if self.risk.rounding > 1e-9 * float(np.nanmax(arising)):
-            doubt = self.per_flight_hour(self.risk.rounding)
+        if arising.rounding > 1e-9 * arising.largest:
+            doubt = self.per_flight_hour(arising.rounding)
             self._note(
                 "precision", f"The onset and the intensity of '{self.name}' are right only to {doubt:.1g} per hour."
             )
-        return np.maximum(arising, 0.0)
+        return arising
 
     @property
     def intensity(self) -> float:
-        return self.per_flight_hour(float(np.nanmax(self._arising)))
+        return self.per_flight_hour(self._arising.largest)
 
     @property
     def onset(self) -> float:
         """A condition that is certain at the start of a flight cannot have been mended, and counts on that flight."""
-        return self.per_flight_hour(float(np.nan_to_num(self._arising, nan=1.0).mean()))
+        return self.per_flight_hour(self._arising.curve.mean)
 
     @property
     def judged(self) -> float:
@@ -163,7 +163,7 @@ class Assessment:
         return self.limit() / self.judged if self.limit() and self.judged else math.inf
 
     def criticality(self) -> dict[str, float]:
-        if (mean := float(self.risk.at_ends.mean())) < SMALLEST_DIVISOR:
+        if (mean := self.risk.engine.probability.mean) < SMALLEST_DIVISOR:
             raise NotApplicableError("it is a share of an average that is 0, or below 1e-300")
         if self.tree.has_common_causes:
             text = (
@@ -172,7 +172,7 @@ class Assessment:
             )
             self._note("common_cause_events", text)
         found = {each.name: 0.0 for each in self.tree.components if not each.state}
-        return found | {process.name: each.gain / mean for process, each in self.risk.influences.items()}
+        return found | {process.name: gain / mean for process, gain in self.risk.gains().items()}
 
     def _given(self, events: list[BasicEvent]) -> dict[BasicEvent, float]:
         return dict(zip(events, map(self.per_flight_hour, self.risk.given(events)), strict=True))
@@ -299,7 +299,7 @@ class Assessment:
 
     def keeps_probability(self, factor: float = 1.0) -> bool:
         limit, judged = self.limit(), self.judged
-        doubt = 0.0 if self.condition.method == "average" else self.per_flight_hour(self.risk.rounding)
+        doubt = 0.0 if self.condition.method == "average" else self.per_flight_hour(self._arising.rounding)
         return judged + doubt <= limit * factor
 
     def keeps_no_single_failure(self) -> bool:

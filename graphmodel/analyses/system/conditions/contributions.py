@@ -2,20 +2,15 @@
 
 import heapq
 import math
-from collections.abc import Callable
-from functools import lru_cache
+from functools import cache
 from typing import NamedTuple
-
-import numpy as np
 
 from graphmodel.analyses.system.conditions.assessment import Assessment
 from graphmodel.analyses.system.cut_sets import CutSet
 from graphmodel.analyses.system.events import BasicEvent
-from graphmodel.engines.chance import Floats
 
 _MOST_TRIED = 5_000
 _VALUES_TRIED = 100_000_000
-_VALUES_KEPT = 10_000_000
 
 
 class Contribution(NamedTuple):
@@ -34,26 +29,31 @@ class Ranking(NamedTuple):
 
 def contributions(assessment: Assessment, most: int) -> Ranking:
     """Sets are tried by the product of their events' worst probabilities, which no average can exceed."""
-    risk, total = assessment.risk, assessment.flights.count
-    at_ends = lru_cache(max(4, _VALUES_KEPT // total))(risk.of_event)
-    budget = min(_MOST_TRIED, max(most, _VALUES_TRIED // total))
-    found: list[Contribution] = []
-    for tried, events in enumerate(assessment.cut_sets().ranked(lambda event: assessment.flights.event(event).worst)):
-        bound = assessment.per_flight_hour(math.prod(assessment.flights.event(event).worst for event in events))
-        if not bound or (len(found) == most and bound <= found[-1].average * (1 + 1e-12)):
+    risk, worst = assessment.risk, cache(lambda event: assessment.flights.event(event).worst)
+    flights = len(risk.engine.probability.values)
+    budget = max(most, min(_MOST_TRIED, _VALUES_TRIED // flights))
+    kept: list[tuple[float, int, float, CutSet]] = []  # a heap, with the least on top
+    is_certain = True
+    for tried, events in enumerate(assessment.cut_sets().ranked(worst)):
+        bound = math.prod(map(worst, events))
+        if not bound or (len(kept) == most and bound <= kept[0][0] * (1 + 1e-12)):
             break
-        if tried == budget:
-            return Ranking(found, False)
-        found = heapq.nlargest(most, [*found, _alone(assessment, events, at_ends)], key=lambda each: each.average)
-    return Ranking(found, True)
-
-
-def _alone(assessment: Assessment, events: CutSet, at_ends: Callable[[BasicEvent, int], Floats]) -> Contribution:
-    product = assessment.per_flight_hour(math.prod((at_ends(each, events.leg) for each in events), start=np.ones(1)))
-    phase = phases[events.leg] if (phases := assessment.condition.phases) else None
-    return Contribution(
-        sorted(events, key=lambda event: event.name), float(product.mean()), float(product.max()), phase
-    )
+        if not (is_certain := tried < budget):
+            break
+        mean, largest = risk.together(events, events.leg)
+        (heapq.heappushpop if len(kept) == most else heapq.heappush)(kept, (mean, -tried, largest, events))
+    phases = assessment.condition.phases
+    found = [
+        Contribution(
+            sorted(events, key=lambda event: event.name),
+            assessment.per_flight_hour(mean),
+            assessment.per_flight_hour(largest),
+            phases[events.leg] if phases else None,
+        )
+        for mean, _, largest, events in kept
+    ]
+    found.sort(key=lambda each: (-each.average, len(each.events), [event.name for event in each.events]))
+    return Ranking(found, is_certain)
 
 
 def listed(assessment: Assessment) -> list[dict[str, object]]:

@@ -2,18 +2,17 @@
 
 import copy
 import math
-from collections.abc import Callable, Collection, Hashable
+from collections import defaultdict
+from collections.abc import Callable, Collection
 from itertools import accumulate, pairwise
 from typing import ClassVar, NamedTuple, Self
-
-import numpy as np
 
 from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.system import events
 from graphmodel.analyses.system.events import BasicEvent, FailureProcess, Mode, Process, StandbyProcess
 from graphmodel.analyses.system.regimes import NO_INTERMITTENT_FAULTS, Ignored, Regime
-from graphmodel.engines.chance import NEVER, Chance, Floats
-from graphmodel.engines.flights import AT_ONCE, NOT_FOUND, Exposure, Leg, Restoration, States, whole_life
+from graphmodel.engines.chance import NEVER, Chance
+from graphmodel.engines.flights import AT_ONCE, NOT_FOUND, Exposure, Leg, Restoration, Unit, over_the_life
 from graphmodel.engines.laws import Exponential
 from graphmodel.notes import Notes
 
@@ -41,19 +40,6 @@ class EventFigures(NamedTuple):
     mean: float
     per_flight_hour: float  # the mean chance that it fails in a flight, if good, over the flight's length
     is_latent: bool  # whether it can be there unnoticed at the start of a flight
-
-
-class Unit(NamedTuple):
-    """A time-dependent process, as it is flown."""
-
-    exposure: Exposure
-    modes: Floats  # a row for each mode: its share of what waits for each restoration
-    shares: Floats  # a row for each mode: its share of new failures
-
-    def by_mode(self, states: States, legs: int) -> Floats:
-        """A row for each mode: the chance of having failed in it by the end of so many legs."""
-        carried = sum(self.modes[:, i, None] * waiting for i, waiting in enumerate(states.waiting))
-        return carried + self.shares * (states.good * states.outcomes[:legs].sum(axis=0))
 
 
 Revision = Callable[[FailureProcess], FailureProcess]
@@ -86,8 +72,8 @@ class Flights(Regime):
         self.duration, self._phases = flight.duration, flight.phases
         self.count = self.in_flights(flight.life)
         self._revise: Revision = lambda process: process
+        self._unrevised: Flights | None = None
         self._units: dict[tuple[Process, tuple[str, ...]], Unit] = {}
-        self._figures: dict[Hashable, list[EventFigures]] = {}
         for process in processes:
             if any(check.missed.yes for check in process.checks):
                 notes.add("missed_not_coverage", f"components.{process.name}.check", _MISSED, process.name)
@@ -99,6 +85,7 @@ class Flights(Regime):
         """
         other = copy.copy(self)
         other._revise, other._units, other.notes = lambda process: revise(self._revise(process)), {}, Notes()
+        other._unrevised = self._unrevised or self
         return other
 
     def in_flights(self, hours: float, least: int = 1) -> int:
@@ -119,32 +106,32 @@ class Flights(Regime):
     def unit(self, process: Process, phases: tuple[str, ...] = ()) -> Unit:
         """For a time-dependent process. Its legs end with the `phases`, and with the flight."""
         if (process, phases) not in self._units:
-            self._units[process, phases] = self._unit(self._revise(followed(process)), phases)
+            revised = self._revise(followed(process))
+            self._units[process, phases] = (
+                self._unrevised.unit(process, phases)
+                if self._unrevised and revised is process
+                else self._unit(revised, phases)
+            )
         return self._units[process, phases]
 
     def exposure(self, process: Process) -> Exposure:
         return self.unit(process).exposure
 
     def _unit(self, process: FailureProcess, phases: tuple[str, ...]) -> Unit:
-        parts = [
-            (i, kind, mode.share.yes * share)
-            for i, mode in enumerate(process.modes)
-            for kind, share in self.restorations(mode)
-        ]
-        kinds = sorted({kind for _, kind, _ in parts})
-        masses = np.zeros((len(process.modes), len(kinds)))
-        for i, kind, share in parts:
-            masses[i, kinds.index(kind)] += share
-        totals, every = masses.sum(axis=0), process.replacement_interval
+        masses: dict[Restoration, list[float]] = defaultdict(lambda: [0.0] * len(process.modes))
+        for i, mode in enumerate(process.modes):
+            for kind, share in self.restorations(mode):
+                masses[kind][i] += mode.share.yes * share
+        totals = {kind: total for kind in sorted(masses) if (total := math.fsum(masses[kind]))}
+        every, whole = process.replacement_interval, math.fsum(totals.values())
         later, first = (
             min(self.in_flights(every - age), self.count) if every else self.count for age in (0, process.age)
         )
-        shares = tuple((totals / totals.sum()).tolist())
-        exposure = Exposure(
-            self._legs(process, phases), tuple(kinds), shares, self.count, later, first, process.age, process.renewed
-        )
+        legs, shares = self._legs(process, phases), tuple(total / whole for total in totals.values())
         return Unit(
-            exposure, masses / np.where(totals, totals, 1), np.array([[mode.share.yes] for mode in process.modes])
+            Exposure(legs, tuple(totals), shares, self.count, later, first, process.age, process.renewed),
+            modes=tuple(tuple(masses[kind][i] / totals[kind] for kind in totals) for i in range(len(process.modes))),
+            shares=tuple(mode.share.yes for mode in process.modes),
         )
 
     def _legs(self, process: FailureProcess, phases: tuple[str, ...]) -> tuple[Leg, ...]:
@@ -169,24 +156,10 @@ class Flights(Regime):
         if isinstance(process.law, Chance):  # it is per flight, and none of it is there at the start
             chance = event.given(process.law).yes
             return EventFigures(chance, chance, chance / self.duration, False)
-        unit = self.unit(process)
-        if (key := (unit.exposure, unit.modes.tobytes(), unit.shares.tobytes())) not in self._figures:
-            self._figures[key] = self._over_the_life(unit)
-        return self._figures[key][process.modes.index(event.mode) if event.mode else -1]
-
-    def _over_the_life(self, unit: Unit) -> list[EventFigures]:
-        """For each mode, and then for any."""
-        whole = Unit(unit.exposure, np.vstack([unit.modes, unit.modes.sum(axis=0)]), np.vstack([unit.shares, [1.0]]))
-        latent = np.array([kind.is_latent for kind in unit.exposure.restorations])
-        worst, total, failures, is_there = np.zeros(len(whole.modes)), np.zeros(len(whole.modes)), 0.0, latent & False
-        for flights, states in whole_life(unit.exposure):
-            ends = whole.by_mode(states, len(unit.exposure.legs))
-            worst, total = np.maximum(worst, ends.max(axis=1)), total + flights * ends.mean(axis=1)
-            failures += flights * float(states.outcomes[:-1].sum(axis=0).mean())
-            is_there |= states.waiting.any(axis=1)
-        rates = whole.shares[:, 0] * failures / (self.count * self.duration)
-        columns = worst, total / self.count, rates, np.count_nonzero(whole.modes[:, latent & is_there], axis=1) > 0
-        return list(map(EventFigures, *(column.tolist() for column in columns)))
+        worst, mean, fails, is_latent = over_the_life(self.unit(process))[
+            process.modes.index(event.mode) if event.mode else -1
+        ]
+        return EventFigures(worst, mean, fails / self.duration, is_latent)
 
 
 def followed(process: Process) -> FailureProcess:
