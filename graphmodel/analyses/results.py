@@ -1,7 +1,7 @@
 """Results, nested by path."""
 
 import copy
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from functools import reduce
 from itertools import islice
 from operator import getitem
@@ -93,11 +93,11 @@ class Results(Noted, Mapping[str, Any]):
         self.parameters = analysis.model.parameters
         self._model = analysis.model
         self._tree: dict[str, Any] = {}
-        self._measures: dict[Steps, Described] = {}  # by the path of a value, or of a mapping of like values
-        self._complements: dict[Steps, float] = {}
+        self._measures: MutableMapping[Steps, Described] = {}  # by the path of a value, or of a mapping of like values
+        self._complements: MutableMapping[Steps, float] = {}
         self._selected = False  # whether only some were asked for
         self._past_limit: list[str] = []
-        self._missing: dict[str, str] = {}  # by path, why each result that was selected is not there
+        self._missing: MutableMapping[str, str] = {}  # by path, why each result that was selected is not there
 
     def __getitem__(self, path: str) -> Any:
         found = _find(self._tree, str(path).split("."))

@@ -65,13 +65,15 @@ class Verification(Noted):
         return displayed(self, as_html)
 
 
-def verify(analysis: Analysis) -> Verification:
+def verify(analysis: Analysis, only: list[str] | None = None, without: tuple[str, ...] = ("cut_sets",)) -> Verification:
+    """All requirements, and all conditions or `only` those. Their results are `without` some measures."""
     model = analysis.model
-    conditions = list(model._conditions)
+    conditions = list(model._conditions) if only is None else only
     if not model._has_rules:
         raise model._document.error((), "there is nothing to verify. Add 'conditions' or 'requirements'.")
     findings = [finding for index in range(len(model._requirements)) for finding in _findings(analysis, index)]
-    results = solve(analysis, ["conditions"], without=("cut_sets",)) if conditions else Results(analysis)
+    paths = ["conditions"] if only is None else [f"conditions.{name}" for name in only]
+    results = solve(analysis, paths, without) if conditions else Results(analysis)
     results._selected = True
     results._notes.extend(analysis.notes)
     for row in (finding.row for finding in findings if finding.row):

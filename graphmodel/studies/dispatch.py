@@ -1,15 +1,30 @@
-"""Dispatch with one unit out: the verification of a system with each of its units failed in turn."""
+"""Dispatch with one unit out: the verification of a system with each of its units failed in turn.
 
+Only the conditions that hold a unit are solved again for it. The others keep the results of the model as given.
+"""
+
+import copy
+from collections import ChainMap, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.kinds import analyse
+from graphmodel.analyses.measures import AnyScope, Scope
+from graphmodel.analyses.results import Results
+from graphmodel.analyses.solve import solve
 from graphmodel.analyses.system.analysis import SystemAnalysis
-from graphmodel.analyses.verification import Verification, verify
+from graphmodel.analyses.system.conditions.assessment import Assessment
+from graphmodel.analyses.system.conditions.measures import MEASURES
+from graphmodel.analyses.system.conditions.unit_out import with_each_failed
+from graphmodel.analyses.verification import Finding, Verification, verify
 from graphmodel.errors import ModelError
 from graphmodel.model.edits import edited
 from graphmodel.model.fields import STATES
 from graphmodel.model.model import Model
+from graphmodel.notes import Notes
+
+_DETAILS = ("cut_sets", "importance", "given", "latent_pairs", "significant_latent")  # `--failed` gives these
 
 
 class Dispatch(NamedTuple):
@@ -19,24 +34,64 @@ class Dispatch(NamedTuple):
     reason: str = ""  # why there is none
 
 
+class _OneCondition(Analysis):
+    def __init__(self, whole: Analysis, assessment: Assessment) -> None:
+        self.model, self.options, self.notes = whole.model, whole.options, assessment.flights.notes
+        self._assessment = assessment
+
+    def scopes(self) -> list[AnyScope]:
+        names = [self._assessment.name]
+        return [Scope("conditions", MEASURES, lambda _: self._assessment, names, names)]
+
+
 def each_failed(analysis: SystemAnalysis) -> Iterator[Dispatch]:
-    """External events are no units, and a unit of known state has no other."""
+    system, intact = analysis.system, verify(analysis, without=_DETAILS)
+    holders, solved = defaultdict[str, list[str]](list), defaultdict[str, dict[str, Results]](dict)
+    for name, condition in system.conditions.items():
+        for unit in system.components_in(*condition.members):
+            holders[unit].append(name)
+        for units, assessment in with_each_failed(analysis.assessment(name)):
+            results = solve(_OneCondition(analysis, assessment), ["conditions"], _DETAILS)
+            for unit in units:
+                solved[unit][name] = results
+    for unit, label, state in _failures(analysis):
+        parts, findings = list(solved[unit].values()), list[Finding]()
+        if (rest := [name for name in holders[unit] if name not in solved[unit]]) or intact._findings:
+            try:
+                model = Model(edited(analysis.model._document, {f"components.{unit}.state": state}))
+                found = verify(analyse(model, analysis.options), rest, _DETAILS)
+            except ModelError as error:  # one unit that cannot be taken out must not take the table with it
+                yield Dispatch(label, holders[unit], None, error._mistakes[0].message)
+                continue
+            parts, findings = [*parts, found.results], found._findings
+        results = _overlaid(intact.results, parts, holders[unit])
+        yield Dispatch(label, holders[unit], Verification(results, list(system.conditions), findings))
+
+
+def _failures(analysis: SystemAnalysis) -> Iterator[tuple[str, str, str]]:
+    """Each unit with a label and a `state`. External events are no units, and a unit of known state has no other."""
     system = analysis.system
-    holds = {name: set(system.inside(*condition.members)) for name, condition in system.conditions.items()}
     for unit, component in system.components.items():
         if component.external or component.state:
             continue
-        conditions = [name for name in holds if unit in holds[name]]
         modes = [mode for mode, share in component.mode_weights.items() if share and unit in system.told_apart]
-        modes = modes if set(modes).isdisjoint(STATES) else []  # `state` cannot name such a mode
-        # The mean over the modes could pass where one of them does not.
-        for label, state in [(f"{unit}.{mode}", mode) for mode in modes] or [(unit, "failed")]:
-            yield _verified(analysis, label, conditions, {f"components.{unit}.state": state})
+        if modes and set(modes).isdisjoint(STATES):  # `state` cannot name such a mode
+            # The mean over the modes could pass where one of them does not.
+            yield from ((unit, f"{unit}.{mode}", mode) for mode in modes)
+        else:
+            yield unit, unit, "failed"
 
 
-def _verified(analysis: SystemAnalysis, label: str, conditions: list[str], edit: dict[str, str]) -> Dispatch:
-    try:
-        model = Model(edited(analysis.model._document, edit))
-        return Dispatch(label, conditions, verify(analyse(model, analysis.options)))
-    except ModelError as error:  # one unit that cannot be taken out must not take the table with it
-        return Dispatch(label, conditions, None, error._mistakes[0].message)
+def _overlaid(intact: Results, parts: list[Results], changed: list[str]) -> Results:
+    """The results of the `parts`, and those of the other conditions from `intact`. Nothing is copied below those."""
+    found, conditions = copy.copy(intact), dict(intact._at("conditions") or {})
+    found._tree = {"conditions": conditions} if conditions else {}
+    for part in parts:
+        found._tree |= {key: value for key, value in part._tree.items() if key != "conditions"}
+        conditions |= {name: each for name, each in (part._at("conditions") or {}).items() if name in changed}
+    layers = [*parts, intact]
+    found._measures = ChainMap(*(each._measures for each in layers))
+    found._complements = ChainMap(*(each._complements for each in layers))
+    found._missing = ChainMap(*(each._missing for each in layers))
+    found._notes = Notes(note for each in reversed(layers) for note in each._notes)
+    return found

@@ -9,7 +9,6 @@ from graphmodel.analyses.system.blocks import OF_ITEMS, BlockAnalysis, Component
 from graphmodel.analyses.system.conditions import assessment
 from graphmodel.analyses.system.conditions.assessment import Assessment
 from graphmodel.analyses.system.conditions.intervals import Interval, longest_intervals
-from graphmodel.analyses.system.conditions.low_order import LowOrderCutSets
 from graphmodel.analyses.system.conditions.measures import MEASURES as OF_CONDITIONS
 from graphmodel.analyses.system.cut_sets import MinimalCutSets
 from graphmodel.analyses.system.dependent import crews, standby
@@ -99,7 +98,6 @@ class SystemAnalysis(Analysis):
         condition = self.compiled.conditions[name]
         tree = partial(self.compiled.condition_tree, name)
 
-        @cache
         def cut_sets() -> MinimalCutSets:
             if len(condition.members) == 1:
                 return self.cut_sets(condition.members[0])
@@ -108,8 +106,7 @@ class SystemAnalysis(Analysis):
         def refusal(keys: tuple[str, ...], message: str) -> ModelError:
             return self.model._document.error(("conditions", name, *keys), message)
 
-        low_order = cache(lambda: LowOrderCutSets(cut_sets()))
-        return Assessment(condition, self.flights, assessment.Logic(tree, cut_sets, low_order, self.options, refusal))
+        return Assessment(condition, self.flights, assessment.Structure(tree, cut_sets), self.options, refusal)
 
     def _monitored(self, name: str) -> Monitored:
         if not self.system.monitored_phases:

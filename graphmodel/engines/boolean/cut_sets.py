@@ -22,6 +22,7 @@ from graphmodel.engines.boolean.diagram import BDD, ZDD, TooManyNodesError
 from graphmodel.engines.boolean.store import Store
 from graphmodel.engines.boolean.tree import CompiledTree
 from graphmodel.engines.chance import Floats, Indices
+from graphmodel.engines.kernels import Kernel
 from graphmodel.errors import LimitError
 
 UNION, PRODUCT = "union", "product"
@@ -78,12 +79,17 @@ def _tasks(diagram: BDD, root: int, low: Indices, high: Indices) -> Indices:
     """Each literal below `root` with its level and its two halves, from the bottom up."""
     wanted = np.zeros(2 * diagram.size, dtype=bool)
     wanted[root] = True
-    for _, nodes in diagram.levels():
-        literals = 2 * nodes.start + np.flatnonzero(wanted[2 * nodes.start : 2 * nodes.stop])
-        wanted[low[literals >> 1] ^ literals & 1] = wanted[high[literals >> 1] ^ literals & 1] = True
+    _mark_below(low, high, wanted, steps=2 * diagram.size)
     literals = 2 + np.flatnonzero(wanted[2:])[::-1].astype(np.int32)
     node, negated = literals >> 1, literals & 1
     return np.column_stack([literals, diagram.level[node], low[node] ^ negated, high[node] ^ negated]).ravel()
+
+
+@Kernel
+def _mark_below(low: Any, high: Any, wanted: Any) -> None:
+    for literal in range(2, len(wanted)):
+        if wanted[literal]:
+            wanted[low[literal >> 1] ^ literal & 1] = wanted[high[literal >> 1] ^ literal & 1] = True
 
 
 _PYTHON_STEP = 10  # what a step on Python's own numbers costs beside one in an array
@@ -353,7 +359,11 @@ class _Choices:
 def _least_below(sets: ZDD, costs: list[float]) -> Floats:
     least = np.full(2 * sets.size, math.inf)
     least[EMPTY_SET] = 0
-    for i, nodes in reversed(list(sets.levels())):
-        own = slice(2 * nodes.start, 2 * nodes.stop, 2)
-        least[own] = np.minimum(least[sets.low[nodes]], costs[i] + least[sets.high[nodes]])
+    _fill_least(sets.level, sets.low, sets.high, np.array(costs, dtype=float), least, steps=2 * sets.size)
     return least
+
+
+@Kernel
+def _fill_least(level: Any, low: Any, high: Any, costs: Any, least: Any) -> None:
+    for node in range(len(level) - 1, 0, -1):
+        least[2 * node] = min(least[low[node]], costs[level[node]] + least[high[node]])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache, cached_property, partial
 from typing import NamedTuple, TypeVar
 
 from graphmodel.analyses.measures import LeftOutError, NotApplicableError, Options, once
@@ -63,38 +64,50 @@ EXEMPT, WITHIN, ACCEPTED, OVER = "exempt", "within the limit", "accepted", "over
 _NOTICEABLE = 0.01  # by which other modes may lower a condition without a warning
 
 
-class Logic(NamedTuple):
-    """What a condition's structure alone decides. Each part is made when it is first needed, and then kept."""
+class Structure:
+    """What a condition's logic alone decides. Each part is made when it is first needed, and then kept."""
 
-    tree: Callable[[], FaultTree]
-    cut_sets: Callable[[], MinimalCutSets]
-    low_order: Callable[[], LowOrderCutSets]
-    options: Options
-    refusal: Callable[[tuple[str, ...], str], ModelError]  # for a key of the condition
+    def __init__(self, tree: Callable[[], FaultTree], cut_sets: Callable[[], MinimalCutSets]) -> None:
+        self.tree, self.cut_sets = tree, cache(cut_sets)
+
+    @cached_property
+    def low_order(self) -> LowOrderCutSets:
+        return LowOrderCutSets(self.cut_sets())
+
+
+Refusal = Callable[[tuple[str, ...], str], ModelError]  # for a mistake under these keys of the condition
 
 
 class Assessment:
     """A condition that cannot be compiled still has its limit."""
 
-    def __init__(self, condition: FailureCondition, flights: Flights, logic: Logic) -> None:
-        self.condition, self.name, self.flights, self._logic = condition, condition.name, flights, logic
-        self.cut_sets = logic.cut_sets
+    def __init__(
+        self, condition: FailureCondition, flights: Flights, structure: Structure, options: Options, refusal: Refusal
+    ) -> None:
+        self.condition, self.name, self.flights, self.cut_sets = condition, condition.name, flights, structure.cut_sets
+        self._structure, self._options, self._refusal = structure, options, refusal
 
     @property
     def tree(self) -> FaultTree:
-        return self._logic.tree()
+        return self._structure.tree()
 
     @property
     def low_order(self) -> LowOrderCutSets:
-        return self._logic.low_order()
+        return self._structure.low_order
 
     @once
     def risk(self) -> Risk:
-        return Risk(self.tree, self.flights, self.condition.phases, self._logic.options)
+        return Risk(self.tree, self.flights, self.condition.phases, self._options)
 
     def revised(self, revise: Revision) -> "Assessment":
         """The same condition with other checks or deferrals. Nothing is compiled again."""
-        return Assessment(self.condition, self.flights.revised(revise), self._logic)
+        return Assessment(self.condition, self.flights.revised(revise), self._structure, self._options, self._refusal)
+
+    def of_tree(self, tree: FaultTree) -> "Assessment":
+        """The same condition on other logic, which tells no modes or phases apart. It has notes of its own."""
+        flights, options = self.flights.revised(lambda process: process), replace(self._options, compiled=None)
+        structure = Structure(lambda: tree, partial(MinimalCutSets, tree, lambda same: same, options, flights.notes))
+        return Assessment(self.condition, flights, structure, options, self._refusal)
 
     def _note(self, code: str, text: str, *names: str) -> None:
         self.flights.notes.add(code, f"conditions.{self.name}", text, *names)
@@ -246,7 +259,7 @@ class Assessment:
         known = {name: None for event in self.cut_sets().events for name in _names(event)}
         for name in accepted.keys() - known if not any(each.state for each in self.tree.components) else ():
             message = f"'{name}' is in no minimal cut set of '{self.name}', so there is nothing to accept."
-            raise self._logic.refusal(("accepted", name), f"{message} {suggest(name, known)}")
+            raise self._refusal(("accepted", name), f"{message} {suggest(name, known)}")
         return accepted
 
     def single_failures(self) -> list[str]:
@@ -281,7 +294,9 @@ class Assessment:
         return {event: each.worst for event, each in figures.items() if each.is_latent}
 
     def _exemptions(self, events: list[BasicEvent]) -> dict[BasicEvent, bool]:
-        is_catastrophic = self.condition.severity == "catastrophic"
+        is_catastrophic, tree = self.condition.severity == "catastrophic", self.tree
+        if self.average > self.condition.limit and not (tree.negates or tree.draws):  # a failure can only add to it
+            return dict.fromkeys(events, False)
         given = self._given([event for event in events if not (is_catastrophic and self.low_order.holds(event))])
         return {event: given.get(event, math.inf) <= self.condition.limit for event in events}
 

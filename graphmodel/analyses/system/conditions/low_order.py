@@ -24,6 +24,7 @@ def is_failure(event: BasicEvent) -> bool:
     return not (process.external or process.state == "failed")
 
 
+_MANY = 2000  # sets, at which it pays to count them before listing more
 Circumstances = frozenset[BasicEvent]  # the external events of one cut set
 
 
@@ -45,9 +46,9 @@ class LowOrderCutSets:
         return next(self._cut_sets.cheapest_first(lambda event: 1), None) == []
 
     def _up_to(self, size: int) -> Iterator[tuple[list[BasicEvent], Circumstances]]:
-        if size and self._cut_sets.count_up_to(size, is_failure) > limits.SMALL_CUT_SETS:
-            raise LimitError(f"it has more than {limits.SMALL_CUT_SETS:,} cut sets of one or two failures")
-        for events in self._cut_sets.cheapest_first(is_failure):
+        for listed, events in enumerate(self._cut_sets.cheapest_first(is_failure)):
+            if listed == _MANY and self._cut_sets.count_up_to(size, is_failure) > limits.SMALL_CUT_SETS:
+                raise LimitError(f"it has more than {limits.SMALL_CUT_SETS:,} cut sets of one or two failures")
             if len(failures := list(filter(is_failure, events))) > size:
                 return
             yield failures, frozenset(event for event in events if followed(event.process).external)
