@@ -196,7 +196,7 @@ class FlightRisk:
             for run, inputs in self._inputs(timetable, self._legs) if summaries else ():
                 for key in summaries:
                     rows = [2 * place + side for place, _ in key for side in (0, 1)]
-                    usual, inputs[rows] = inputs[rows], [[float(it == side)] for _, it in key for side in (True, False)]
+                    usual, inputs[rows] = inputs[rows], np.array([(it, not it) for _, it in key]).reshape(-1, 1)
                     summaries[key] = joined(summaries[key], run.summary(self._circuit.chance(inputs).yes))
                     inputs[rows] = usual
             self._given |= {key: float(each[0]) for key, each in summaries.items() if is_resolved(each)}

@@ -1,11 +1,13 @@
-"""The times of maintenance as they were written: which are tasks, and which look like calendar time."""
+"""The times of maintenance as they were written: which are tasks, and which are in a unit that may mislead."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from graphmodel.model import units
-from graphmodel.model.common import names_in
-from graphmodel.model.components import Component, FailureMode, tiers_of
+from graphmodel.model import quantities, units
+from graphmodel.model.common import keys_given, names_in
+from graphmodel.model.components import LAWS, Component, FailureMode, tiers_of
+from graphmodel.model.flight_units import FLIGHT
 from graphmodel.model.reader import Reader
 from graphmodel.model.system import Span, System
 
@@ -70,7 +72,7 @@ def warn_of_days(system: System, spans: list[Written], reader: Reader) -> None:
     times = [("flight.life", "the life", "", reader.section("flight").get("life"), system.flight.life)]
     times += [(each.path, _WHAT[each.span.key], each.span.component, each.text, each.hours) for each in spans]
     for path, what, name, written, hours in times:
-        if hours and _is_in_days(written, reader.section("parameters")):
+        if hours and any(map(_is_in_days, _texts(written, reader.section("parameters")))):
             text = (
                 f"For {what}, '{written}' is taken as {hours:.10g} flight hours, 24 to the day. "
                 "If it is calendar time, write it as in '10 calendar days', and give 'flight.hours_per_day'."
@@ -78,15 +80,57 @@ def warn_of_days(system: System, spans: list[Written], reader: Reader) -> None:
             reader.notes.warn("days_as_flight_hours", path, text, *filter(None, [name]))
 
 
-def _is_in_days(written: object, parameters: Mapping[str, object]) -> bool:
-    """Whether a time, or a parameter that it names, is in days or a longer unit."""
+def check_flight_units(system: System, reader: Reader) -> None:
+    """A flight as a unit is the whole flight's length. That is not what is meant where only a part of it counts."""
+    assert system.flight
+    parameters, entries = reader.section("parameters"), reader.section("components")
+
+    def is_in_flights(written: object) -> bool:
+        return any(FLIGHT in quantities.needs(text, parameters) for text in _texts(written, parameters))
+
+    in_part = {name for name, it in system.components.items() if it.runs_for or isinstance(it.failure_rate, dict)}
+    for name, condition in system.conditions.items():
+        if isinstance(when := condition.when, dict):
+            *earlier, _ = system.flight.phases or ()
+            in_part.update(system.components_in(*(when[phase] for phase in earlier if phase in when)))
+        place = ("conditions", name, "limit") if condition.limit else ("limits", str(condition.severity))
+        if condition.is_per_flight and is_in_flights((reader.section(place[0]).get(place[1]) or {}).get("limit")):
+            reader.refuse(place, f"'{name}' is judged per flight already, so write its limit as a bare number.")
+    for index, text in enumerate(reader.data.get("requirements") or ()):
+        path, bound = re.split("[<>≤≥]=?(?=[^<>≤≥]*$)", text.strip())
+        for name in (name for name, condition in system.conditions.items() if condition.is_per_flight):
+            if path.startswith((f"conditions.{name}.", "conditions.*.")) and is_in_flights(bound):
+                reader.refuse(("requirements", index), f"'{name}' is judged per flight already. Write a bare number.")
+    reader.stop_if_refused()
+    for name in (name for name in system.components if name in in_part):
+        component = system.components[name]
+        laws = [
+            _inherited(entries, name, key) for key in keys_given(component, (*LAWS, "age")) if component.state is None
+        ]
+        if component.rate_of_modes:
+            laws += [mode["failure_rate"] for mode in _inherited(entries, name, "modes").values()]
+        if component.runs_for != system.flight.hours and is_in_flights(laws):
+            text = (
+                "A rate or a life in flights is spread over the whole flight, yet only a part of the flight counts for "
+                "{names}, and so only that part of its chance. If all of it belongs there, give it by the hour of "
+                "that part, or as a 'failure_probability', which is per flight."
+            )
+            reader.notes.warn("flights_in_part", f"components.{name}", text, name)
+
+
+def _texts(written: object, parameters: Mapping[str, object]) -> Iterator[str]:
+    """Each quantity in what was written, and in the parameters that those name."""
     waiting, seen = [written], set[str]()
     while waiting:
-        entry = waiting.pop()
-        text = units.plain(str(entry.get("value") if isinstance(entry, dict) else entry))
-        if (number := units.NUMBER.match(text)) and units.is_calendar(text[number.end() :]):
-            return True
+        if isinstance(entry := waiting.pop(), dict | list):
+            waiting += entry.values() if isinstance(entry, dict) else entry
+            continue
+        yield units.plain(str(entry))
         names = set(names_in(entry, parameters)) & parameters.keys() - seen
         seen |= names
-        waiting += [parameters[name] for name in names]
-    return False
+        waiting += [each.get("value") if isinstance(each, dict) else each for each in map(parameters.get, names)]
+
+
+def _is_in_days(text: str) -> bool:
+    """Or in a longer unit."""
+    return bool((number := units.NUMBER.match(text)) and units.is_calendar(text[number.end() :]))

@@ -8,7 +8,7 @@ from graphmodel.limits import COMPONENTS, FLIGHTS
 from graphmodel.model import ordering, spans
 from graphmodel.model.blocks import read_block
 from graphmodel.model.common_causes import read_common_causes
-from graphmodel.model.components import PHASES, Component, read_components, tiers_of
+from graphmodel.model.components import PHASES, Component, FailureMode, read_components, tiers_of
 from graphmodel.model.conditions import Condition, Flight, read_conditions
 from graphmodel.model.document import Path
 from graphmodel.model.reader import Reader
@@ -57,6 +57,7 @@ def read(reader: Reader) -> System:
         times = list(spans.written_spans(system, reader.section("components")))
         vars(system)["tasks"] = spans.tasks(times, reader.section("parameters"))
         spans.warn_of_days(system, times, reader)
+        spans.check_flight_units(system, reader)
     return system
 
 
@@ -187,20 +188,17 @@ def _check_phases(reader: Reader, path: Path, component: Component, flight: Flig
 
 def _check_exposure(reader: Reader, path: Path, component: Component, condition: str) -> None:
     """A hidden failure must never slip through as one that shows at once."""
-    inside, check = f"inside the condition '{condition}'", component.detections
-    if any(each.drift for each in component.periodic_checks):
-        place = ("check", "drift") if any(each.drift for each in tiers_of(component.check)) else ("modes",)
-        reader.refuse((*path, *place), f"cannot be used {inside}. Give 'missed' in its place.")
-    if component.fixed_chance and any(map(component.deferral_of, component.modes or [""])):
-        remedy = "Give a rate, such as '3e-6 per flight', or remove it."
-        reader.refuse((*path, "deferred"), f"'deferred' on a fixed probability has no meaning {inside}. {remedy}")
-    if check and component.fixed_chance:
-        remedy = "Give a failure rate, or remove the check."
-        reader.refuse(
-            (*path, "check"),
-            f"a 'check' on a fixed probability, such as 'failure_probability', has no meaning {inside}. {remedy}",
-        )
+    inside, modes = f"inside the condition '{condition}'", component.modes or {}
+    own = {name: mode for name, mode in modes.items() if isinstance(mode, FailureMode)}
+    for place, entry in [(path, component), *(((*path, "modes", name), mode) for name, mode in own.items())]:
+        if any(each.drift for each in tiers_of(entry.check)):
+            reader.refuse((*place, "check", "drift"), f"cannot be used {inside}. Give 'missed' in its place.")
+        for key in ("check", "deferred") if component.fixed_chance else ():
+            if getattr(entry, key) not in (None, 0, "evident"):
+                message = f"a '{key}' on a fixed probability, such as 'failure_probability', has no meaning {inside}."
+                reader.refuse((*place, key), f"{message} Give a failure rate, or remove the {key}.")
+    is_checked = component.check or (modes and all(name in own and own[name].check for name in modes))
     monitors = [monitor for phase in PHASES if (monitor := getattr(component.monitoring, phase, None))]
-    if monitors and not check and math.prod(monitor.missed for monitor in monitors):
+    if monitors and not is_checked and math.prod(monitor.missed for monitor in monitors):
         remedy = "Add a 'check' that says for how long, such as {every: 500 h, hidden_share: 0.02}."
         reader.refuse((*path, "monitoring"), f"can miss a failure {inside}, which then stays hidden. {remedy}")

@@ -8,6 +8,7 @@ from collections import ChainMap, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from graphmodel import progress
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.kinds import analyse
 from graphmodel.analyses.measures import AnyScope, Scope
@@ -47,14 +48,14 @@ class _OneCondition(Analysis):
 def each_failed(analysis: SystemAnalysis) -> Iterator[Dispatch]:
     system, intact = analysis.system, verify(analysis, without=_DETAILS)
     holders, solved = defaultdict[str, list[str]](list), defaultdict[str, dict[str, Results]](dict)
-    for name, condition in system.conditions.items():
+    for name, condition in progress.over(system.conditions.items(), "conditions"):
         for unit in system.components_in(*condition.members):
             holders[unit].append(name)
         for units, assessment in with_each_failed(analysis.assessment(name)):
             results = solve(_OneCondition(analysis, assessment), ["conditions"], _DETAILS)
             for unit in units:
                 solved[unit][name] = results
-    for unit, label, state in _failures(analysis):
+    for unit, label, state in progress.over(list(_failures(analysis)), "units"):
         parts, findings = list(solved[unit].values()), list[Finding]()
         if (rest := [name for name in holders[unit] if name not in solved[unit]]) or intact._findings:
             try:

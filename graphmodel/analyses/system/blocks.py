@@ -39,7 +39,7 @@ class ComponentAnalysis(NamedTuple):
         return self.mission.failed(self.process)
 
     def hazard(self) -> float:
-        return float(self.process.life.hazard(self.mission.time))
+        return float(self.process.remaining_life.hazard(self.mission.time))
 
     def mean_life(self) -> float:
         return self.process.life.mean
@@ -250,11 +250,12 @@ def _hides(process: FailureProcess) -> bool:
 Item = ComponentAnalysis | BlockAnalysis
 OF_ITEMS: list[Measure[Item]] = [
     Measure("unreliability", "Unreliability", PROBABILITY, lambda it: it.failed_in_mission,
-            "Failed at `mission_time`, from new. `mttr` plays no part."),
+            "Failed at `mission_time`, from new or from its `age`. `mttr` plays no part."),
     Measure("reliability", "Reliability", PROBABILITY, lambda it: it.failed_in_mission.flipped(),
-            "Not failed at `mission_time`, from new."),
+            "Not failed at `mission_time`, likewise."),
     Measure("failure_rate", "Failure rate", PER_HOUR, lambda it: it.hazard(), "The hazard at `mission_time`."),
-    Measure("mttf", "Mean time to failure", HOURS, lambda it: it.mean_life(), "From new and with no repair."),
+    Measure("mttf", "Mean time to failure", HOURS, lambda it: it.mean_life(),
+            "With no repair. A component's is that of a new unit; a block's counts from the `age` of each."),
     Measure("unavailability", "Unavailability", PROBABILITY, lambda it: it.down,
             "The share of time down in the long run, with repair. A fixed probability counts as itself."),
     Measure("availability", "Availability", PROBABILITY, lambda it: it.down.flipped(),

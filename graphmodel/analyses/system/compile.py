@@ -151,7 +151,7 @@ def _monitors(given: Monitoring) -> dict[str, events.Monitor]:
 
 def _modes(system: System, name: str) -> tuple[Mode, ...]:
     given = system.components[name]
-    if not (given.modes or given.check or given.deferred):
+    if not (given.modes or given.check or given.deferred is not None):
         return _EVIDENT
     weights, found = {mode: weight for mode, weight in (given.mode_weights or {"": 1.0}).items() if weight}, []
     for mode, weight in weights.items():
@@ -171,6 +171,7 @@ def _modes(system: System, name: str) -> tuple[Mode, ...]:
                 checks=(events.Check(),) if detection == "never" else tuple(checks),
                 uncovered=complement(*(tier.covers for tier in tiers)) if tiers else 0.0,
                 deferred=given.deferral_of(mode),
+                states_deferral=deferred or given.deferred is not None,
                 deferral_task=system.tasks.get(Span(name, mode * deferred, "deferred")),
             )
         )

@@ -68,6 +68,7 @@ class Mode(NamedTuple):
     checks: tuple[Check, ...] = ()  # none if the failure is evident. Several are tiers, and each covers its own share
     uncovered: float = 0.0  # the share of the latent failures that no tier covers
     deferred: float = 0.0  # for which a failure that shows by itself stays
+    states_deferral: bool = False  # whether that was given, even as 0
     deferral_task: str | None = None  # the parameter that gives that
 
 

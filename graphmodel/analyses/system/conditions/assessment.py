@@ -185,7 +185,7 @@ class Assessment:
             )
             self._note("common_cause_events", text)
         found = {each.name: 0.0 for each in self.tree.components if not each.state}
-        return found | {process.name: gain / mean for process, gain in self.risk.gains().items()}
+        return found | {process.name: min(gain / mean, 1.0) for process, gain in self.risk.gains().items()}
 
     def _given(self, events: list[BasicEvent]) -> dict[BasicEvent, float]:
         return dict(zip(events, map(self.per_flight_hour, self.risk.given(events)), strict=True))

@@ -72,7 +72,7 @@ class Risk:
         rest = [each for each in events if found.get(each, -1) < _SAFE_SHARE * engine.probability.mean]
         cases = [{place: _holds_if(self._variables[place], each) for place in places[each.process]} for each in rest]
         found.update(zip(rest, engine.given(cases), strict=True))
-        return [found[each] for each in events]
+        return [min(found[each], 1.0) for each in events]
 
     def together(self, events: Iterable[BasicEvent], leg: int) -> tuple[float, float]:
         """The mean and the largest probability that they are all there by the end of that leg of a flight."""

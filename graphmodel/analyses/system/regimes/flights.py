@@ -53,7 +53,7 @@ class Flights(Regime):
         "mttr": Ignored(
             "In a condition, repairs are taken to end before the next flight, whatever the 'mttr'. If a known failure "
             "can fly on, give 'deferred'",
-            lambda process: process.is_time_dependent and not any(mode.deferred for mode in process.modes),
+            lambda process: process.is_time_dependent and not all(mode.states_deferral for mode in process.modes),
         ),
         "spares": Ignored(),
         "intermittent_rate": NO_INTERMITTENT_FAULTS,

@@ -65,9 +65,9 @@ class Renewal:
         return 1 / (self.hours.up + self.hours.lost if process.check else process.life.mean + self._mttr)
 
     def not_ready(self, time: float) -> Chance:
-        process, check = self.process, self.process.check
-        if not process.is_time_dependent:
+        if not (process := self.process).is_time_dependent:
             return self.down
+        check = process.check
         down = self._down_with_a_spare
         if check and check.is_periodic and (check.drift or process.constant_rate is None):
             lasts = min(self.cycle.ready / self.cycle.up, 1) if math.isfinite(self.cycle.up) else 1.0

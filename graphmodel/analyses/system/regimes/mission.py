@@ -17,7 +17,8 @@ FROM_NEW_ALONE = "from new, with only the repair that a law has built in"
 BUILT_IN = "A glm or a periodic_test has its own repair built in, so a figure is the chance of being down just then."
 _NO_CURVE = (RatesByPhase, Unknown)
 METHODS = {
-    "Mission": "Unreliability is the chance of being failed at the mission time, from new and with no repair.",
+    "Mission": "Unreliability is the chance of being failed at the mission time, with no repair. Each unit "
+    "starts good: new, or at its age.",
     "Built-in repair": f"Unreliability is taken at the mission time, from new. mttr plays no part. {BUILT_IN}",
 }
 
@@ -71,7 +72,7 @@ class Mission(Regime):
         if self.time > first:
             text = (
                 "The mission is longer than the time to a check or a replacement of {names}, yet unreliability "
-                "counts none: it is from new, with no maintenance. For the risk with them, state a condition."
+                "counts none: it is with no maintenance. For the risk with them, state a condition."
             )
             self.notes.warn("mission_past_maintenance", f"components.{unit.name}.{key}", text, unit.name)
 
