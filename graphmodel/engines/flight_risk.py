@@ -13,13 +13,13 @@ from graphmodel import limits
 from graphmodel.engines.boolean.circuit import Circuit
 from graphmodel.engines.boolean.tree import CompiledTree
 from graphmodel.engines.chance import NEVER, Chance, Floats
-from graphmodel.engines.flights import History, States, Unit, intensities
+from graphmodel.engines.flights import Exposure, History, States, Unit, intensities
 from graphmodel.engines.timetable import Run, Timetable, is_resolved, joined, timetables
 from graphmodel.errors import LimitError
 
 _Found = TypeVar("_Found")
 _VALUES_AT_ONCE = 8_000_000
-_FLIGHTS_REMEMBERED = 8192
+_FLIGHTS_REMEMBERED = 32_768
 _ROUNDING = 1e-15
 
 
@@ -59,6 +59,13 @@ class Fixed(NamedTuple):
 Variable = Flown | Fixed
 
 
+@lru_cache(maxsize=8192)
+def failure(unit: Unit, legs: int) -> Variable:
+    """That the unit has failed by the end of so many legs."""
+    outcomes = unit.outcomes_if_steady
+    return Fixed(Chance(sum(outcomes[:legs]), sum(outcomes[legs:]))) if outcomes else Flown(unit)
+
+
 def _shares(yes: Floats, no: Floats) -> Chance:
     """Where both are 0, the draw is never reached."""
     total = yes + no
@@ -66,9 +73,14 @@ def _shares(yes: Floats, no: Floats) -> Chance:
     return Chance(yes / divisor, np.where(total > 0, no / divisor, 1))
 
 
-@lru_cache(maxsize=512)  # many conditions share their supplies, and a study changes few units at a time
+@lru_cache(maxsize=4)  # the variables of one unit come together
+def _states(exposure: Exposure, run: Run) -> States:
+    return History(exposure).at(run.flights)
+
+
+@lru_cache(maxsize=192)  # many conditions share their supplies, and a study changes few units at a time
 def _on_flights(variable: Flown, run: Run, legs: int) -> Chance:
-    return variable.chance(History(variable.unit.exposure).at(run.flights), legs)
+    return variable.chance(_states(variable.unit.exposure, run), legs)
 
 
 class Curve(NamedTuple):
@@ -233,7 +245,7 @@ def together(events: frozenset[tuple[Presence, int]], life: int) -> tuple[float,
     number of units to which it applies."""
     for timetable in timetables({each.unit.exposure for each, _ in events}, life):
         run = timetable.whole
-        on = _presence if len(run.flights) <= 8 * _FLIGHTS_REMEMBERED else Presence.on
+        on = _presence if len(run.flights) <= 2 * _FLIGHTS_REMEMBERED else Presence.on
         factors = sorted((on(each, run) ** count for each, count in events), key=lambda factor: factor[-1])
         values = math.prod(factors, start=np.ones(len(run.flights)))
         if is_resolved(summary := run.summary(values)):

@@ -65,7 +65,7 @@ class Run:
         found[..., 0] = np.einsum("...j,j", values, self.weights)
         for _, rule, columns in self.stretches:
             chosen = values if columns.size == values.shape[-1] else values[..., columns.ravel()]
-            tails = np.abs(chosen.reshape(-1, columns.shape[1]) @ rule.tail.T).T
+            tails = np.abs(rule.tail @ chosen.reshape(-1, columns.shape[1]).T)
             found[..., 1:] = np.maximum(found[..., 1:], tails.reshape(2, *values.shape[:-1], -1).max(axis=-1).T)
         return found
 

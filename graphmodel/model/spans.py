@@ -91,7 +91,7 @@ def check_flight_units(system: System, reader: Reader) -> None:
     in_part = {name for name, it in system.components.items() if it.runs_for or isinstance(it.failure_rate, dict)}
     for name, condition in system.conditions.items():
         if isinstance(when := condition.when, dict):
-            *earlier, _ = system.flight.phases or ()
+            earlier = list(system.flight.phases or ())[:-1]
             in_part.update(system.components_in(*(when[phase] for phase in earlier if phase in when)))
         place = ("conditions", name, "limit") if condition.limit else ("limits", str(condition.severity))
         if condition.is_per_flight and is_in_flights((reader.section(place[0]).get(place[1]) or {}).get("limit")):

@@ -157,9 +157,12 @@ class System(Definition):
     def members(self, name: str) -> tuple[str, ...]:
         return self.blocks[name].members if name in self.blocks else ()
 
-    def inside(self, *names: str) -> list[str]:
-        """The `names` and all that they hold, each once, members before their blocks. A mode holds its owner."""
-        order, seen = [], set()
+    def inside(self, *names: str, seen: set[str] | None = None) -> list[str]:
+        """The `names` and all that they hold, each once, members before their blocks. A mode holds its owner.
+
+        What is in `seen` is passed over, and the rest is added to it.
+        """
+        order, seen = [], set() if seen is None else seen
         waiting = [(name, False) for name in reversed(names)]
         while waiting:
             here, opened = waiting.pop()

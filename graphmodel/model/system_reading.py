@@ -121,16 +121,14 @@ def _check_flights(reader: Reader, system: System) -> None:
         for member in condition.members:
             if member in system.modes_named:
                 _check_mode(reader, system, member, ("conditions", name, "when"))
-        inside = system.inside(*condition.members)
         if isinstance(condition.when, dict) and not is_refused:
             _check_by_phase(reader, ("conditions", name), condition, flight)
         if condition.method == "onset":
-            _check_onset(reader, ("conditions", name, "method"), system, inside)
+            _check_onset(reader, ("conditions", name, "method"), system, system.inside(*condition.members))
         if condition.accepted:
-            _check_accepted(reader, name, system, inside)
-        for each in inside:
-            if each in system.components and each not in checked:
-                checked.add(each)
+            _check_accepted(reader, name, system, system.inside(*condition.members))
+        for each in system.inside(*condition.members, seen=checked):
+            if each in system.components:
                 _check_exposure(reader, ("components", each), system.components[each], name)
     if system.conditions and flight and flight.life and not 1 - 1e-9 <= flight.life / flight.hours < FLIGHTS + 1:
         reader.refuse(("flight", "life"), f"must hold from 1 to {FLIGHTS:,} flights of {flight.hours:g} h.")
@@ -190,7 +188,8 @@ def _check_exposure(reader: Reader, path: Path, component: Component, condition:
     """A hidden failure must never slip through as one that shows at once."""
     inside, modes = f"inside the condition '{condition}'", component.modes or {}
     own = {name: mode for name, mode in modes.items() if isinstance(mode, FailureMode)}
-    for place, entry in [(path, component), *(((*path, "modes", name), mode) for name, mode in own.items())]:
+    entries: dict[Path, Component | FailureMode] = {(*path, "modes", name): mode for name, mode in own.items()}
+    for place, entry in {path: component, **entries}.items():
         if any(each.drift for each in tiers_of(entry.check)):
             reader.refuse((*place, "check", "drift"), f"cannot be used {inside}. Give 'missed' in its place.")
         for key in ("check", "deferred") if component.fixed_chance else ():

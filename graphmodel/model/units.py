@@ -164,7 +164,7 @@ def _is_rounded(text: str) -> bool:
 def complement(*probabilities: float) -> float:
     """One minus the sum, taken on the decimals as typed: 0.999999999999 leaves 1e-12, not 9.9998e-13."""
     total = math.fsum(probabilities)
-    if total <= 0.5:
+    if total <= 0.5 or probabilities == (1,):
         return 1 - total
     typed = [repr(float(p)) for p in probabilities]
     rest = float(1 - sum(map(Fraction, typed)))

@@ -57,6 +57,7 @@ class CompiledSystem:
         self._subsets, self._gate = cache(partial(_subsets, system, self.processes)), cache(partial(_gate, system))
         self._standby = cache(partial(_standby, system, self.processes))
         self._has_networks = any(block.network for block in system.blocks.values())
+        self._negates = any(block.gate in ("not", "xor") for block in system.blocks.values())
         self._builder = _LogicBuilder(self)
 
     def components_in(self, *names: str) -> list[FailureProcess]:
@@ -275,9 +276,8 @@ class _LogicBuilder:
         nodes = compiled.events
         basic = {node: self._events[node] for node in nodes if node in self._events}
         draws = {node: self._draws[node] for node in nodes if node in self._draws}
-        return FaultTree(
-            name, self.logic, root, compiled, basic, draws, cache(partial(self._compiled._inside, *members))
-        )
+        inside = cache(partial(self._compiled._inside, *members))
+        return FaultTree(name, self.logic, root, compiled, basic, draws, inside, may_negate=self._compiled._negates)
 
     def literal(self, member: str) -> int:
         waiting, known, processes = [goal := self._key(member, None)], self._literals, self._compiled.processes

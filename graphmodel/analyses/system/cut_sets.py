@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 
 from graphmodel.analyses.measures import NUMBER, LeftOutError, Measure, Options, once
@@ -56,11 +57,6 @@ class MinimalCutSets:
         self._warn_of_negation()
         return engine.count_all(self._found[0])
 
-    def count_up_to(self, most: int, counts: Callable[[BasicEvent], bool]) -> float:
-        """How many have at most so many events that count."""
-        cut_sets, tree = self._found
-        return engine.count_up_to(cut_sets, most, lambda node: node in tree.events and counts(tree.events[node]))
-
     def by_order(self) -> dict[str, int]:
         cut_sets, tree = self._found
         return {str(order): count for order, count in engine.count_by_order(cut_sets, tree.markers).items()}
@@ -77,6 +73,15 @@ class MinimalCutSets:
         events = tree.events
         found = engine.cheapest_first(cut_sets, lambda node: float(cost_of(events[node])) if node in events else 0.0)
         return (CutSet(nodes, tree) for nodes in found)
+
+    def with_few(self, most: int, counts: Callable[[BasicEvent], bool]) -> list[CutSet]:
+        """Those with at most so many events that count, the fewest first."""
+        cut_sets, tree = self._found
+        counted = frozenset(node for node, event in tree.events.items() if counts(event))
+        found = self._options.reused(
+            lambda: (cut_sets, counted, most), partial(engine.with_few, cut_sets, most, counted)
+        )
+        return [CutSet(nodes, tree) for nodes in found]
 
     def ranked(self, probability_of: Callable[[BasicEvent], float] | None) -> Iterator[CutSet]:
         """The most probable first; or without probabilities, the smallest first."""

@@ -265,6 +265,7 @@ class FaultTree:
     draws: Mapping[int, ModeDraw]
     inside: Callable[[], Iterable[FailureProcess | Gate]]  # all that it holds, also what cannot change it
     excludes: bool = False  # whether its logic rules out that a component is in two modes
+    may_negate: bool = True  # false if no block of the whole system does, which saves looking
     # For a condition of several phases: the member of each, and the variables that tell the phases apart.
     by_phase: tuple[str, ...] = ()
     timings: Mapping[int, PhaseDraw] = field(default_factory=dict)
@@ -281,7 +282,7 @@ class FaultTree:
     @cached_property
     def negates(self) -> bool:
         """Whether a failure inside can make it work again."""
-        return self.excludes or any(gate.negates for gate in self.gates)
+        return self.excludes or (self.may_negate and any(gate.negates for gate in self.gates))
 
     @cached_property
     def processes(self) -> list[Process]:

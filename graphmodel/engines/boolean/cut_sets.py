@@ -34,7 +34,7 @@ class Family(NamedTuple):
     form: str | ZDD  # in a diagram, the high branch takes a set from that level's part
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CutSets:
     families: dict[int, Family]  # by node, each after its parts; any other node is an event
     root: int
@@ -92,6 +92,7 @@ def _mark_below(low: Any, high: Any, wanted: Any) -> None:
             wanted[low[literal >> 1] ^ literal & 1] = wanted[high[literal >> 1] ^ literal & 1] = True
 
 
+_MANY = 2000  # sets, at which it pays to count them before listing more
 _PYTHON_STEP = 10  # what a step on Python's own numbers costs beside one in an array
 
 
@@ -304,6 +305,18 @@ def cheapest_first(cut_sets: CutSets, cost_of: Callable[[int], float]) -> Iterat
             event, chosen = chosen
             events.append(event)
         yield events
+
+
+def with_few(cut_sets: CutSets, most: int, counted: Container[int]) -> list[list[int]]:
+    """The sets with at most so many of the `counted` events, the fewest first."""
+    found: list[list[int]] = []
+    for events in cheapest_first(cut_sets, lambda node: float(node in counted)):
+        if sum(node in counted for node in events) > most:
+            break
+        if len(found) == _MANY and count_up_to(cut_sets, most, counted.__contains__) > limits.SMALL_CUT_SETS:
+            raise LimitError(f"it has more than {limits.SMALL_CUT_SETS:,} cut sets of one or two failures")
+        found.append(events)
+    return found
 
 
 _Items = list[tuple[int, int | None]]  # a node, and how far into its union or diagram; None for the start

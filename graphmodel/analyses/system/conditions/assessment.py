@@ -105,7 +105,7 @@ class Assessment:
 
     def of_tree(self, tree: FaultTree) -> "Assessment":
         """The same condition on other logic, which tells no modes or phases apart. It has notes of its own."""
-        flights, options = self.flights.revised(lambda process: process), replace(self._options, compiled=None)
+        flights, options = self.flights.with_own_notes(), replace(self._options, compiled=None)
         structure = Structure(lambda: tree, partial(MinimalCutSets, tree, lambda same: same, options, flights.notes))
         return Assessment(self.condition, flights, structure, options, self._refusal)
 
@@ -293,11 +293,15 @@ class Assessment:
         figures = {event: self.flights.event(event) for event in filter(is_failure, self.cut_sets().events)}
         return {event: each.worst for event, each in figures.items() if each.is_latent}
 
+    def _is_in_a_small_set(self, event: BasicEvent) -> bool:
+        """Which rules out an exemption, in a catastrophic condition."""
+        return self.condition.severity == "catastrophic" and self.low_order.holds(event)
+
     def _exemptions(self, events: list[BasicEvent]) -> dict[BasicEvent, bool]:
-        is_catastrophic, tree = self.condition.severity == "catastrophic", self.tree
+        tree = self.tree
         if self.average > self.condition.limit and not (tree.negates or tree.draws):  # a failure can only add to it
             return dict.fromkeys(events, False)
-        given = self._given([event for event in events if not (is_catastrophic and self.low_order.holds(event))])
+        given = self._given([event for event in events if not self._is_in_a_small_set(event)])
         return {event: given.get(event, math.inf) <= self.condition.limit for event in events}
 
     @once
@@ -327,9 +331,13 @@ class Assessment:
         return not self.low_order.needs_no_failure
 
     def keeps_significant_latent(self) -> bool:
+        return self._keeps_significant_latent
+
+    @once
+    def _keeps_significant_latent(self) -> bool:
         limit = self.condition.significant_latent_limit
         over = [it for it, worst in self.significant_latents.items() if worst > limit and not self.acceptance(it)]
-        return all(self._exemptions(over).values())
+        return not any(map(self._is_in_a_small_set, over)) and all(self._exemptions(over).values())
 
     def keeps_latency(self) -> bool:
         return all(value <= self.condition.latency_limit for value in self.latency.values())

@@ -4,12 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 
-from graphmodel import limits
 from graphmodel.analyses.measures import once
 from graphmodel.analyses.system.cut_sets import MinimalCutSets
 from graphmodel.analyses.system.events import BasicEvent
 from graphmodel.analyses.system.regimes.flights import Flights, followed
-from graphmodel.errors import LimitError
 
 
 def failure_of(event: BasicEvent) -> str:
@@ -24,7 +22,6 @@ def is_failure(event: BasicEvent) -> bool:
     return not (process.external or process.state == "failed")
 
 
-_MANY = 2000  # sets, at which it pays to count them before listing more
 Circumstances = frozenset[BasicEvent]  # the external events of one cut set
 
 
@@ -41,17 +38,15 @@ class LowOrderCutSets:
     @once
     def needs_no_failure(self) -> bool:
         """Whether it can be there with no further failure: by itself, or by external events once a unit is out."""
-        if any(process.state == "failed" for process in self._cut_sets.tree.components):
-            return next(self._up_to(0), None) is not None
-        return next(self._cut_sets.cheapest_first(lambda event: 1), None) == []
+        fewest = next(self._cut_sets.cheapest_first(is_failure), None)
+        if fewest is None or any(map(is_failure, fewest)):
+            return False
+        is_out = any(process.state == "failed" for process in self._cut_sets.tree.components)
+        return is_out or next(self._cut_sets.cheapest_first(lambda event: 1)) == []
 
     def _up_to(self, size: int) -> Iterator[tuple[list[BasicEvent], Circumstances]]:
-        for listed, events in enumerate(self._cut_sets.cheapest_first(is_failure)):
-            if listed == _MANY and self._cut_sets.count_up_to(size, is_failure) > limits.SMALL_CUT_SETS:
-                raise LimitError(f"it has more than {limits.SMALL_CUT_SETS:,} cut sets of one or two failures")
-            if len(failures := list(filter(is_failure, events))) > size:
-                return
-            yield failures, frozenset(event for event in events if followed(event.process).external)
+        for events in self._cut_sets.with_few(size, is_failure):
+            yield list(filter(is_failure, events)), frozenset(it for it in events if followed(it.process).external)
 
     @once
     def single_events(self) -> list[BasicEvent]:

@@ -10,7 +10,7 @@ from graphmodel.analyses.measures import Options
 from graphmodel.analyses.system.events import BasicEvent, FaultTree, ModeDraw, PhaseDraw, Process
 from graphmodel.analyses.system.regimes.flights import Flights, followed
 from graphmodel.engines.chance import Chance, Floats
-from graphmodel.engines.flight_risk import Fixed, FlightRisk, Flown, Presence, Role, Variable, together
+from graphmodel.engines.flight_risk import Fixed, FlightRisk, Flown, Presence, Role, Variable, failure, together
 
 _SAFE_SHARE = 1e-4  # a difference that is at least this share of its terms keeps some twelve digits
 
@@ -41,9 +41,7 @@ class Risk:
             if variable.is_late or len(unit.exposure.restorations) == 1:
                 return Fixed(variable.chance, variable.chance)
             return Flown(unit, Role.MODE, process.modes.index(variable.mode))
-        if outcomes := unit.outcomes_if_steady:
-            return Fixed(Chance(sum(outcomes[: self._legs]), sum(outcomes[self._legs :])))
-        return Flown(unit)
+        return failure(unit, self._legs)
 
     @property
     def at_ends(self) -> Floats:

@@ -3,7 +3,8 @@
 import copy
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Hashable
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import ClassVar, NamedTuple, Self
 
@@ -72,6 +73,7 @@ class Flights(Regime):
         self.duration, self._phases = flight.duration, flight.phases
         self.count = self.in_flights(flight.life)
         self._revise: Revision = lambda process: process
+        self._figures: dict[BasicEvent, EventFigures] = {}
         self._unrevised: Flights | None = None
         self._units: dict[tuple[Process, tuple[str, ...]], Unit] = {}
         for process in processes:
@@ -83,9 +85,14 @@ class Flights(Regime):
 
         What is noted on the way concerns another model, and is dropped.
         """
-        other = copy.copy(self)
-        other._revise, other._units, other.notes = lambda process: revise(self._revise(process)), {}, Notes()
+        other = self.with_own_notes()
+        other._revise, other._units, other._figures = lambda process: revise(self._revise(process)), {}, {}
         other._unrevised = self._unrevised or self
+        return other
+
+    def with_own_notes(self) -> Self:
+        other = copy.copy(self)
+        other.notes = Notes()
         return other
 
     def in_flights(self, hours: float, least: int = 1) -> int:
@@ -118,6 +125,15 @@ class Flights(Regime):
         return self.unit(process).exposure
 
     def _unit(self, process: FailureProcess, phases: tuple[str, ...]) -> Unit:
+        """Equal units are one object, also from one point of a study to the next, and so are quick to look up."""
+        law = tuple(process.law.rates.items()) if isinstance(process.law, events.RatesByPhase) else process.law
+        maintenance = process.modes, process.replacement_interval, process.age, process.renewed, process.runs_for
+        slot = _slot(law, maintenance, phases, (self.duration, self.count, *self._phases.items()))
+        if not slot:
+            slot.append(self._new_unit(process, phases))
+        return slot[0]
+
+    def _new_unit(self, process: FailureProcess, phases: tuple[str, ...]) -> Unit:
         masses: dict[Restoration, list[float]] = defaultdict(lambda: [0.0] * len(process.modes))
         for i, mode in enumerate(process.modes):
             for kind, share in self.restorations(mode):
@@ -152,6 +168,11 @@ class Flights(Regime):
         return tuple(Leg(process.life, hours) for hours in lengths)
 
     def event(self, event: BasicEvent) -> EventFigures:
+        if event not in self._figures:
+            self._figures[event] = self._event(event)
+        return self._figures[event]
+
+    def _event(self, event: BasicEvent) -> EventFigures:
         process = followed(event.process)
         if isinstance(process.law, Chance):  # it is per flight, and none of it is there at the start
             chance = event.given(process.law).yes
@@ -160,6 +181,11 @@ class Flights(Regime):
             process.modes.index(event.mode) if event.mode else -1
         ]
         return EventFigures(worst, mean, fails / self.duration, is_latent)
+
+
+@lru_cache(maxsize=8192)
+def _slot(*key: Hashable) -> list[Unit]:
+    return []
 
 
 def followed(process: Process) -> FailureProcess:
