@@ -50,7 +50,7 @@ def solve(
         from graphmodel.views.workbook import as_xlsx
 
         with files.using_temporary_files():
-            files.write(xlsx, as_xlsx(results), overwrite=force)
+            files.write(xlsx, as_xlsx(results, analysis), overwrite=force)
         click.echo(f"Wrote {xlsx}", err=True)
     if as_json or as_csv:
         from graphmodel.views import export, page
@@ -63,7 +63,8 @@ def solve(
 
         page.show(summary.summary(results), sys.stdout)
     elif not results._past_limit:
-        click.echo("\n".join(["The model has no results.", *results._notes.texts()]))
+        opening = f"There is nothing under {', '.join(only)}." if only else "The model has no results."
+        click.echo("\n".join([opening, *results._notes.texts()]))
     if results._past_limit:
         raise LimitError(*results._past_limit)
 
@@ -72,19 +73,23 @@ def solve(
 @takes_model
 @click.argument("path")
 @click.option("--latex", is_flag=True, help="Write the formula as LaTeX.")
-def explain(analysis: "Analysis", path: str, latex: bool) -> None:
+@json_option
+def explain(analysis: "Analysis", path: str, latex: bool, as_json: bool) -> None:
     """Show how a result comes about.
 
-    PATH is the path of a result, or the name of a block or a component. A result of a process is also
-    given as a formula in the model's parameters.
+    PATH is the path of a result, or the name of a condition, a block or a component. A result of a process
+    is also given as a formula in the model's parameters.
 
     \b
         graphmodel explain fault_message outcomes.grounded
     """
+    from graphmodel.views import explain as view
     from graphmodel.views import page
-    from graphmodel.views.explain import explanation
 
-    page.show(explanation(analysis, path, latex), sys.stdout)
+    if as_json:
+        print_data(view.as_json(analysis, path, latex))
+    else:
+        page.show(view.explanation(analysis, path, latex), sys.stdout)
 
 
 @click.command()

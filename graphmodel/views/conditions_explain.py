@@ -1,128 +1,193 @@
-"""How the figures of a failure condition come about."""
+"""How the figures and the verdict of a failure condition come about: for `explain`, its JSON, and the report."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
+from typing import NamedTuple
 
-from graphmodel.analyses.measures import LeftOutError
-from graphmodel.analyses.results import Results, Steps
-from graphmodel.analyses.solve import solve
-from graphmodel.analyses.system.analysis import SystemAnalysis
-from graphmodel.analyses.system.conditions.assessment import Assessment
-from graphmodel.analyses.system.conditions.contributions import contributions
+from graphmodel.analyses.results import Results
+from graphmodel.analyses.system.conditions.assessment import RULES, Assessment
 from graphmodel.analyses.system.conditions.low_order import failure_of
-from graphmodel.analyses.system.events import BasicEvent
-from graphmodel.analyses.system.regimes.flights import followed
-from graphmodel.errors import LimitError
-from graphmodel.views import conditions_summary, page
-from graphmodel.views.numbers import beside, duration, figure, hours
+from graphmodel.model.system import System
+from graphmodel.views import conditions_risk, conditions_summary, exposure, latent_failures, page
+from graphmodel.views.exposure import EventExposure, exposure_of
+from graphmodel.views.numbers import beside, duration
 from graphmodel.views.page import Page, Table, Text
 
-_MOST_SETS = 15
-_NO_SUM = [
-    "Each set is taken alone, and its share is of the average over the life.",
-    "These figures explain the exact result, and need not sum to it.",
-]
-_RATE = "The rate is the mean chance that a good unit fails in a flight, per flight hour."
+_MOST_PARTNERS = 6
 
 
-def explain(analysis: SystemAnalysis, steps: Steps) -> Page:
-    name = steps[1]
-    assessment, results = analysis.assessment(name), solve(analysis, [f"conditions.{name}"])
-    opening: Page = [Text(list(_method(assessment))), conditions_summary.table(results)]
-    opening.append(conditions_summary.why(results, name))
-    if results._at("conditions", name, "average_per_flight_hour") is None:
-        return opening
-    try:
-        return [*opening, *cut_sets(assessment), *_rules(assessment, results)]
-    except (LeftOutError, LimitError) as reason:
-        return [*opening, Text([f"Its cut sets are left out, because {reason}."], "note")]
+class Room(NamedTuple):
+    """The most rows of a table."""
+
+    ranked: int  # where the largest come first, and the rest tell little
+    findings: int  # where each row needs an answer
+
+
+_ON_A_SCREEN = Room(15, page.MOST_ROWS)
+_ASKED_FOR = 500
+
+
+def explain(assessment: Assessment, results: Results, selected: Results, key: str | None) -> Page:
+    """`results` hold all of the condition, and `selected` what a path names. That lies under `key`, if under one."""
+    name = assessment.name
+    opening = [Text(method(assessment)), *conditions_summary.verdicts(results, [name])]
+    match key:
+        case "cut_sets":
+            return [*opening, *_cut_sets(assessment, results, page.MOST_ROWS)]
+        case "importance":
+            return [*opening, *_criticality(selected, name, _ASKED_FOR)]
+        case "given":
+            events = list(selected._at("conditions", name, "given") or ())[:_ASKED_FOR]
+            given = conditions_risk.given(selected, name, _ASKED_FOR)
+            return [*opening, given, exposure.table(exposures(assessment, results, events))]
+        case "significant_latent" | "latent_pairs":
+            table = latent_failures.pairs_page if key == "latent_pairs" else latent_failures.significant_page
+            return [
+                *opening,
+                *table(assessment, selected if selected._at("conditions", name, key) else results, _ASKED_FOR),
+            ]
+    verdict = [conditions_summary.why(results, name), conditions_summary.accepted(results, [name])]
+    return [*opening, *verdict, *risk(assessment, results, _ON_A_SCREEN), *rules(assessment, results, _ON_A_SCREEN)]
+
+
+def method(assessment: Assessment) -> list[str]:
+    return list(_method(assessment))
 
 
 def _method(assessment: Assessment) -> Iterator[str]:
     condition, flights = assessment.condition, assessment.flights
-    yield f"'{condition.members[0]}' is followed over {flights.count:,} flights of {duration(flights.duration)}."
-    yield "With S and E its exact probability at the start and at the end of a flight, the average is mean(E),"
-    yield "the worst flight max(E) and the intensity max((E - S) / (1 - S)), each over the flight's length."
+    life = f"{flights.count:,} flight{'s' * (flights.count > 1)} of {duration(flights.duration)}"
+    if condition.phases:
+        ways = (
+            f"'{it}' has failed by the end of {phase}"
+            for it, phase in zip(condition.members, condition.phases, strict=True)
+        )
+        yield f"It occurs on a flight if {', or '.join(ways)}."
+        yield f"It is followed over {life}. Nothing is mended in flight, and a flight counts once."
+        yield "With E its exact probability on a flight, the average is mean(E) and the worst flight max(E)."
+    else:
+        yield f"'{condition.members[0]}' is followed over {life}."
+        yield "With S and E its exact probability at the start and at the end of a flight, the average is mean(E),"
+        yield "the worst flight max(E) and the intensity max((E - S) / (1 - S))."
+    if condition.method == "onset":
+        yield "It is judged by its onset, mean((E - S) / (1 - S)): only the flight on which it arises counts."
+    elif condition.method == "intensity":
+        yield "It is judged by its intensity, which is no finding under AC 25.1309-1B."
+    if condition.is_per_flight:
+        yield "The figures are per flight: each is divided by one hour, and not by the flight's length."
+    else:
+        yield "The figures are per flight hour: each is divided by the flight's length."
     if condition.demand != 1:
         yield f"The figures of the condition and of its cut sets are multiplied by the demand, {condition.demand:g}."
 
 
-def cut_sets(assessment: Assessment, most: int = _MOST_SETS) -> Page:
-    """Those that carry the most risk over the life, and the exposure of their events."""
-    ranking, average = contributions(assessment, most), assessment.average
-    if not ranking.largest or not average:
-        return [Text(["No cut set carries any risk."])]
-    rows = [
-        [
-            " + ".join(unit.name for unit in each.events) or "(no failure is needed)",
-            figure(each.average),
-            figure(each.worst),
-            _share(each.average / average),
-        ]
-        for each in ranking.largest
-    ]
-    footnote = page.more(assessment.cut_sets().count(), len(rows), "cut sets", "none carries more")
-    if not ranking.is_certain:
-        footnote = "These are the largest of the sets with the likeliest events. One not tried may carry more."
-    events = dict.fromkeys(unit for each in ranking.largest for unit in each.events)
+def exposures(assessment: Assessment, results: Results, names: list[str] | None = None) -> list[EventExposure]:
+    """Of those events of its minimal cut sets, or of all. There are none for a condition that cannot be followed."""
+    if results._at("conditions", assessment.name, "given") is None:
+        return []
+    events, system = {event.name: event for event in assessment.cut_sets().events}, results._model._defined_as(System)
+    return [exposure_of(events[name], assessment.flights, system) for name in (events if names is None else names)]
+
+
+def risk(assessment: Assessment, results: Results, room: Room) -> Page:
+    """What carries it over the life."""
     return [
-        Table(["Cut set", "Average /h", "Worst /h", "Share"], rows, footnote=footnote),
-        Text(_NO_SUM, "quiet"),
-        Table(["Event", "Exposure", "Rate /h", "Worst probability"], [_event(assessment, u) for u in events], 2, _RATE),
+        *_cut_sets(assessment, results, room.ranked),
+        *_criticality(results, assessment.name, room.ranked),
+        conditions_risk.given(results, assessment.name, room.ranked),
     ]
 
 
-def _share(ratio: float) -> str:
-    return f"{figure(100 * ratio)} %" if ratio >= 1e-4 else "< 0.01 %"
-
-
-def _event(assessment: Assessment, unit: BasicEvent) -> list[str]:
-    figures = assessment.flights.event(unit)
-    return [unit.name, ", ".join(_exposure(assessment, unit)), figure(figures.per_flight_hour), figure(figures.worst)]
-
-
-def _exposure(assessment: Assessment, unit: BasicEvent) -> Iterator[str]:
-    """The intervals are those in effect, which are whole flights."""
-    flights = assessment.flights
-    component = followed(unit.process)
-    if component.external:
-        yield "external"
-    if not component.is_time_dependent:
-        yield "known to have failed" if component.state else "fixed chance per flight"
-        return
-    exposure = flights.exposure(component)
-    for kind, share in flights.restorations(unit.mode or component.modes[0]):
-        if kind.is_latent:
-            yield f"checked every {hours(kind.flights * flights.duration)}" if kind.flights else "never checked"
-            if share < 1:
-                yield f"{figure(100 * share)} % hidden"
-            if kind.flights and kind.missed.yes:
-                yield f"{figure(100 * kind.missed.yes)} % missed"
-        elif share == 1:
-            yield "one flight"
-    if component.replacement_interval is not None:
-        yield f"replaced every {hours(exposure.replacement_interval * flights.duration)}"
-    if component.runs_for is not None:
-        yield f"runs {duration(component.runs_for)} a flight"
-
-
-def _rules(assessment: Assessment, results: Results) -> Page:
-    """The sums of the latency and residual-risk rules, the largest first, with the events that go into them."""
+def _cut_sets(assessment: Assessment, results: Results, most: int) -> Page:
     found = results._at("conditions", assessment.name)
-    singles = found.get("single_failures")
-    parts: Page = [Text([] if singles is None else [f"Single failures: {', '.join(singles) or 'none'}."])]
-    for rule, headings in (
-        ("latency", ["Event", "Latent partners", "Latency"]),
-        ("residual_risk", ["Latent event", "Partners", "Residual risk /h"]),
-    ):
-        sums, limit = found.get(rule, {}), getattr(assessment.condition, f"{rule}_limit")
-        names = sorted(sums, key=lambda name: -sums[name])[:_MOST_SETS]
-        rows = [[name, _partners(assessment, name, rule == "latency"), *beside(sums[name], limit)] for name in names]
-        parts.append(Table([*headings, "Limit"], rows, 2, page.more(len(sums), len(rows), "events", "none is larger")))
-    return parts
+    if (top := found.get("cut_sets", {}).get("top")) is None:
+        reason = results._missing.get(f"conditions.{assessment.name}.cut_sets.top", "the notes say why.")
+        return [Text([f"Its cut sets are left out: {reason}"] * ("average_per_flight_hour" in found), "note")]
+    if not found["average_per_flight_hour"]:
+        return [Text(["No cut set carries any risk."])]
+    events = dict.fromkeys(event for each in top[:most] for event in each["events"])
+    return [
+        conditions_risk.cut_sets(results, assessment.name, most),
+        Text([conditions_risk.ABOUT_SHARES] * bool(top), "quiet"),
+        exposure.table(exposures(assessment, results, list(events))),
+    ]
 
 
-def _partners(assessment: Assessment, event: str, only_latent: bool) -> str:
-    sets = assessment.low_order
-    others = {other for unit, each in sets.partners.items() if failure_of(unit) == event for other in each}
-    names = sorted(other.name for other in others if not only_latent or assessment.flights.event(other).is_latent)
-    return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
+def _criticality(results: Results, name: str, most: int) -> Page:
+    table = conditions_risk.criticality(results, name, most)
+    return [table, Text([conditions_risk.ABOUT_CRITICALITY] * bool(table.rows), "quiet")]
+
+
+class RuleKept(NamedTuple):
+    rule: str
+    title: str
+    paragraph: str
+    kept: bool
+
+
+def rules_kept(results: Results, name: str) -> list[RuleKept]:
+    found, severity = results._at("conditions", name, "rules") or {}, conditions_summary.stated(results, name).severity
+    return [
+        RuleKept(key, it.title, it.paragraph_for(severity), found[key]) for key, it in RULES.items() if key in found
+    ]
+
+
+def rules(assessment: Assessment, results: Results, room: Room) -> Page:
+    """Which are kept, and the events that each of them reads."""
+    name = assessment.name
+    rows = [[each.title, each.paragraph, "kept" if each.kept else "broken"] for each in rules_kept(results, name)]
+    singles = results._at("conditions", name, "single_failures")
+    paragraph = f", {RULES['no_single_failure'].paragraph}" * assessment.applies("no_single_failure")
+    return [
+        Table(["Rule", "Paragraph", ""], rows, 2),
+        Text([] if singles is None else [f"Single failures{paragraph}: {', '.join(singles) or 'none'}."]),
+        *latent_failures.significant_page(assessment, results, room.findings),
+        *latent_failures.pairs_page(assessment, results, room.findings),
+        _sums(assessment, results, "residual_risk", ["Partners", "Left /h", "Limit /h"], room.findings),
+        _sums(assessment, results, "latency", ["Latent partners", "Their sum", "Limit"], room.findings),
+    ]
+
+
+def _sums(assessment: Assessment, results: Results, rule: str, headings: list[str], most: int) -> Table:
+    """The largest first, with the events that go into them."""
+    sums, limit = results._at("conditions", assessment.name, rule) or {}, getattr(assessment.condition, f"{rule}_limit")
+    names = sorted(sums, key=lambda name: -sums[name])[:most]
+    partners = _partners(assessment, only_latent=rule == "latency") if names else {}
+    rows = [[name, _some(partners[name]), *beside(sums[name], limit)] for name in names]
+    footnote = page.more(len(sums), len(rows), "events", "none is larger")
+    return Table([conditions_summary.cited(rule, None), *headings], rows, 2, footnote)
+
+
+def _partners(assessment: Assessment, only_latent: bool) -> dict[str, set[str]]:
+    partners, found = assessment.low_order.partners, dict[str, set[str]]()
+    counted = {event for event in partners if not only_latent or assessment.flights.event(event).is_latent}
+    for event, others in partners.items():
+        found.setdefault(failure_of(event), set()).update(other.name for other in others if other in counted)
+    return found
+
+
+def _some(names: set[str]) -> str:
+    rest = len(names) - _MOST_PARTNERS
+    return ", ".join(sorted(names)[:_MOST_PARTNERS]) + f" and {rest} more" * (rest > 0)
+
+
+def as_data(assessment: Assessment, results: Results) -> dict[str, object]:
+    """What the page says beyond the results, with no table cut short."""
+    condition = assessment.condition
+    return {
+        "severity": condition.severity,
+        "per": "flight" if condition.is_per_flight else "flight hour",
+        "judged": conditions_summary.stated(results, condition.name).judged,
+        "method": " ".join(method(assessment)),
+        "rules": [each._asdict() for each in rules_kept(results, condition.name)],
+        "accepted": [each._asdict() for each in conditions_summary.acceptances(results, condition.name)],
+        "exposures": list(map(asdict, exposures(assessment, results))),
+        "significant_latents": [
+            {**asdict(each.exposure), "given": each.given, "standing": each.standing, "reason": each.reason}
+            for each in latent_failures.significant(assessment, results)
+        ],
+        "latent_pairs": [
+            {"latent": each.latent.event, "partner": each.partner.event, "external": each.external}
+            for each in latent_failures.pairs(assessment, results)
+        ],
+    }

@@ -1,15 +1,16 @@
 """The page that `explain` prints: a result, what it means, and the kind's account of how it comes about."""
 
 from itertools import islice
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
+from graphmodel.analyses import selection
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.results import Results, Steps
 from graphmodel.analyses.solve import solve
-from graphmodel.views import conditions_summary, page
+from graphmodel.views import export, page
 from graphmodel.views.numbers import shown
 from graphmodel.views.page import Page, Table, Text
-from graphmodel.views.summary import views_of
+from graphmodel.views.summary import value_of, views_of
 
 if TYPE_CHECKING:
     from graphmodel.analyses.system.analysis import SystemAnalysis
@@ -17,15 +18,42 @@ if TYPE_CHECKING:
 _MOST_VALUES = 12
 
 
+class _Explained(NamedTuple):
+    path: str
+    results: Results  # those that the path names; of a condition, all
+    body: Page
+
+
 def explanation(analysis: Analysis, path: str, latex: bool = False) -> Page:
+    found = _explained(analysis, path, latex)
+    return page.with_notes(found.body, found.results._notes)
+
+
+def as_json(analysis: Analysis, path: str, latex: bool = False) -> str:
+    """That of `solve`, with the page; and for each condition, its tables as data."""
+    found = _explained(analysis, path, latex)
+    more: dict[str, object] = {"path": found.path}
+    if names := found.results._at("conditions"):
+        from graphmodel.views.conditions_explain import as_data
+
+        system = cast("SystemAnalysis", analysis)
+        more["conditions"] = {name: as_data(system.assessment(name), found.results) for name in names}
+    return export.as_json(found.results, **more, page=page.as_data(found.body))
+
+
+def _explained(analysis: Analysis, path: str, latex: bool) -> _Explained:
     for scope in analysis.scopes():
         if path in scope.names:  # a bare name stands for all that is known of it
             path = f"{scope.key}.{path}"
     results = solve(analysis, [path])
+    if results._at("conditions") or path.startswith("conditions."):
+        return _of_conditions(cast("SystemAnalysis", analysis), path, results, latex)
+    return _Explained(path, results, _of_results(analysis, results, latex))
+
+
+def _of_results(analysis: Analysis, results: Results, latex: bool) -> Page:
     rows = [row for row in islice(results._rows(), _MOST_VALUES) if not isinstance(row.value, list)]
     first = next(results._rows(), None)
-    if results._at("conditions"):
-        return page.with_notes([*_of_conditions(analysis, results), *_formula(analysis, (), latex)], results._notes)
     if len(rows) == 1:
         opening: Page = [
             Text([f"{rows[0].path} = {shown(rows[0])}"], "headline"),
@@ -44,19 +72,23 @@ def explanation(analysis: Analysis, path: str, latex: bool = False) -> Page:
         account = views_of(analysis.model.kind).explain(analysis, first.steps)
         opening.append(Text([f"How {first.path} comes about:"] if account and len(rows) > 1 else []))
     formula = _formula(analysis, first.steps, latex) if first else []
-    return page.with_notes([*opening, *account, *formula], results._notes)
+    return [*opening, *account, *formula]
 
 
-def _of_conditions(analysis: Analysis, results: Results) -> Page:
+def _of_conditions(analysis: "SystemAnalysis", path: str, selected: Results, latex: bool) -> _Explained:
     """An account has a table of all the figures, so only a single result needs an opening."""
     from graphmodel.views.conditions_explain import explain
 
-    system, rows = cast("SystemAnalysis", analysis), list(islice(results._rows(), 2))
-    accounts = [part for name in results._at("conditions") for part in explain(system, ("conditions", name))]
-    if len(rows) != 1:
-        return accounts
-    value = conditions_summary.shown(results, rows[0])
-    return [Text([f"{rows[0].path} = {value}"], "headline"), Text([rows[0].measure.about]), *accounts]
+    # Not from the results: a path may name a table that is empty.
+    requests = [each for each in selection.select(analysis.scopes(), path) if each.scope.key == "conditions"]
+    names, keys = dict.fromkeys(it.name for it in requests), {it.measure.path.partition(".")[0] for it in requests}
+    results, key = solve(analysis, [f"conditions.{name}" for name in names]), keys.pop() if len(keys) == 1 else None
+    rows, body = list(islice(selected._rows(), 2)), Page()
+    if len(rows) == 1 and rows[0].measure.path != "cut_sets.top":
+        body += [Text([f"{rows[0].path} = {value_of(selected, rows[0])}"], "headline"), Text([rows[0].measure.about])]
+    for name in names:
+        body += explain(analysis.assessment(name), results, selected, key)
+    return _Explained(path, results, [*body, *_formula(analysis, (), latex)])
 
 
 def _formula(analysis: Analysis, steps: Steps, latex: bool) -> Page:

@@ -32,13 +32,14 @@ def _cell(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_SIGNS) else value
 
 
-def as_json(results: Results) -> str:
+def as_json(results: Results, **more: object) -> str:
     model = results._model
     whole = {
         "format": FORMAT,
         "model": model.name or model._document.file,
         "parameters": results.parameters,
         "results": with_infinity_as_text(results._tree),
+        **with_infinity_as_text(more),
         **notes(results._notes),
     }
     return json.dumps(whole, indent=2, allow_nan=False) + "\n"
@@ -51,7 +52,7 @@ def notes(made: Notes) -> dict[str, object]:
 def with_infinity_as_text(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: with_infinity_as_text(item) for key, item in value.items()}
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return list(map(with_infinity_as_text, value))
     return str(value) if isinstance(value, float) and math.isinf(value) else value
 

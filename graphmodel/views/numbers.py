@@ -54,8 +54,10 @@ def duration(hours: float, digits: int = 4) -> str:
 
 
 def quantity(value: Any, unit: str, complement: float | None = None) -> str:
-    if isinstance(value, bool | str | list):
-        return ", ".join(value) or "none" if isinstance(value, list) else str(value).lower()
+    if isinstance(value, list):
+        return ", ".join(value) or "none"
+    if isinstance(value, bool | str):
+        return " ".join(value.split()) if isinstance(value, str) else str(value).lower()
     if unit == PROBABILITY:
         return probability(value, complement)
     return duration(value) if unit == HOURS else f"{number(value)} {unit}".rstrip()
@@ -107,6 +109,15 @@ def margin(value: float, least: int = 3) -> str:
     ('0.99996', '12.3')
     """
     return figure(value, digits_apart([(1, value)], least))
+
+
+def percent(share: float) -> str:
+    """A share that is not quite all does not look so.
+
+    >>> percent(0.95), percent(0.99996), percent(1 - 1e-15)
+    ('95 %', '99.996 %', '100 %')
+    """
+    return f"{figure(100 * share, digits_apart([(100, round(100 * share, 4))]))} %"
 
 
 def hours(value: float) -> str:

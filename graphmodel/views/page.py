@@ -173,6 +173,24 @@ def as_text(page: Page) -> str:
     return text.getvalue().rstrip()
 
 
+def as_data(page: Page) -> list[dict[str, object]]:
+    """For JSON: a text has `lines` and a `role`, and a table has `columns`, `rows` and a `footnote`."""
+    return [
+        {"lines": list(part.lines), "role": part.role} if isinstance(part, Text) else _table_as_data(part)
+        for part in _parts(page)
+    ]
+
+
+def _table_as_data(table: Table) -> dict[str, object]:
+    filled = table.filled()
+    return {
+        "columns": [table.columns[i] for i in filled],
+        "rows": [[row[i] for i in filled] for row in table.rows],
+        "text_columns": sum(i < table.text_columns for i in filled),
+        "footnote": table.footnote,
+    }
+
+
 def as_html(page: Page) -> str:
     return "\n".join(_html_text(part) if isinstance(part, Text) else _html_table(part) for part in _parts(page))
 

@@ -1,8 +1,11 @@
 """Small tables of results for the summaries: single figures, likeliest cut sets and the most important components."""
 
 import heapq
+from collections.abc import Mapping
+from typing import Any
 
 from graphmodel.analyses.results import Results, Row
+from graphmodel.model.system import System
 from graphmodel.views import page
 from graphmodel.views.numbers import number, probability, shown
 from graphmodel.views.page import Page, Table
@@ -33,6 +36,20 @@ _MOST_EVENTS = 12
 _IMPORTANCE = ("criticality", "birnbaum", "raw", "rrw")
 
 
+NOT_OF_CONDITIONS = (
+    "The figures of blocks and components count no failure that is hidden since an earlier flight, "
+    "so they neither give nor rank the risk of a condition."
+)
+
+
+def with_ages(words: str, system: System, *names: str) -> str:
+    """`words` say "from new", which is untrue if a unit in `names`, or else in the model, has an age."""
+    aged = {name for name, each in system.components.items() if each.age}
+    if not aged or (names and aged.isdisjoint(system.components_in(*names))):
+        return words
+    return words.replace("rom new", "rom the ages given")
+
+
 def weak_points(results: Results, block: str, most: int = _FEW) -> Page:
     return [_cut_sets(results, block, most), most_important(results, block, most)]
 
@@ -42,18 +59,25 @@ def listed_cut_sets(row: Row, heading: str, most: int | None = None, footnote: s
     return Table([heading, "Probability"], rows, footnote=footnote)
 
 
-def events(names: list[str]) -> str:
+def events(names: list[str], if_none: str = "(it has failed already)") -> str:
     rest = [f"{len(names) - _MOST_EVENTS:,} more"] if len(names) > _MOST_EVENTS else []
-    return " + ".join(names[:_MOST_EVENTS] + rest) or "(it has failed already)"
+    return " + ".join(names[:_MOST_EVENTS] + rest) or if_none
+
+
+def in_all(cut_sets: Mapping[str, Any]) -> str:
+    """The footnote of a list, from the results under `cut_sets`."""
+    orders = list(cut_sets.get("by_order", {}).items())
+    by_order = [f"{number(count)} of order {order}" for order, count in orders[:4]] + ["..."] * (len(orders) > 4)
+    total = f"Minimal cut sets in all: {number(cut_sets['count'])}" if "count" in cut_sets else ""
+    return total + f" ({', '.join(by_order)})" * bool(total and by_order)
 
 
 def _cut_sets(results: Results, block: str, most: int) -> Table:
-    top, count = results._row("blocks", block, "cut_sets", "top"), results._at("blocks", block, "cut_sets", "count")
-    orders = list((results._at("blocks", block, "cut_sets", "by_order") or {}).items())
-    by_order = [f"{number(count)} of order {order}" for order, count in orders[:4]] + ["..."] * (len(orders) > 4)
-    footnote = "" if count is None else f"Minimal cut sets in all: {number(count)}"
-    footnote += f" ({', '.join(by_order)})" * bool(by_order)
-    return listed_cut_sets(top, f"Likeliest cut sets of {block}", most, footnote) if top else Table([], [])
+    if not (top := results._row("blocks", block, "cut_sets", "top")):
+        return Table([], [])
+    return listed_cut_sets(
+        top, f"Likeliest cut sets of {block}", most, in_all(results._at("blocks", block, "cut_sets"))
+    )
 
 
 def most_important(results: Results, block: str, most: int) -> Table:

@@ -57,12 +57,9 @@ def _marks(model: Model, path: str, measure: Measure | None) -> list[float]:
     for name, condition in model._conditions.items():
         if path.startswith(f"conditions.{name}."):
             limits, own = model._defined_as(System).limits, model._defined_as(System).limits.of(condition)
-            bounds += [
-                1.0,
-                own.limit,
-                own.limit * own.marginal,
-                *map(limits.of_rule, ("latency", "residual_risk", "significant_latent")),
-            ]  # 1 for a margin
+            bounds += [1.0, limits.latency, limits.significant_latent]  # 1 for a margin
+            for each in (own, limits.of_residual_risk):
+                bounds += [each.limit, each.limit * each.marginal] if math.isfinite(each.limit) else []
     return [*bounds, 1.0] if measure and measure.unit == PROBABILITY else bounds
 
 

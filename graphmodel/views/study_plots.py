@@ -69,7 +69,8 @@ def _limit(model: Model, path: str) -> list[Bound]:
     condition = model._conditions.get(name) if path.startswith("conditions.") else None
     if not condition or figure != condition.judged:
         return []
-    return [Bound(model._defined_as(System).limits.of(condition).limit, "Limit:")]
+    limit = model._defined_as(System).limits.of(condition).limit
+    return [Bound(limit, "Limit:")] if math.isfinite(limit) else []
 
 
 _ROUNDING = 1e-13  # a probability nearer to 1 than this holds no digit of its complement

@@ -5,12 +5,13 @@ from typing import Any, Protocol
 
 from graphmodel.analyses.results import Results, Row, Steps
 from graphmodel.model.model import Kind
-from graphmodel.views import conditions_summary, page
+from graphmodel.views import page
 from graphmodel.views.numbers import shown
 from graphmodel.views.page import Page, Table, Text
-from graphmodel.views.rows import derived, listed_cut_sets
+from graphmodel.views.rows import NOT_OF_CONDITIONS, derived, listed_cut_sets
 
 _MOST_SELECTED = 500
+_COLUMNS = ("Path", "Measure", "Value")
 
 
 def summary(results: Results) -> Page:
@@ -48,18 +49,42 @@ def views_of(kind: Kind) -> KindViews:
 
 
 def _listed(results: Results) -> Page:
+    """Numbers, then words that may need to wrap, then lists of cut sets."""
     rows = list(islice(results._rows(), _MOST_SELECTED))
-    single = [
-        [row.path, row.measure.label, value_of(results, row)] for row in rows if row.steps[-2:] != ("cut_sets", "top")
+    numbers, words, lists = list[list[str]](), list[list[str]](), Page()
+    for row in rows:
+        if row.measure.path == "cut_sets.top":
+            lists.append(_cut_sets(results, row))
+        else:
+            is_long = row.measure.path in ("accepted.EVENT", "latent_pairs.EVENT")
+            (words if is_long else numbers).append([row.path, row.measure.label, value_of(results, row)])
+    ranks_a_block = any(row.steps[0] == "blocks" and row.steps[2] in ("cut_sets", "importance") for row in rows)
+    return [
+        Table(_COLUMNS, numbers, 2),
+        Table(_COLUMNS, words, 3),
+        *lists,
+        Text([*filter(None, [page.more(len(results), len(rows), "results")])], "quiet"),
+        Text([NOT_OF_CONDITIONS] if ranks_a_block and results._model._conditions else [], "quiet"),
     ]
-    footnote = page.more(len(results), len(rows), "results")
-    lists = [listed_cut_sets(row, row.path) for row in rows if row.steps[-2:] == ("cut_sets", "top")]
-    return [Table(["Path", "Measure", "Value"], single, 2, footnote), *lists]
+
+
+def _cut_sets(results: Results, row: Row) -> Table | Text:
+    if not row.value:
+        return Text([f"{row.path}: none is listed."])
+    if row.steps[0] != "conditions":
+        return listed_cut_sets(row, row.path)
+    from graphmodel.views.conditions_risk import cut_sets  # only a system may load the solvers of systems
+
+    return cut_sets(results, row.steps[1], heading=row.path)
 
 
 def value_of(results: Results, row: Row) -> str:
     """Any result with its unit. One that is past a condition's limit looks so."""
-    return conditions_summary.shown(results, row) if row.steps[0] == "conditions" else shown(row)
+    if row.steps[0] != "conditions":
+        return shown(row)
+    from graphmodel.views import conditions_summary
+
+    return conditions_summary.shown(results, row)
 
 
 def displayed(results: Results, as_html: bool) -> str:

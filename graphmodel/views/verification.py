@@ -9,7 +9,7 @@ from graphmodel.errors import listing
 from graphmodel.model.units import complement
 from graphmodel.studies.dispatch import Dispatch
 from graphmodel.views import conditions_summary, export, page
-from graphmodel.views.conditions_summary import COLUMNS, LEGEND, NO_CERTIFICATE, UNKNOWN
+from graphmodel.views.conditions_summary import NO_CERTIFICATE, UNKNOWN
 from graphmodel.views.numbers import digits_apart, figure
 from graphmodel.views.page import Page, Table, Text
 
@@ -37,20 +37,14 @@ def report(
 
 def findings(verification: Verification, intact: Verification | None = None) -> Page:
     return [
-        _conditions(verification, intact),
+        *conditions_summary.verdicts(
+            verification.results, verification.verdicts, None if intact is None else intact.results
+        ),
         _requirements(verification._findings, intact),
         *(conditions_summary.why(verification.results, name) for name in verification.verdicts),
+        conditions_summary.accepted(verification.results, verification.verdicts),
         Text([_why(finding) for finding in verification._findings if not finding.holds]),
     ]
-
-
-def _conditions(verification: Verification, intact: Verification | None) -> Table:
-    rows = []
-    for name in verification.verdicts:
-        rows.append([name, *conditions_summary.cells(verification.results, name)])
-        if intact is not None:
-            rows.append(["  not failed", *conditions_summary.cells(intact.results, name)])
-    return Table(["Condition", *COLUMNS], rows, footnote=LEGEND, topic="conditions")
 
 
 def _requirements(findings: list[Finding], intact: Verification | None) -> Table:

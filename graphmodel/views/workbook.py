@@ -8,31 +8,46 @@ import re
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.results import Results, Row
 from graphmodel.errors import LimitError
 from graphmodel.views.export import FORMULA_SIGNS
+
+if TYPE_CHECKING:
+    from graphmodel.analyses.system.analysis import SystemAnalysis
 
 Table = list[list[Any]]  # its first row holds the titles
 
 _NAMED = {"components": "component", "blocks": "block", "conditions": "condition"}
 _BY_STATE = ("stationary", "transient", "outcomes", "reach", "visits", "mean_time_to", "in_time")
-_ORDER = ("results", *_NAMED, "cut sets", "importance", "states")
+_ORDER = (
+    "results", "conditions", "rules", "accepted", "significant latents", "latent pairs", "condition cut sets",
+    "condition importance", "given", "components", "blocks", "cut sets", "importance", "states",
+)  # fmt: skip
+_OF_FINDINGS = ("accepted", "significant_latent", "latent_pairs")  # results that `conditions_sheets` lays out
 
 
-def tables(results: Results) -> dict[str, Table]:
-    """Every result is in exactly one table. Those that would be empty are left out."""
-    records: dict[str, dict[Any, dict[str, Any]]] = defaultdict(dict)
+def tables(results: Results, analysis: Analysis) -> dict[str, Table]:
+    """Every result is in a table. Those that would be empty are left out."""
+    placed: dict[str, dict[Any, dict[str, Any]]] = defaultdict(dict)
     for row in results._rows():
         for sheet, identity, cells in _placed(row):
-            records[sheet].setdefault(identity, {}).update(cells)
-    found = {sheet: _table(list(records[sheet].values())) for sheet in _ORDER if sheet in records}
+            placed[sheet].setdefault(identity, {}).update(cells)
+    records = {sheet: list(rows.values()) for sheet, rows in placed.items()}
+    if results._at("conditions"):
+        from graphmodel.views import conditions_sheets
+
+        for record in records.get("conditions", ()):
+            record |= conditions_sheets.basis(results, record["condition"])
+        records |= conditions_sheets.findings(results, cast("SystemAnalysis", analysis))
+    found = {sheet: _table(records[sheet]) for sheet in _ORDER if records.get(sheet)}
     if results.parameters:
         found["parameters"] = [["parameter", "value (in h and km)"], *map(list, results.parameters.items())]
     model = results._model
@@ -49,24 +64,23 @@ def _placed(row: Row) -> Iterator[tuple[str, Any, dict[str, Any]]]:
     steps = row.steps
     if len(steps) > 2 and steps[0] in _NAMED:
         owner = {_NAMED[steps[0]]: steps[1]}
-        if _lists_cut_sets(row.value):
+        own = "condition " * (steps[0] == "conditions")  # those of a block answer another question
+        if own and steps[2] in _OF_FINDINGS:
+            return
+        if row.measure.path == "cut_sets.top":
             for rank, each in enumerate(row.value, 1):
                 cells = {"list": ".".join(steps[2:]), "rank": rank, "order": len(each["events"])}
-                yield "cut sets", (steps, rank), owner | cells | each | {"events": ", ".join(each["events"])}
+                yield f"{own}cut sets", (steps, rank), owner | cells | each | {"events": ", ".join(each["events"])}
         elif steps[2] == "importance" and len(steps) > 4:
-            yield "importance", steps[:4], owner | {"of": steps[3], _title(row, steps[4:]): row.value}
+            yield f"{own}importance", steps[:4], owner | {"of": steps[3], _title(row, steps[4:]): row.value}
+        elif own and steps[2] == "given":
+            yield "given", steps, owner | {"event": steps[3], _title(row, ("average",)): row.value}
         else:
             yield steps[0], steps[1], owner | {_title(row, steps[2:]): row.value}
     elif len(steps) == 2 and steps[0] in _BY_STATE:
         yield "states", steps[1], {"state": steps[1], _title(row, steps[:1]): row.value}
     else:
         yield "results", steps, {"path": row.path, "value": row.value, "unit": row.unit, "label": row.measure.label}
-
-
-def _lists_cut_sets(value: Any) -> bool:
-    return (
-        bool(value) and isinstance(value, list) and all(isinstance(each, dict) and "events" in each for each in value)
-    )
 
 
 def _title(row: Row, steps: tuple[str, ...]) -> str:
@@ -88,8 +102,8 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # a spreadsheet would show _x0041_ as A
 
 
-def as_xlsx(results: Results) -> bytes:
-    sheets = [sheet for name, table in tables(results).items() for sheet in _sheets(name, table)]
+def as_xlsx(results: Results, analysis: Analysis) -> bytes:
+    sheets = [sheet for name, table in tables(results, analysis).items() for sheet in _sheets(name, table)]
     book, content = Workbook(write_only=True), io.BytesIO()
     for name, table in sheets:
         _fill(book.create_sheet(name), table)

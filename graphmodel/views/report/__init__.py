@@ -10,7 +10,7 @@ from graphmodel.analyses.verification import verify
 from graphmodel.errors import Mistake, ModelError
 from graphmodel.notes import LEFT_OUT, Notes
 from graphmodel.version import __version__
-from graphmodel.views.report import figures, inputs, tables
+from graphmodel.views.report import conditions, figures, inputs, tables
 from graphmodel.views.report.findings import findings
 from graphmodel.views.report.fingerprint import fingerprint
 from graphmodel.views.report.markup import HASH, NOTES, document, paragraph
@@ -29,12 +29,13 @@ def page(analysis: Analysis) -> bytes:
     analysis = _afresh(analysis)
     model, results = analysis.model, solve(analysis)
     verification = verify(analysis) if model._has_rules else None
+    of_blocks = " of blocks" * bool(model._conditions)
     body = {
+        "Conditions in detail": conditions.in_detail(analysis, results),
         "Diagrams": figures.diagrams(analysis, results),
-        "Results": tables.by_level(results),
-        "Conditions in detail": [*tables.conditions(results), *tables.risks(analysis, results)],
-        "Cut sets": tables.cut_sets(analysis, results),
-        "Importance": tables.importance(results),
+        f"Results{of_blocks}": tables.by_level(results),
+        f"Cut sets{of_blocks}": tables.cut_sets(analysis, results),
+        f"Importance{of_blocks}": tables.importance(results),
         "Monitoring": tables.monitoring(results),
         "Risk by flight": figures.plots(analysis, results),
         "Inputs": inputs.inputs(model),

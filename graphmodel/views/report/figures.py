@@ -9,6 +9,7 @@ from graphmodel.analyses.results import Results
 from graphmodel.errors import ModelError
 from graphmodel.model.system import System
 from graphmodel.views import pictures, risk_plot
+from graphmodel.views.conditions_summary import by_urgency
 from graphmodel.views.page import more
 from graphmodel.views.plot_file import figure_for
 from graphmodel.views.report.markup import Html, paragraph
@@ -107,7 +108,7 @@ def _fitted(analysis: Analysis, view: str | None, of: str | None, prefix: str) -
 
 def plots(analysis: Analysis, results: Results) -> Html:
     """A figure for each condition, so that sheets can break between them."""
-    names = risk_plot.by_urgency(results)
+    names = by_urgency(results)
     if not names:
         return []
     return [

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from graphmodel.model.components import Check, FailureMode
 from graphmodel.model.document import Path
 from graphmodel.model.fields import Amount
 from graphmodel.model.model import Model
@@ -16,6 +17,8 @@ from graphmodel.views.page import Table, more
 from graphmodel.views.report.markup import Html, headed, paragraph, table
 
 Line = list[str]  # the key, its value as computed with, and as written
+_TEXT = ("about", "source")
+_NOT_OF_A_TIER = ("false_alarm", "duration", "hidden_share")  # it cannot set them, so their defaults say nothing
 
 
 def at(data: Any, path: Path) -> Any:
@@ -63,14 +66,19 @@ def lines(entry: BaseModel, written: Any, without: tuple[str, ...] = (), under: 
         is_given = name in entry.model_fields_set
         is_idle = not is_given and (value in ("", [], {}) or value is False or key == "dormant_rate")
         if key not in without and value is not None and not is_idle:
-            unit = "/h" if key == "failure_rate" else _unit([*field.metadata, field.annotation])
+            unit = "/h" if key in ("failure_rate", "residual_risk") else _unit([*field.metadata, field.annotation])
             yield from _spread(under + key, value, unit, at(written, (key,)) if is_given else "(default)")
 
 
 def _spread(key: str, value: Any, unit: str, written: Any) -> Iterator[Line]:
+    if isinstance(value, Check) and isinstance(written, list):  # a list of one tier
+        written = written[0]
     if isinstance(value, BaseModel):
-        for each in lines(value, written, under=f"{key}."):
+        for each in lines(value, written, _TEXT if isinstance(value, FailureMode) else (), f"{key}."):
             yield [*each[:2], "(default)"] if written == "(default)" else each
+    elif isinstance(value, list) and value and isinstance(value[0], Check):
+        for number, tier in enumerate(value):
+            yield from lines(tier, at(written, (number,)), _NOT_OF_A_TIER, f"{key}.{number}.")
     elif isinstance(value, Mapping):
         for name, item in value.items():
             yield from _spread(f"{key}.{name}", item, unit, at(written, (name,)))
@@ -89,7 +97,6 @@ def _unit(annotations: list[Any]) -> str:
 
 _MOST = 20_000  # entries of one section
 _REST = "the hash covers them, and graphmodel convert writes all"
-_TEXT = ("about", "source")
 _SECTIONS = ("components", "blocks", "common_causes", "conditions", "states")
 _APART = (*_TEXT, *_SECTIONS, "format", "kind", "name", "parameters", "requirements", "derived", "transitions")
 _KEY = (
@@ -134,13 +141,24 @@ def _section(model: Model, section: str) -> str:
     for name, entry in islice(entries.items(), _MOST):
         written = _written(model, section, name)
         own = list(_block(entry, written) if section == "blocks" else lines(entry, written, _TEXT)) or [["", "", ""]]
-        sources = [_credit(model, (section, name, *each[0].split(".")), entry.source) for each in own]
-        rows.append([name, *own[0], entry.about, sources[0]])
-        rows += [
-            ["", *each, "", source * (len(set(sources)) > 1)] for each, source in zip(own[1:], sources[1:], strict=True)
+        modes = [_mode_of(entry, key) for key, *_ in own]
+        sources = [
+            _credit(model, (section, name, *key.split(".")), entry.source, mode.source if mode else "")
+            for (key, *_), mode in zip(own, modes, strict=True)
         ]
+        for i, (each, mode, source) in enumerate(zip(own, modes, sources, strict=True)):
+            about = [entry.about * (not i), mode.about if mode and not (i and mode is modes[i - 1]) else ""]
+            is_news = not i or len(set(sources)) > 1
+            rows.append([name * (not i), *each, "\n".join(filter(None, about)), source * is_news])
     footnote = more(len(entries), _MOST, "entries", _REST)
     return table(Table(["Name", "Input", "Value", "As written", "About", "Source"], rows, 6, footnote), "inputs")
+
+
+def _mode_of(entry: BaseModel, key: str) -> FailureMode | None:
+    """The mode with keys of its own, if this key is one of them."""
+    modes = getattr(entry, "modes", None) or {}
+    name = max((name for name in modes if key.startswith(f"modes.{name}.")), key=len, default=None)
+    return mode if isinstance(mode := modes.get(name), FailureMode) else None
 
 
 def _written(model: Model, section: str, name: str) -> dict[str, Any]:
@@ -168,12 +186,12 @@ def _block(block: Any, written: dict[str, Any]) -> Iterator[Line]:
         yield ["level", block.level, ""]
 
 
-def _credit(model: Model, path: Path, stated: str) -> str:
+def _credit(model: Model, path: Path, stated: str, of_mode: str) -> str:
     """A component that is `like` another may hold that one's `source` beside values of its own, and the reverse."""
     own = at(model._document.data, path[:2]) or {}
     if own.get("like") is None:
-        return _source(model, path, stated)
-    return _source(model, path, as_written(own.get("source"))) if path[2] in own else f"as for {own['like']}"
+        return _source(model, path, of_mode or stated)
+    return _source(model, path, of_mode or as_written(own.get("source"))) if path[2] in own else f"as for {own['like']}"
 
 
 def _source(model: Model, path: Path, stated: str) -> str:

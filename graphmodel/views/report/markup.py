@@ -4,6 +4,7 @@ import html
 import re
 from collections.abc import Mapping, Sequence
 
+from graphmodel.analyses.system.conditions.assessment import OVER
 from graphmodel.model.model import Model
 from graphmodel.views.conditions_summary import NO_CERTIFICATE
 from graphmodel.views.page import Page, Table, Text, harmless
@@ -54,7 +55,7 @@ def _cell(content: Table, column: int, text: str, tag: str) -> str:
     is_number = column >= content.text_columns
     role = " ".join(filter(None, ["n", _VERDICTS.get(text)])) if is_number else ""
     if not is_number and " " in text and len(text) <= _SHORT:
-        role = "whole"
+        role = "whole bad" if text == OVER else "whole"
     inside = _BREAKS.sub(r"\g<0><wbr>", escaped(text)) if len(text) > _LONG else escaped(text)
     return f'<{tag} class="{role}">{inside}</{tag}>' if role else f"<{tag}>{inside}</{tag}>"
 
@@ -71,7 +72,8 @@ body { font: 14px/1.45 system-ui, "Segoe UI", Helvetica, Arial, sans-serif; colo
 h1 { font-size: 2em; line-height: 1.2; margin: 0 0 .3em }
 h2 { font-size: 1.35em; margin: 1.7em 0 .6em; padding-bottom: .2em; border-bottom: 2px solid #1f5fa8 }
 h3 { font-size: 1.05em; margin: 1.4em 0 .4em }
-h2, h3 { break-after: avoid }
+#conditions-in-detail h3 { margin-top: 2.2em; padding-top: .6em; border-top: 1px solid #8792a0; font-size: 1.15em }
+h2, h3, p.plain:has(+ .table) { break-after: avoid }
 p { margin: .5em 0; white-space: pre-wrap; overflow-wrap: anywhere }
 nav a { color: #1f5fa8; text-decoration: none; margin-right: 1.2em; display: inline-block }
 .quiet { color: #55606e; font-size: .88em }

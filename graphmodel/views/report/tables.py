@@ -11,12 +11,10 @@ from graphmodel.analyses.results import Results, Row
 from graphmodel.analyses.system.regimes.mission import BUILT_IN
 from graphmodel.errors import LimitError
 from graphmodel.model.system import System
-from graphmodel.views import conditions_explain, conditions_summary
 from graphmodel.views.numbers import duration, number, probability, shown
 from graphmodel.views.page import Table, more
 from graphmodel.views.report.markup import Html, headed, paragraph, rendered, table
-from graphmodel.views.risk_plot import by_urgency
-from graphmodel.views.rows import derived, most_important
+from graphmodel.views.rows import NOT_OF_CONDITIONS, derived, most_important, with_ages
 from graphmodel.views.summary import summary
 from graphmodel.views.system.monitoring import of_subject, subjects
 
@@ -24,7 +22,6 @@ _MOST_ROWS, _MOST_COLUMNS, _MOST_BLOCKS, _MOST_RANKED = 1000, 6, 30, 10
 _MISSION = ("unreliability", "reliability", "failure_rate", "mttf", "uninterrupted")
 _LONG_RUN = "In the long run"
 _OTHER_TITLES = {"mttf_with_repair": "From new, with repair", "cycle": "Removal cycle"}
-_RULES = ("probability", "no_single_failure", "latency", "residual_risk")
 _ELSEWHERE = ("cut_sets", "importance", "monitoring")
 _ALL = "graphmodel solve --json gives all"
 _UNWATCHED = (
@@ -48,11 +45,14 @@ def by_level(results: Results) -> Html:
     scope += "A result is blank if the model lacks its inputs, or for a reason in the notes."
     if system.mission_time is not None:
         scope += f" The mission time is {duration(system.mission_time)}."
+    if system.conditions:
+        scope += f" {NOT_OF_CONDITIONS}"
     return [paragraph(scope, "quiet"), *parts, table(derived(results))]
 
 
 def _of(results: Results, scope: str, names: list[str]) -> Html:
-    from_new = "From new" if results._model._defined_as(System).has_built_in_repair else "From new, no repair"
+    system = results._model._defined_as(System)
+    from_new = with_ages("From new" if system.has_built_in_repair else "From new, no repair", system, *names)
     titles = dict.fromkeys(_MISSION, from_new) | _OTHER_TITLES
     groups: dict[str, list[Row]] = {title: [] for title in (from_new, _LONG_RUN, *titles.values())}
     for name in names[:_MOST_ROWS]:
@@ -78,42 +78,6 @@ def _grid(title: str, rows: Iterable[Row]) -> Html:
     return parts
 
 
-def conditions(results: Results) -> Html:
-    """The rules of each condition, and the sums behind them."""
-    names = list(results._at("conditions") or ())
-    if not names:
-        return []
-    rules = [[name, *_rules(results, name)] for name in names]
-    titles = ["Condition", "Single failures", *(rule.replace("_", " ").capitalize() for rule in _RULES)]
-    key = "A dash: the rule does not apply to that severity, or could not be computed."
-    sums = [row for name in names for rule in _RULES[2:] for row in results._rows("conditions", name, rule)]
-    lines = [
-        [row.steps[1], row.measure.label, row.steps[3], conditions_summary.shown(results, row)]
-        for row in sums[:_MOST_ROWS]
-    ]
-    rest = more(len(sums), len(lines), "sums", _ALL)
-    return [table(Table(titles, rules, 2, key)), table(Table(["Condition", "Rule", "Event", "Sum"], lines, 3, rest))]
-
-
-def _rules(results: Results, name: str) -> list[str]:
-    kept = results._at("conditions", name, "rules") or {}
-    singles = shown(results._row("conditions", name, "single_failures")) or conditions_summary.UNKNOWN
-    return [singles, *("-" if rule not in kept else "kept" if kept[rule] else "broken" for rule in _RULES)]
-
-
-def risks(analysis: Any, results: Results) -> Html:
-    """The cut sets behind each verdict. Unlike those of a block, they count latent failures."""
-    names = [name for name in by_urgency(results) if results._at("conditions", name, "average_per_flight_hour")]
-    parts = []
-    for name in names[:_MOST_BLOCKS]:
-        try:
-            found = rendered(conditions_explain.cut_sets(analysis.assessment(name), _MOST_RANKED))
-        except (LeftOutError, LimitError) as reason:
-            found = [paragraph(f"Its cut sets are left out, because {reason}.", "warning")]
-        parts += headed(f"What carries the risk of {name}", found)
-    return [*parts, paragraph(more(len(names), _MOST_BLOCKS, "conditions", "graphmodel explain shows any"), "quiet")]
-
-
 def _having(results: Results, key: str) -> tuple[list[str], str]:
     """The blocks that are shown, top blocks first, and what to say of the rest."""
     names = [name for name in results._at("blocks") or () if results._at("blocks", name, key)]
@@ -124,9 +88,10 @@ def _having(results: Results, key: str) -> tuple[list[str], str]:
 
 def _basis(results: Results) -> str:
     """Of cut sets and importance."""
-    repair = f". {BUILT_IN}" if results._model._defined_as(System).has_built_in_repair else " and with no repair."
-    see = ", so these do not rank the risk of a condition" * bool(results._at("conditions"))
-    return f"At the mission time, from new{repair} Failures hidden since earlier flights are not counted{see}."
+    system = results._model._defined_as(System)
+    repair = f". {BUILT_IN}" if system.has_built_in_repair else " and with no repair."
+    hidden = NOT_OF_CONDITIONS if system.conditions else "Failures hidden since earlier flights are not counted."
+    return f"At the mission time, {with_ages('from new', system)}{repair} {hidden}"
 
 
 def cut_sets(analysis: Any, results: Results) -> Html:

@@ -72,7 +72,7 @@ _FROM_THE_STATES = {
 
 def _is_affected(unit: Renewal) -> bool:
     """Whether checks or spares take the place of the plain long-run formulas."""
-    return unit.process.is_time_dependent and bool(unit.process.check or unit.process.spares)
+    return unit.process.is_time_dependent and bool(unit.process.checks or unit.process.spares)
 
 
 def explain(unit: Renewal, steps: Steps) -> Page:

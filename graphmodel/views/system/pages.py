@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import islice
 
 from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.results import Results, Steps
@@ -9,7 +10,7 @@ from graphmodel.analyses.solve import solve
 from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.analyses.system.blocks import Item
 from graphmodel.analyses.system.cut_sets import ABOUT_TOP
-from graphmodel.analyses.system.events import FaultTree
+from graphmodel.analyses.system.events import BasicEvent, FaultTree
 from graphmodel.analyses.system.regimes.long_run import WITH_REPAIR
 from graphmodel.analyses.system.regimes.mission import FROM_NEW, FROM_NEW_ALONE
 from graphmodel.engines.chance import Chance
@@ -17,12 +18,12 @@ from graphmodel.engines.laws import Law
 from graphmodel.errors import LimitError, listing
 from graphmodel.model.blocks import Block
 from graphmodel.model.common import keys_given
-from graphmodel.model.components import LAWS
+from graphmodel.model.components import LAWS, Component
 from graphmodel.model.system import System
-from graphmodel.views import conditions_summary, page
+from graphmodel.views import conditions_risk, conditions_summary, exposure, page
 from graphmodel.views.numbers import duration, number, probability, shown
 from graphmodel.views.page import Page, Table, Text
-from graphmodel.views.rows import by_name, weak_points
+from graphmodel.views.rows import NOT_OF_CONDITIONS, by_name, weak_points, with_ages
 from graphmodel.views.system import maintenance, monitoring
 from graphmodel.views.system.chains import account
 
@@ -46,15 +47,29 @@ def summary(results: Results) -> Page:
     scope = "blocks" if tops else "components"
     names = list(results._at(scope) or ()) if system.is_repaired else []
     names.sort(key=set(tops).__contains__, reverse=True)
+    hierarchy = _hierarchy(results, system, tops)
+    is_cautioned = system.conditions and (headlines or not hierarchy.is_empty)
     return [
         *conditions_summary.summary(results),
+        *conditions_risk.summary(results),
+        Text([NOT_OF_CONDITIONS] if is_cautioned else []),
         Text(headlines, "headline"),
-        _hierarchy(results, system, tops),
+        hierarchy,
         by_name(results, "With repair", names, [f"{scope}.*.{key}" for key in _WITH_REPAIR], scope),
-        *(part for top in tops[:_MOST_DISSECTED] for part in weak_points(results, top)),
+        *(part for top in islice(_apart(system, tops), _MOST_DISSECTED) for part in weak_points(results, top)),
         *maintenance.summary(results),
         *monitoring.summary(results),
     ]
+
+
+def _in_conditions(system: System) -> set[str]:
+    return set(system.components_in(*(member for each in system.conditions.values() for member in each.members)))
+
+
+def _apart(system: System, tops: list[str]) -> Iterator[str]:
+    """Those that share no unit with a condition. The cut sets of any other would be taken for the condition's own."""
+    held = _in_conditions(system)
+    return (top for top in tops if not held or held.isdisjoint(system.components_in(top)))
 
 
 def _headlines(results: Results, system: System, tops: list[str]) -> list[str]:
@@ -71,13 +86,15 @@ def _headlines(results: Results, system: System, tops: list[str]) -> list[str]:
 def _headline(results: Results, system: System, top: str) -> Iterator[str]:
     recovers = system.has_built_in_repair or any(block.gate in ("not", "xor") for block in system.blocks.values())
     within = "" if system.mission_time is None else f" {'at' if recovers else 'within'} {duration(system.mission_time)}"
-    start = f" ({FROM_NEW_ALONE if system.has_built_in_repair else FROM_NEW})" * bool(within)
+    basis = with_ages(FROM_NEW_ALONE if system.has_built_in_repair else FROM_NEW, system, top)
+    start = f" ({basis})" * bool(within)
     if failed := results._row("blocks", top, "unreliability"):
         yield f"{top}: probability of failure{within} is {shown(failed)}{start}"
     if system.is_repaired and (down := results._row("blocks", top, "unavailability")):
         yield f"{top}: unavailability in the long run is {shown(down)} ({WITH_REPAIR})"
     elif not failed and (life := results._row("blocks", top, "mttf")):
-        yield f"{top}: mean time to failure is {shown(life)} ({FROM_NEW}; give a mission_time for its reliability)"
+        basis = with_ages(FROM_NEW, system, top)
+        yield f"{top}: mean time to failure is {shown(life)} ({basis}; give a mission_time for its reliability)"
 
 
 def _hierarchy(results: Results, system: System, tops: list[str]) -> Table:
@@ -170,6 +187,7 @@ def explain(analysis: SystemAnalysis, steps: Steps) -> Page:
         Table(["Member", "Rule", heading], rows, 2, footnote),
         Text(maintenance.in_block(analysis.block(name), measure) if measure in _BASES else []),
         *_details(analysis, name, measure),
+        Text([NOT_OF_CONDITIONS] if system.conditions and measure not in _BASES else [], "quiet"),
     ]
 
 
@@ -241,7 +259,31 @@ def _depends_on(tree: FaultTree) -> list[str]:
 
 def _component(analysis: SystemAnalysis, name: str, steps: Steps) -> Page:
     maintained = maintenance.explain(analysis.renewal(name), steps)
-    return [*_law(analysis, name, "" if maintained else steps[0]), *maintained]
+    return [*_law(analysis, name, "" if maintained else steps[0]), *maintained, *_in_flight(analysis, name)]
+
+
+def _in_flight(analysis: SystemAnalysis, name: str) -> Page:
+    """Tiers, deferrals and the checks of modes show in none of the component's own results."""
+    if name not in _in_conditions(analysis.system):
+        return []
+    process = analysis.processes[name]
+    events = [BasicEvent(process, mode if mode.name else None) for mode in process.modes]
+    try:
+        found = [exposure.exposure_of(event, analysis.flights, analysis.system) for event in events]
+    except (LeftOutError, LimitError):
+        return []  # its conditions say why
+    return [Text(["In conditions it is followed from flight to flight:"]), exposure.table(found)]
+
+
+def _as_given(component: Component) -> str:
+    if not (laws := keys_given(component, LAWS)):
+        rates = " + ".join(f"{number(rate)} ({mode})" for mode, rate in component.mode_weights.items())
+        return f"failure_rate, the sum over its modes: {rates}"
+    given = getattr(component, laws[0])
+    if isinstance(given, float | str):
+        return f"{laws[0]}: {given if isinstance(given, str) else number(given)}"
+    values = (f"{key} {number(value)}" for key, value in dict(given).items() if value is not None)
+    return f"{laws[0]}: {', '.join(values)}"
 
 
 def _law(analysis: SystemAnalysis, name: str, measure: str) -> Page:
@@ -253,15 +295,14 @@ def _law(analysis: SystemAnalysis, name: str, measure: str) -> Page:
     )
     if isinstance(unit.law, Chance):
         return [Text([f"{name} is failed with the fixed probability {probability(*unit.law)}.", *several])]
-    law = keys_given(component, LAWS)[0]
-    given = getattr(component, law)
-    values = (
-        number(given) if isinstance(given, float) else ", ".join(f"{k} {number(v)}" for k, v in given if v is not None)
-    )
-    lines = [f"The law of {name} is {law}: {values} (in hours).", *several]
+    lines = [f"The law of {name} is {_as_given(component)} (in hours).", *several]
     if not isinstance(unit.law, Law):
         return [Text(lines)]
-    lines.append(f"Its mttf is {duration(unit.law.mean)}.")
+    lines.append(f"Its mttf{' from new' * bool(unit.age)} is {duration(unit.law.mean)}.")
+    if unit.age:
+        lines.append(
+            f"It starts at the age of {duration(unit.age)}, and its mission and its own mttf count from there."
+        )
     if unit.mttr is not None:
         lines.append(f"Its mttr is {duration(unit.mttr)}.")
     return [Text([*lines, _OF_COMPONENTS[measure]] if measure in _OF_COMPONENTS else lines)]

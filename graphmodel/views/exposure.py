@@ -1,0 +1,142 @@
+"""How long each failure stays from flight to flight, as data and in words. Times are those in effect: whole flights."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from graphmodel.analyses.system.events import BasicEvent, Mode
+from graphmodel.analyses.system.regimes.flights import Flights, followed
+from graphmodel.engines.chance import NEVER
+from graphmodel.model.components import FailureMode
+from graphmodel.model.system import System
+from graphmodel.views.numbers import duration, figure, hours, percent
+from graphmodel.views.page import Table
+
+ABOUT_RATE = "The rate is the mean chance that a good unit fails in a flight, per flight hour."
+
+
+@dataclass(frozen=True)
+class Detection:
+    """What becomes of one share of an event's failures."""
+
+    kind: Literal["evident", "deferred", "checked", "never found"]
+    share: float = 1.0
+    interval: float | None = None  # hours between the checks, or of the deferral
+    flights: int | None = None  # the same
+    task: str | None = None
+    missed: float = 0.0
+
+    def in_words(self) -> str:
+        if self.interval is None:
+            return self.kind
+        remarks = ", ".join(filter(None, [self.task, self.missed and f"{percent(self.missed)} missed"]))
+        verb = "deferred for" if self.kind == "deferred" else "checked every"
+        return f"{verb} {hours(self.interval)}" + f" ({remarks})" * bool(remarks)
+
+    def in_brief(self) -> str:
+        """For a column of check intervals."""
+        words = hours(self.interval) if self.kind == "checked" and self.interval else self.kind
+        remarks = [percent(self.share)] * (self.share < 1) + [f"{percent(self.missed)} missed"] * bool(self.missed)
+        return words + f" ({', '.join(remarks)})" * bool(remarks)
+
+
+@dataclass(frozen=True)
+class EventExposure:
+    """Its fields are keys of `explain --json`."""
+
+    event: str
+    description: str
+    rate: float  # per flight hour
+    probability: float  # at the end of its worst flight
+    latent: bool
+    external: bool
+    state: str | None  # if that is known
+    detection: tuple[Detection, ...] = ()  # none for a fixed probability
+    replace_every: float | None = None
+    age: float = 0.0
+    renewed: bool = False
+    runs_for: float | None = None
+
+    def in_words(self) -> str:
+        parts = ["external"] * self.external
+        if not self.detection:
+            parts.append(f"known to be {self.state}" if self.state else "fixed chance per flight")
+        parts += [f"{percent(each.share)} " * (each.share < 1) + each.in_words() for each in self.detection]
+        parts += self._replacement() + [f"aged {hours(self.age)} at the start"] * bool(self.age)
+        parts += ["renewed by repair"] * self.renewed
+        return ", ".join(parts if self.runs_for is None else [*parts, f"runs {duration(self.runs_for)} a flight"])
+
+    def _replacement(self) -> list[str]:
+        return [f"replaced every {hours(self.replace_every)}"] if self.replace_every else []
+
+    @property
+    def tasks(self) -> str:
+        """Those of its checks, in the order of `intervals`. A dash holds the place of a check that is no task."""
+        names = [each.task for each in self.detection if each.kind == "checked"]
+        return ", ".join(name or "-" for name in names) if any(names) else ""
+
+    @property
+    def intervals(self) -> str:
+        return ", ".join([*(each.in_brief() for each in self.detection), *self._replacement()])
+
+
+def exposure_of(event: BasicEvent, flights: Flights, system: System) -> EventExposure:
+    process, figures = followed(event.process), flights.event(event)
+    found = EventExposure(
+        event.name,
+        _description(event, system),
+        figures.per_flight_hour,
+        figures.worst,
+        figures.is_latent,
+        process.external,
+        process.state,
+    )
+    if not process.is_time_dependent:
+        return found
+    shares: dict[Detection, float] = defaultdict(float)
+    for mode in [event.mode] if event.mode else process.modes:
+        for way, share in _ways(mode, flights):
+            shares[way] += share * (1.0 if event.mode else mode.share.yes)
+    ways = sorted(filter(shares.get, shares), key=lambda way: (way.kind == "never found", way.kind == "checked"))
+    every = process.replacement_interval
+    return replace(
+        found,
+        detection=tuple(replace(way, share=shares[way] if len(ways) > 1 else 1.0) for way in ways),
+        replace_every=every and flights.in_flights(every) * flights.duration,
+        age=process.age,
+        renewed=process.renewed,
+        runs_for=process.runs_for,
+    )
+
+
+def _ways(mode: Mode, flights: Flights) -> Iterator[tuple[Detection, float]]:
+    """Like `Flights.restorations`, but with the tasks, and a check before every flight is still a check."""
+    hidden = mode.checks[0].latent_fraction if mode.checks else NEVER
+    if stays := flights.in_flights(mode.deferred, least=0):
+        yield Detection("deferred", 1.0, stays * flights.duration, stays, mode.deferral_task), hidden.no
+    else:
+        yield Detection("evident"), hidden.no
+    for check in mode.checks:
+        way = Detection("never found")
+        if check.is_periodic:
+            every = flights.in_flights(check.every)
+            way = Detection("checked", 1.0, every * flights.duration, every, check.task, check.missed.yes)
+        yield way, hidden.yes * check.covers
+    yield Detection("never found"), hidden.yes * mode.uncovered
+
+
+def _description(event: BasicEvent, system: System) -> str:
+    if (cause := event.common_cause) and cause.multiplicity > 1:
+        text = system.common_causes[cause.group].about
+    else:
+        component = system.components[event.process.name]
+        mode = (component.modes or {}).get(event.mode.name) if event.mode else None
+        text = (isinstance(mode, FailureMode) and mode.about) or component.about
+    return " ".join(text.split())
+
+
+def table(exposures: list[EventExposure]) -> Table:
+    rows = [[each.event, each.in_words(), figure(each.rate), figure(each.probability)] for each in exposures]
+    footnote = f"{ABOUT_RATE} The probability is at the end of a whole flight."
+    return Table(["Event", "Exposure", "Rate /h", "Worst probability"], rows, 2, footnote)
