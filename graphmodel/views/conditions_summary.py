@@ -149,7 +149,7 @@ def shown(results: Results, row: Row) -> str:
 class Accepted(NamedTuple):
     event: str
     finding: str
-    paragraph: str  # empty where the event breaks no rule anyway
+    paragraph: str  # empty where there is no finding
     reason: str
 
     def in_words(self) -> str:
@@ -171,7 +171,7 @@ def acceptances(results: Results, name: str) -> list[Accepted]:
             if entries := [entry for entry in _entries_for(results, name, event) if entry in reasons]:
                 listed.append(Accepted(event, title.lower(), paragraph, reasons[entries[0]]))
                 used.add(entries[0])
-    idle = "breaks no rule" if "verdict" in found else ""  # a selection of the results does not tell
+    idle = "no finding to accept" if "verdict" in found else ""  # a selection of the results does not tell
     return listed + [Accepted(entry, idle, "", reason) for entry, reason in reasons.items() if entry not in used]
 
 

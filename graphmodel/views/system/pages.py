@@ -300,9 +300,7 @@ def _law(analysis: SystemAnalysis, name: str, measure: str) -> Page:
         return [Text(lines)]
     lines.append(f"Its mttf{' from new' * bool(unit.age)} is {duration(unit.law.mean)}.")
     if unit.age:
-        lines.append(
-            f"It starts at the age of {duration(unit.age)}, and its mission and its own mttf count from there."
-        )
+        lines.append(f"It starts a mission at the age of {duration(unit.age)}.")
     if unit.mttr is not None:
         lines.append(f"Its mttr is {duration(unit.mttr)}.")
     return [Text([*lines, _OF_COMPONENTS[measure]] if measure in _OF_COMPONENTS else lines)]
