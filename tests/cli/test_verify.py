@@ -77,7 +77,7 @@ def test_each_broken_rule_names_its_events(on):
     text = on(PAIR, "verify", "--set", "servo_rate=2e-5").stdout
     assert "pair with 'servo' reach 4.99e-3, over 1e-3" in text  # 1 - exp(-1e-5 * 500)
     assert "with 'monitor' latent, 2e-5 /h is left, over 1e-5 /h" in text
-    assert "Single failure: 'servo'" in on(PAIR, "verify", "--failed", "monitor").stdout
+    assert "Single failure, 25.1309(b)(1)(ii): 'servo'" in on(PAIR, "verify", "--failed", "monitor").stdout
 
 
 def test_a_condition_that_cannot_be_computed_does_not_meet_and_says_why(on):

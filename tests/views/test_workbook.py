@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 import graphmodel as gm
+from graphmodel.analyses.kinds import analyse
 from graphmodel.views import export, workbook
 from graphmodel.views.export import FORMULA_SIGNS
 from tests.support import solved
@@ -14,7 +15,7 @@ NAMES = ["=1+1", "+a", "-a", "@a", "#N/A", "a\r=1"]
 
 
 def opened(results):
-    return openpyxl.load_workbook(io.BytesIO(workbook.as_xlsx(results)))
+    return openpyxl.load_workbook(io.BytesIO(workbook.as_xlsx(results, analyse(results._model))))
 
 
 def chain(names):

@@ -33,7 +33,7 @@ def page(analysis: Analysis) -> bytes:
     body = {
         "Conditions in detail": conditions.in_detail(analysis, results),
         "Diagrams": figures.diagrams(analysis, results),
-        f"Results{of_blocks}": tables.by_level(results),
+        "Results": tables.by_level(results),
         f"Cut sets{of_blocks}": tables.cut_sets(analysis, results),
         f"Importance{of_blocks}": tables.importance(results),
         "Monitoring": tables.monitoring(results),

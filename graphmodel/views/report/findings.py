@@ -15,6 +15,7 @@ from graphmodel.views.page import Table, Text
 from graphmodel.views.pictures import text
 from graphmodel.views.report.inputs import as_written, at
 from graphmodel.views.report.markup import NOTES, Html, headed, paragraph, rendered
+from graphmodel.views.rows import NOT_OF_CONDITIONS
 from graphmodel.views.summary import summary
 
 _NOT_JUDGED = "The model states no conditions or requirements, so there is no verdict."
@@ -30,6 +31,7 @@ def findings(results: Results, verification: Verification | None, notes: Notes) 
     remarks = paragraph(_on_notes(notes), "quiet")
     if verification is None:
         return [*figures, *cautions, paragraph(_NOT_JUDGED, "quiet"), remarks]
+    is_beside_conditions = results._model._conditions and any(figures)
     body = [_described(part, results._model) for part in verdicts.findings(verification)]
     return [
         paragraph(verdicts.outcome(verification), "passed" if verification.passed else "failed"),
@@ -37,7 +39,7 @@ def findings(results: Results, verification: Verification | None, notes: Notes) 
         *cautions,
         *rendered(body),
         remarks,
-        *headed("Main figures", figures),
+        *headed("Main figures", [*figures, paragraph(NOT_OF_CONDITIONS if is_beside_conditions else "", "quiet")]),
     ]
 
 

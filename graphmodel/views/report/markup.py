@@ -14,6 +14,7 @@ Html = list[str]
 _VERDICTS = {"meets": "good", "holds": "good", "marginal": "bad", "fails": "bad", "unknown": "bad", "broken": "bad"}
 _SHORT, _LONG = 14, 18  # characters
 _BREAKS = re.compile(r"(?<=\w)[/.](?=[^\W\d])")
+_UNBROKEN = re.compile(r"25\.1309(\(\w+\))+|(?<=\d) [%h](?!\w)")  # a paragraph of the rule, and a number's unit
 _LONGEST_UNBROKEN = 12  # rows of a table that is kept on one sheet
 
 
@@ -57,6 +58,8 @@ def _cell(content: Table, column: int, text: str, tag: str) -> str:
     if not is_number and " " in text and len(text) <= _SHORT:
         role = "whole bad" if text == OVER else "whole"
     inside = _BREAKS.sub(r"\g<0><wbr>", escaped(text)) if len(text) > _LONG else escaped(text)
+    if len(text) > _LONG:
+        inside = _UNBROKEN.sub(r'<span class="whole">\g<0></span>', inside)
     return f'<{tag} class="{role}">{inside}</{tag}>' if role else f"<{tag}>{inside}</{tag}>"
 
 
@@ -89,7 +92,7 @@ th, td { text-align: left; vertical-align: top; padding: .22em .6em; border-bott
 th { background: #f0f3f7; border-bottom-color: #8792a0; vertical-align: bottom }
 td { overflow-wrap: break-word; max-width: 34em }
 .n { text-align: right }
-td.n, td.whole { white-space: nowrap }
+td.n, .whole { white-space: nowrap }
 .inputs td { border-bottom: 0; border-top: 1px solid #dde2e8 }
 .inputs .more td { border-top: 0; padding-top: 0 }
 .good { color: #1a7338; font-weight: 600 }
@@ -106,6 +109,7 @@ figure.plot * { stroke-linejoin: round }
 @media print { body { font-size: 9pt; margin: 0; padding: 0; max-width: none }
   .table { overflow: visible } .inputs { font-size: 8pt } figure svg { zoom: .7; max-height: 320mm }
   figure.plot svg { width: 100% } .inputs td:not(:nth-child(3)) { overflow-wrap: anywhere; min-width: 6em }
+  :is(#findings, #conditions-in-detail) td:first-child { overflow-wrap: anywhere; min-width: 8em }
   .inputs tr td:nth-child(2) { min-width: 11em } th, td { padding-inline: .4em } }
 """
 
