@@ -30,7 +30,7 @@ _ASKED_FOR = 500
 def explain(assessment: Assessment, results: Results, selected: Results, key: str | None) -> Page:
     """`results` hold all of the condition, and `selected` what a path names. That lies under `key`, if under one."""
     name = assessment.name
-    opening = [Text(method(assessment)), *conditions_summary.verdicts(results, [name])]
+    opening = [Text(list(method(assessment, results))), *conditions_summary.verdicts(results, [name])]
     match key:
         case "cut_sets":
             return [*opening, *_cut_sets(assessment, results, page.MOST_ROWS)]
@@ -50,11 +50,7 @@ def explain(assessment: Assessment, results: Results, selected: Results, key: st
     return [*opening, *verdict, *risk(assessment, results, _ON_A_SCREEN), *rules(assessment, results, _ON_A_SCREEN)]
 
 
-def method(assessment: Assessment) -> list[str]:
-    return list(_method(assessment))
-
-
-def _method(assessment: Assessment) -> Iterator[str]:
+def method(assessment: Assessment, results: Results) -> Iterator[str]:
     condition, flights = assessment.condition, assessment.flights
     life = f"{flights.count:,} flight{'s' * (flights.count > 1)} of {duration(flights.duration)}"
     if condition.phases:
@@ -65,6 +61,9 @@ def _method(assessment: Assessment) -> Iterator[str]:
         yield f"It occurs on a flight if {', or '.join(ways)}."
         yield f"It is followed over {life}. Nothing is mended in flight, and a flight counts once."
         yield "With E its exact probability on a flight, the average is mean(E) and the worst flight max(E)."
+    elif results._at("conditions", condition.name, "intensity") is None:
+        yield f"'{condition.members[0]}' is followed over {life}."
+        yield "With E its exact probability at the end of a flight, the average is mean(E) and the worst flight max(E)."
     else:
         yield f"'{condition.members[0]}' is followed over {life}."
         yield "With S and E its exact probability at the start and at the end of a flight, the average is mean(E),"
@@ -178,7 +177,7 @@ def as_data(assessment: Assessment, results: Results) -> dict[str, object]:
         "severity": condition.severity,
         "per": "flight" if condition.is_per_flight else "flight hour",
         "judged": conditions_summary.stated(results, condition.name).judged,
-        "method": " ".join(method(assessment)),
+        "method": " ".join(method(assessment, results)),
         "rules": [each._asdict() for each in rules_kept(results, condition.name)],
         "accepted": [each._asdict() for each in conditions_summary.acceptances(results, condition.name)],
         "exposures": list(map(asdict, exposures(assessment, results))),

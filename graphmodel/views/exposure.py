@@ -30,7 +30,7 @@ class Detection:
     def in_words(self) -> str:
         if self.interval is None:
             return self.kind
-        remarks = ", ".join(filter(None, [self.task, self.missed and f"{percent(self.missed)} missed"]))
+        remarks = ", ".join(filter(None, [self.task, f"{percent(self.missed)} missed" * bool(self.missed)]))
         verb = "deferred for" if self.kind == "deferred" else "checked every"
         return f"{verb} {hours(self.interval)}" + f" ({remarks})" * bool(remarks)
 

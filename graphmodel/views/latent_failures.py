@@ -90,8 +90,9 @@ def significant_page(assessment: Assessment, results: Results, most: int) -> Pag
     per = "/flight" if condition.is_per_flight else "/h"
     columns = ["Event", "Standing", "Description", "Task", "Interval", "Rate /h", "Probability", f"Given it {per}"]
     unpaired = ", and it is in no set of one or two failures" * (condition.severity == "catastrophic")
+    limit = figure(condition.significant_latent_limit, 12)
     legend = [
-        f"The probability is that of the worst flight, and its limit is {figure(condition.significant_latent_limit, 12)}.",
+        f"The probability is that of the worst flight, and its limit is {limit}.",
         f"An event is exempt if the average given it is within {figure(condition.limit, 12)} {per}{unpaired}.",
         "Intervals are those in effect, in whole flights, with the share of the failures that each finds.",
     ]

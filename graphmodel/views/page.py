@@ -152,6 +152,13 @@ def _widths(table: Table, room: int) -> dict[int, int]:
         widths = {i: widest(i, table.columns[i].split()) for i in widths}
     for i in sorted((i for i in widths if i < table.text_columns), key=lambda i: -widths[i]):
         widths[i] -= max(0, min(excess(), widths[i] - _NARROWEST_TEXT))
+    texts = [i for i in widths if i < table.text_columns] if excess() > 0 else []
+    words = {
+        i: max(cell_len(harmless(it)) for row in (table.columns, *table.rows) for it in row[i].split(" "))
+        for i in texts
+    }
+    while excess() > 0 and (loose := [i for i in texts if widths[i] > words[i]]):  # still too wide: between words only
+        widths[max(loose, key=widths.__getitem__)] -= 1
     return widths
 
 

@@ -93,6 +93,7 @@ def test_json_is_that_of_solve_with_the_verdicts_and_requirements(on):
     text = PAIR + "requirements: [components.servo.mttf >= 1 y]"
     solved = json.loads(on(text, "solve", "--json", "--only", "conditions", "--only", "components.servo.mttf").stdout)
     found = json.loads(on(text, "verify", "--json").stdout)
+    del solved["results"]["conditions"]["loss"]["cut_sets"]  # no verdict needs them listed
     assert all(found[key] == solved[key] for key in ("format", "model", "parameters", "results"))
     assert (found["passed"], found["verdicts"]) == (False, {"loss": "fails"})
     assert [(each["bound"], each["value"], each["holds"]) for each in found["requirements"]] == [

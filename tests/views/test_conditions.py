@@ -181,7 +181,7 @@ def test_an_accepted_single_failure_is_no_breach_beside_one_that_is_not(on):
 
 
 def test_the_table_of_latent_failures_is_the_same_on_the_page_in_json_and_in_the_workbook(on):
-    blind, stuck, _ = rows(on(PITCH, "explain", "conditions.runaway.significant_latent"), ("monitor", "pump"))
+    blind, _, stuck = rows(on(PITCH, "explain", "conditions.runaway.significant_latent"), ("monitor", "pump"))
     assert blind[:5] == ["monitor.blind", "over the limit", "=Passes <b>any</b> command", "never found", "1e-7"]
     tiers = "10 h (95 %), 3000 h (4 %, 10 % missed), never found (1 %)"  # 3001 h is 1500 whole flights
     assert stuck[:6] == ["monitor.stuck", "within the limit", "Command monitor", "daily, heavy", tiers, "1.4e-6"]
@@ -190,7 +190,7 @@ def test_the_table_of_latent_failures_is_the_same_on_the_page_in_json_and_in_the
     assert data[0]["probability"] == close(1e-7 * 12000, 2e-3)
     given = gm.solve(model(PITCH, {"components.monitor.state": "blind"}))["conditions.runaway.average_per_flight_hour"]
     assert data[0]["given"] == close(given, 1e-9)
-    assert [(it["task"], it["flights"]) for it in data[1]["detection"]] == [("daily", 5), ("heavy", 1500), (None, None)]
+    assert [(it["task"], it["flights"]) for it in data[2]["detection"]] == [("daily", 5), ("heavy", 1500), (None, None)]
 
     on(PITCH, "solve", "--xlsx", "r.xlsx")
     sheet = openpyxl.load_workbook("r.xlsx")["significant latents"]
@@ -198,8 +198,15 @@ def test_the_table_of_latent_failures_is_the_same_on_the_page_in_json_and_in_the
     assert [(it["event"], it["probability"], it["average given it (/h)"], it["standing"]) for it in found] == [
         (it["event"], it["probability"], it["given"], it["standing"]) for it in data
     ]
-    assert (found[1]["interval"], found[1]["share never found"]) == (tiers, 0.01)
+    assert (found[2]["interval"], found[2]["share never found"]) == (tiers, 0.01)
     assert sheet["C2"].data_type == "s"
+
+
+def test_the_table_of_latent_failures_fits_a_terminal(on, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("COLUMNS", "100")
+    page = re.sub(r"\x1b\[[\d;]*m", "", on(PITCH, "explain", "conditions.runaway.significant_latent"))
+    assert "monitor.stuck" in page and max(map(len, page.splitlines())) <= 100
 
 
 def test_each_pair_with_a_latent_failure_is_listed_once(on):

@@ -43,7 +43,7 @@ def _condition(assessment: Assessment, results: Results) -> Html:
     risk = rendered(conditions_explain.risk(assessment, results, _ROOM))
     parts = [
         paragraph(stated(results, name).about),
-        paragraph(" ".join(conditions_explain.method(assessment)), "quiet"),
+        paragraph(" ".join(conditions_explain.method(assessment, results)), "quiet"),
         *rendered([*verdicts(results, [name]), *conditions_explain.rules(assessment, results, _ROOM)]),
         paragraph(f"What carries the risk of {name}:" * any(risk)),
         *risk,
