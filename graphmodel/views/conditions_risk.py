@@ -11,7 +11,6 @@ from graphmodel.views.page import Page, Table, Text
 from graphmodel.views.rows import events, in_all
 
 _MOST_DISSECTED, _URGENT, _FEW = 8, 5, 5
-_NONE_LARGER = "none is larger"
 ABOUT_SHARES = "Each set is taken alone, so the shares of the average over the life need not sum to 100 %."
 ABOUT_CRITICALITY = "Criticality is the share of the average that goes if the component never fails."
 
@@ -30,6 +29,10 @@ def summary(results: Results) -> Page:
 
 def _share(ratio: float) -> str:
     return "< 0.01 %" if 0 < ratio < 1e-4 else percent(ratio)
+
+
+def _largest(most: int, total: int, what: str) -> str:
+    return f"The {most:,} largest of {total:,} {what}; solve --json gives all." if total > most else ""
 
 
 def cut_sets(results: Results, name: str, most: int | None = None, heading: str = "Cut set") -> Table:
@@ -52,7 +55,7 @@ def criticality(results: Results, name: str, most: int) -> Table:
     found = results._at("conditions", name, "importance") or {}
     names = heapq.nlargest(most, found, key=lambda component: abs(found[component]["criticality"]))
     rows = [[component, _share(found[component]["criticality"])] for component in names]
-    return Table(["Component", "Criticality"], rows, footnote=page.more(len(found), most, "components", _NONE_LARGER))
+    return Table(["Component", "Criticality"], rows, footnote=_largest(most, len(found), "components"))
 
 
 def given(results: Results, name: str, most: int) -> Table:
@@ -62,5 +65,5 @@ def given(results: Results, name: str, most: int) -> Table:
         for event in heapq.nlargest(most, found, key=found.__getitem__)
     ]
     about = "The average with that event there on every flight, which is what --failed gives."
-    footnote = f"{about} {page.more(len(found), most, 'events', _NONE_LARGER)}".rstrip()
+    footnote = f"{about} {_largest(most, len(found), 'events')}".rstrip()
     return Table(["Given", f"Average {unit(results, name)}", f"Limit of {figure(limit)}"], rows, footnote=footnote)

@@ -84,8 +84,9 @@ def _of_conditions(analysis: "SystemAnalysis", path: str, selected: Results, lat
     names, keys = dict.fromkeys(it.name for it in requests), {it.measure.path.partition(".")[0] for it in requests}
     results, key = solve(analysis, [f"conditions.{name}" for name in names]), keys.pop() if len(keys) == 1 else None
     rows, body = list(islice(selected._rows(), 2)), Page()
-    if len(rows) == 1 and rows[0].measure.path != "cut_sets.top":
-        body += [Text([f"{rows[0].path} = {value_of(selected, rows[0])}"], "headline"), Text([rows[0].measure.about])]
+    if len(rows) == 1:
+        lines = [] if rows[0].measure.path == "cut_sets.top" else [f"{rows[0].path} = {value_of(selected, rows[0])}"]
+        body += [Text(lines, "headline"), Text([rows[0].measure.about])]
     for name in names:
         body += explain(analysis.assessment(name), results, selected, key)
     return _Explained(path, results, [*body, *_formula(analysis, (), latex)])
