@@ -266,6 +266,7 @@ def test_a_block_that_holds_an_aged_unit_is_not_called_new(on):
     page = on(PITCH, "solve")
     assert "from the ages given" in rows(page, "all:")[0][0]
     assert "from new" in rows(page, "passive:")[0][0]
+    assert "a component's MTTF is that of a new unit" in page
 
 
 @pytest.mark.parametrize(
@@ -343,6 +344,7 @@ def test_the_report_holds_the_findings_and_every_new_input(on):
         "when.takeoff|passive",
         "flight.hours_per_day|10 h",
         "limits.residual_risk|1e-5 /h",
-        "From the ages given, no repair",
+        "From the ages given, no repair|Unreliability",
+        "From new, no repair|Mean time to failure|",
     ):
         assert words in text

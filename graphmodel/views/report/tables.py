@@ -52,9 +52,12 @@ def by_level(results: Results) -> Html:
 
 def _of(results: Results, scope: str, names: list[str]) -> Html:
     system = results._model._defined_as(System)
-    from_new = with_ages("From new" if system.has_built_in_repair else "From new, no repair", system, *names)
-    titles = dict.fromkeys(_MISSION, from_new) | _OTHER_TITLES
-    groups: dict[str, list[Row]] = {title: [] for title in (from_new, _LONG_RUN, *titles.values())}
+    from_new = "From new" if system.has_built_in_repair else "From new, no repair"
+    start = with_ages(from_new, system, *names)
+    titles = dict.fromkeys(_MISSION, start) | _OTHER_TITLES
+    if scope == "components":
+        titles["mttf"] = from_new  # a component's is that of a new unit, whatever its age
+    groups: dict[str, list[Row]] = {title: [] for title in (start, titles["mttf"], _LONG_RUN, *titles.values())}
     for name in names[:_MOST_ROWS]:
         for key in (key for key in results._at(scope, name) if key not in _ELSEWHERE):
             row = results._row(scope, name, key)

@@ -115,6 +115,8 @@ def _hierarchy(results: Results, system: System, tops: list[str]) -> Table:
     )
     if any(name in system.standby_places for name, _ in outline[: page.MOST_ROWS]):
         shared += "The row of a unit in standby is for it alone, running all the time. "
+    if any(system.components[name].age for name in system.components_in(*names)):
+        shared += "Figures count from the ages given, but a component's MTTF is that of a new unit. "
     rest = page.more(total, len(rows), "components and blocks")
     return Table(["", *(_COLUMNS[key] for key in keys)], rows, footnote=(shared + rest).strip())
 
