@@ -1,0 +1,68 @@
+"""`--each-failed` takes short ways. Each must give what a model with that unit failed gives."""
+
+import random
+
+import pytest
+
+import graphmodel as gm
+from graphmodel.analyses.kinds import analyse
+from graphmodel.analyses.system.conditions.unit_out import with_each_failed
+from graphmodel.studies.dispatch import each_failed
+from tests.support import close, model
+
+
+def random_aircraft(seed):
+    chance, components, blocks = random.Random(seed), {}, {}
+    for i in range(9):
+        keys = chance.choice(
+            [{}, {}, {"check": {"every": chance.choice([20, 400])}}, {"check": "never"}, {"deferred": 8}]
+        )
+        components[f"u{i}"] = {"failure_rate": 10 ** chance.uniform(-7, -4.5), **keys}
+    components |= {"twin": {"like": "u0"}, "ice": {"failure_probability": 0.01, "external": True}}
+    components["u8"] |= {"modes": {"open": 1, "shut": {"share": 2, "check": "never"}}}
+    members = [*components, *["u8.shut"] * (seed % 2)]
+    for i in range(9):
+        inputs = chance.sample(members, 3)
+        blocks[f"b{i}"] = chance.choice([{"and": inputs[:2]}, {"or": inputs}, {"k_of_n": {"k": 2, "of": inputs}}])
+        members += [f"b{i}"] * (i < 8)
+    return {
+        "kind": "system",
+        "flight": {"duration": 2, "life": 900},
+        "components": components,
+        "blocks": blocks,
+        "common_causes": {"heat": {"members": ["u0", "twin"], "beta": 0.05}},
+        "conditions": {
+            f"c{i}": {"when": f"b{8 - i}", "severity": severity, "limit": 10 ** chance.uniform(-9, -4)}
+            for i, severity in enumerate(["catastrophic", "hazardous", "catastrophic", "major"])
+        },
+        "requirements": ["conditions.c0.worst_per_flight_hour < 1e-6"] * (seed % 3 == 0),
+    }
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_each_row_is_the_verification_with_that_unit_failed(seed):
+    data = random_aircraft(seed)
+    dispatches = list(each_failed(analyse(model(**data))))
+    assert len(dispatches) >= 10
+    for unit, _, found, _ in dispatches:
+        expected = gm.verify(model(**data, set={f"components.{unit}.state": "failed"}))
+        assert (found.verdicts, found.requirements) == (expected.verdicts, expected.requirements)
+        details = ("importance", "given", "latent_pairs", "significant_latent")
+        paths = [path for path in expected.results if path.split(".")[2] not in details]
+        assert sorted(found.results) == sorted(paths)
+        for path in paths:
+            value = expected.results[path]
+            assert found.results[path] == (close(value, 1e-9) if isinstance(value, float) else value), (unit, path)
+
+
+def test_units_in_series_are_solved_once():
+    lanes = {lane: {"or": [f"{lane}{i}" for i in range(3)]} for lane in "ab"}
+    system = model(
+        kind="system",
+        flight={"duration": 1, "life": 10},
+        components={unit: {"failure_rate": 1e-5} for lane in lanes.values() for unit in lane["or"]},
+        blocks=lanes | {"both": {"and": ["a", "b"]}},
+        conditions={"lost": {"when": "both", "severity": "major"}},
+    )
+    groups = [units for units, _ in with_each_failed(analyse(system).assessment("lost"))]
+    assert groups == [lane["or"] for lane in lanes.values()]
