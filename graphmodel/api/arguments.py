@@ -13,6 +13,7 @@ from graphmodel.engines.chance import Values
 from graphmodel.errors import ModelError, suggest
 from graphmodel.model.document import Document, Path, plain
 from graphmodel.model.fields import TIME
+from graphmodel.model.flight_units import SPANS
 from graphmodel.model.model import Model
 
 if TYPE_CHECKING:
@@ -111,13 +112,14 @@ def as_paths(only: object) -> list[str]:
     return list(map(str, paths))
 
 
-def as_times(time: object) -> Values:
+def as_times(time: object, model: Model | None = None) -> Values:
     """A float for one time and an array for several, in hours. A time may have a unit, as in a file."""
+    spans = {span: model._quantities[span] for span in SPANS if model and span in model._quantities}
     try:
         given = np.asarray(time)
         if given.dtype.kind not in "iuf" or not (np.isfinite(given) & (given >= 0)).all():
             each = [
-                TIME.read(plain(value), {})
+                TIME.read(plain(value), spans)
                 for value in (given if given.dtype.kind in "mM" else np.asarray(time, object)).flat
             ]
             given = np.reshape(each, given.shape)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Generic, TypeVar, overload
 
 import networkx as nx
@@ -14,10 +15,11 @@ from graphmodel.errors import ModelError, listing, suggest
 from graphmodel.formats.graphs import imported, key_rules
 from graphmodel.formats.graphs.draft import is_several
 from graphmodel.model.components import LAWS, Component
+from graphmodel.model.conditions import Flight
 from graphmodel.notes import Notes, WarningRecord
 
 _Figure = TypeVar("_Figure", float, Floats)
-_OF_FAILING = (*key_rules.FAILS, "quantity")
+_OF_FAILING = (*key_rules.FAILS, "quantity", "age")
 _OWN_WORDS = ("about", "source", "link", "human")  # keys that the caller may use in another sense
 _OF_A_UNIT = tuple(key for key in Component.model_fields if key not in _OWN_WORDS)
 
@@ -57,7 +59,7 @@ def two_terminal(
     graph : networkx graph
         Directed or not. A node or an edge fails if it carries a law, such as `failure_probability` or `mtbf`,
         and is perfect otherwise. Parallel edges each count. Other attributes are not used, and one that looks as if
-        it would change a figure gets a warning.
+        it would change a figure gets a warning. An `age` counts only if it has a unit, as in ``"500 h"``.
     time : quantity or array of them, optional
         Needed where there are life laws. Default: the graph's `mission_time`.
 
@@ -131,11 +133,12 @@ def _as_system(
     def own(node: Hashable) -> Hashable:
         return _Own(str(node)) if node in graph else node
 
-    units = {node: unit for node, keys in graph.nodes.items() if (unit := _unit(keys, kept, f"node {node!r}", notes))}
+    as_unit = partial(_unit, kept=kept, parameters=graph.graph.get("parameters"), notes=notes)
+    units = {node: unit for node, keys in graph.nodes.items() if (unit := as_unit(keys, f"node {node!r}"))}
     network, perfect = nx.MultiDiGraph() if graph.is_directed() else nx.MultiGraph(), []
     network.add_nodes_from(graph)
     for *ends, keys in graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True):
-        if unit := _unit(keys, kept, f"edge {ends[0]!r} - {ends[1]!r}", notes):
+        if unit := as_unit(keys, f"edge {ends[0]!r} - {ends[1]!r}"):
             units[edge := own(tuple(ends))] = unit
             network.add_edge(*ends[:2], member=edge)
         else:
@@ -151,11 +154,19 @@ def _as_system(
     target, terminals = targets if is_list else targets[0], {source, *targets}
     junctions = [node for node in graph if node not in units and node not in terminals]
     given = {key: graph.graph[key] for key in ("mission_time", "parameters") if key in graph.graph}
+    if _is_a_flight(flight := graph.graph.get("flight")):
+        given["flight"] = flight
     system = nx.DiGraph(kind="system", **given)
     system.add_node(own("network"), gate="network", network=network, source=source, target=target, junctions=junctions)
     system.add_nodes_from(units.items())
     system.add_edges_from((own("network"), unit) for unit in units if unit not in graph or network.degree(unit))
     return system, perfect if len(perfect) < graph.number_of_edges() else []
+
+
+def _is_a_flight(given: object) -> bool:
+    """Rather than the caller's own attribute, such as a flight number."""
+    keys = set(given) if isinstance(given, Mapping) else set()
+    return keys <= Flight.model_fields.keys() and not keys.isdisjoint(("duration", "phases"))
 
 
 @dataclass(frozen=True)
@@ -168,14 +179,22 @@ class _Own:
         return self.name
 
 
-def _unit(given: Mapping[Any, Any], kept: tuple[str, ...], place: str, notes: Notes) -> dict[str, Any]:
+def _unit(
+    given: Mapping[Any, Any], place: str, kept: tuple[str, ...], parameters: object, notes: Notes
+) -> dict[str, Any]:
     """The attributes that say how something fails. A law under another name would make it perfect, so it is refused."""
     keys = {str(key): value for key, value in given.items()}
     for key in key_rules.misfits(keys) if not key_rules.EVERYDAY.isdisjoint(keys) else ():
         if key in kept and (key not in LAWS or key_rules.has_any(keys, key_rules.FAILS - {key})):
             key_rules.warn_unused(notes, key)
             keys = {name: value for name, value in keys.items() if name != key}
-    fails = not key_rules.FAILS.isdisjoint(map(key_rules.head, keys))
+    # In a graph that was made for other ends, a bare `age` may as well be in years.
+    foreign = key_rules.not_of_service(keys, parameters, needs_unit=True)
+    key_rules.warn_unused(notes, *(key for key in foreign if key_rules.head(key) in kept))
+    keys = {key: value for key, value in keys.items() if key not in foreign}
+    if is_rated := key_rules.has_rated_modes(keys):
+        kept = (*kept, "modes")
+    fails = is_rated or not key_rules.FAILS.isdisjoint(map(key_rules.head, keys))
     for key, value in keys.items():
         if key_rules.head(key) in Component.model_fields:
             continue

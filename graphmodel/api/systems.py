@@ -25,7 +25,7 @@ def unreliability(system: ModelLike, block: Hashable | None = None, time: Quanti
 @overload
 def unreliability(system: ModelLike, block: Hashable | None = None, time: ArrayLike = ...) -> Floats: ...
 def unreliability(system: ModelLike, block: Hashable | None = None, time: object = None) -> float | Floats:
-    """The chance that a block or a component has failed by `time`, from new and with no repair.
+    """The chance that a block or a component has failed by `time`, from new or from its `age`, with no repair.
 
     Parameters
     ----------
@@ -294,7 +294,7 @@ def _number(value: Chance | float) -> float:
 
 def chance_of_failure(analysis: SystemAnalysis, name: str, time: object) -> Chance:
     """A component's own results take its whole law, whatever groups it is in."""
-    item, times = analysis.item(name), None if time is None else as_times(time)
+    item, times = analysis.item(name), None if time is None else as_times(time, analysis.model)
     chance = item.failed_in_mission if times is None else item.failed_at(times)
     if isinstance(times, np.ndarray):
         return Chance(*(np.broadcast_to(value, times.shape).copy() for value in chance))
@@ -308,7 +308,7 @@ def block_of(
     """The block that a caller means, with `time` as the mission time."""
     model = as_model(system, "system")
     if time is not None:
-        if np.ndim(hours := as_times(time)):
+        if np.ndim(hours := as_times(time, model)):
             raise ModelError("time: this function takes one time, not an array.")
         model = Model(replace(model._document, data=model._document.data | {"mission_time": hours}))
     analysis = _analysis(_with_mode(model, block) if isinstance(block, str) else model)

@@ -23,6 +23,7 @@ from graphmodel.model.blocks import GATES
 from graphmodel.model.document import Document, Path, dotted
 from graphmodel.model.edits import input_path, with_value
 from graphmodel.model.expressions import Expression
+from graphmodel.model.flight_units import SPANS
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
 from graphmodel.notes import Notes
@@ -66,13 +67,15 @@ def position(document: Document, path: Path) -> str:
 
 
 _NAMES = ("like", "link", "members", "of", "edges", "target", "junctions", *GATES)
-_TEXT = ("about", "source", "level", "state", "by", "human", "external", "directed", "no_law", "not_read")
+_TEXT = ("about", "source", "level", "state", "by", "check", "no_law", "not_read")
+_YES_OR_NO = ("human", "external", "directed", "renewed")
 
 
 class Renaming:
     def __init__(self, model: Model, block: str, shared: Collection[str]) -> None:
         self._block, self._shared, self._parameters = block, shared, model.parameters
         self._modes = model._defined_as(System).modes_named
+        self.spans: set[str] = set()  # those that the entries so far count in
 
     def name(self, name: Any) -> str:
         if name in self._modes:
@@ -81,14 +84,17 @@ class Renaming:
 
     def entry(self, written: Any, key: str = "", within: str = "") -> Any:
         """`written` is valid, so it is only a few levels deep. `key` holds it, and `within` holds that."""
-        chosen_by_user = within in ("modes", "failure_rate")  # a mode or a phase may be called anything
         if isinstance(written, dict):
-            return {each: self.entry(value, each, key) for each, value in written.items()}
+            are_keys = key not in ("modes", "failure_rate")  # a mode or a phase may be called anything
+            return {each: self.entry(value, each if are_keys else "", key) for each, value in written.items()}
         if isinstance(written, list):
             return [self.entry(each, key, within) for each in written]
-        if not chosen_by_user and (key in _NAMES or (key, within) == ("source", "network")):
+        if key in _NAMES or (key, within) == ("source", "network"):
             return self.name(str(written))
-        if not isinstance(written, str) or (not chosen_by_user and (key in _TEXT or key == "check")) or not written:
+        if not isinstance(written, str) or key in _TEXT or key in _YES_OR_NO or not written:
+            return written
+        if spans := set(quantities.needs(written, self._parameters)).intersection(SPANS):
+            self.spans |= spans
             return written
         parsed = quantities.parse(written, self._parameters)
         return parsed.renamed(self.name) if isinstance(parsed, Expression) else written
@@ -186,6 +192,10 @@ def add_copy(sheet: Sheet, block: str, model: Model) -> list[str]:
     top = renaming.name(_top(sheet, place, entry.get("block"), model._defined_as(System)))
     sheet.section("blocks")[block] = {key: entry[key] for key in entry if key not in _OWN_KEYS} | {"series": [top]}
     sheet.notes.extend(inner.notes)
+    for span in sorted(renaming.spans):
+        what, hours = span.strip("`"), model._quantities[span].value
+        text = f"A copy of '{entry['use']}' counts in this model's {what}s, not in its own of {hours:g} flight hours."
+        sheet.notes.add("not_copied", dotted(place), text)
     if behind := [key for key in _LEFT_BEHIND if inner.data.get(key) and not sheet.data.get(key)]:
         text = f"A copy of '{entry['use']}' does not bring its {listing(behind)}. State them in this model."
         sheet.notes.add("not_copied", dotted(place), text)
@@ -326,15 +336,27 @@ def _with_parts(document: Document, later: Collection[str]) -> Document:
     except ModelError as error:
         raise _reached(error, position(document, ("parts",)) if document.file else "") from None
     rows, own = table.data["components"], sheet.section("components")
+    for path in table.lines:  # what is not among them shares the row of what holds it
+        sheet.credit(path, None, table, path)
     for name, row in rows.items():
-        sheet.credit(("components", name), None, table, ("components", name))  # its keys share its row
         for key in own[name] if isinstance(own.get(name), dict) else ():
             for rival in reading.rivals(row, key):  # the model's law takes the place of the table's
                 del row[rival]
-            sheet.credit(("components", name, key), None, document, ("components", name, key))
+        for path in _stated(("components", name), own.get(name), row):
+            sheet.credit(path, None, document, path)
     sheet.data["components"] = _merged(rows, own)
     sheet.notes.extend(table.notes)
     return sheet.document()
+
+
+def _stated(path: Path, entry: object, row: object) -> Iterator[Path]:
+    """The places at which the model's own entry adds to a row, or wins over it. A row is a few levels deep."""
+    if isinstance(entry, dict) and isinstance(row, dict):
+        for key, value in entry.items():
+            if isinstance(value, dict) and isinstance(row.get(key), dict):
+                yield from _stated((*path, key), value, row[key])
+            else:
+                yield (*path, key)
 
 
 def _merged(row: Any, entry: Any) -> Any:

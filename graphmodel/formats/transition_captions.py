@@ -95,7 +95,7 @@ def read(lines: list[tuple[int, str]]) -> Caption:
             if not (is_plain and mention.written == "%"):
                 _sort(mention, number, is_plain, found)
         events = (match[1] for match in _PER_EVENT.finditer(text))
-        found.periods.extend(Period(words, number, None) for words in events if not scales.unit(words))
+        found.periods.extend(Period(words, number, None) for words in events if not scales.in_hours(words))
     return found._replace(is_percent=is_percent)
 
 
@@ -104,7 +104,7 @@ def _sort(mention: Mention, line: int, is_plain: bool, found: Caption) -> None:
     if unit.size == 1 and (unit.dimension is not Dimension.RATE or not is_plain):
         return
     is_read = unit.dimension in (None, Dimension.RATE) and not unit.is_doubtful
-    hours = float(1 / (unit.size * (100 if "%" in mention.written else 1))) if is_read else None
+    hours = float(1 / (unit.factor * (100 if "%" in mention.written else 1))) if is_read else None
     is_scale = not unit.dimension or not re.search(r"(?i)per|/|\^-1|^p", mention.spelling) or mention.written[0] in "x*"
     period = Period(mention.written, line, hours, mention.spelling, is_scale)
     is_for_some = mention.is_about("repair") and not mention.is_about("failure") and unit.size != 1

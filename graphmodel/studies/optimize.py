@@ -150,7 +150,8 @@ def optimize(
     model: Model, vary: Mapping[str, Any], goal: str, sign: int, options: Options, machines: Machines
 ) -> Optimum:
     """`sign` is 1 to minimize `goal` and -1 to maximize it."""
-    varied = [variables.between(name, given) for name, given in vary.items()]
+    scales = variables.Scales(model, vary)
+    varied = [variables.between(name, given, scales) for name, given in vary.items()]
     variables.check_distinct(model, vary)
     job = Job.of(model, [] if goal in vary or goal in model.parameters else [goal], options, verifies=True)
     with running(job, machines) as runner:

@@ -84,7 +84,7 @@ class Sweep(Noted):
 
 
 def sweep(model: Model, vary: Mapping[str, Any], only: Sequence[str], options: Options, machines: Machines) -> Sweep:
-    varied = _grids(vary)
+    varied = _grids(vary, variables.Scales(model, vary))
     variables.check_distinct(model, vary)
     notes = variables.comma_notes(model, vary)
     if REASON in vary:
@@ -99,11 +99,11 @@ def sweep(model: Model, vary: Mapping[str, Any], only: Sequence[str], options: O
     return found
 
 
-def _grids(vary: Mapping[str, Any]) -> list[Variable]:
+def _grids(vary: Mapping[str, Any], scales: variables.Scales) -> list[Variable]:
     """The size is checked after each, since even one long grid takes a second to lay out."""
     varied = []
     for name, given in vary.items():
-        varied.append(variables.grid(name, given))
+        varied.append(variables.grid(name, given, scales))
         try:
             variables.check_size(math.prod(len(variable.values) for variable in varied))
         except ModelError as error:

@@ -17,7 +17,8 @@ from graphmodel.engines import variance_shares
 from graphmodel.engines.chance import Floats
 from graphmodel.errors import ModelError
 from graphmodel.model import ordering
-from graphmodel.model.common import Spread, names_in
+from graphmodel.model.common import Spread
+from graphmodel.model.flight_units import SPANS
 from graphmodel.model.model import Model
 from graphmodel.notes import LEFT_OUT
 from graphmodel.studies import variables
@@ -32,14 +33,14 @@ if TYPE_CHECKING:
 def centred(model: Model) -> Model:
     """The model with each uncertain parameter as a plain number, which a sample can replace."""
     entries = model._document.data["parameters"]
-    needs = {name: names_in(entry, entries) for name, entry in entries.items()}
-    varying = set[str]()
+    needs, varying = variables.dependencies(model), set[str]()
     for name in ordering.dependencies_first(needs)[0]:
         if name in model._spreads and (others := varying.intersection(needs[name])):
             remedy = "Give the uncertainty to a factor of its own, and multiply."
-            raise model._document.error(
-                ("parameters", name), f"is uncertain, and so is '{min(others)}' in it. {remedy}"
+            other = (
+                f"the {min(others).strip('`')} that it counts in" if min(others) in SPANS else f"'{min(others)}' in it"
             )
+            raise model._document.error(("parameters", name), f"is uncertain, and so is {other}. {remedy}")
         if name in model._spreads or varying.intersection(needs[name]):
             varying.add(name)
     for name, spread in model._spreads.items():

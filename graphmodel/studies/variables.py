@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,15 +12,17 @@ import numpy as np
 from graphmodel import limits
 from graphmodel.analyses.measures import Options
 from graphmodel.errors import ModelError
-from graphmodel.model import quantities, units
+from graphmodel.model import ordering, quantities, units
 from graphmodel.model.document import plain
 from graphmodel.model.edits import input_path
+from graphmodel.model.flight_units import DAY, FLIGHT, SPANS, flight_unit
 from graphmodel.model.model import Model
 from graphmodel.model.units import BASE_UNITS, Dimension, Quantity
 from graphmodel.notes import Notes
 from graphmodel.studies.points import Job, Point
 
 _MOST_TRIED = 8
+_SPANS_SET_BY = {"": SPANS, "duration": (FLIGHT,), "phases": (FLIGHT,), "hours_per_day": (DAY,)}
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,43 @@ class Variable:
         return f"{value!r} {unit}" if unit and isinstance(value, float) else value
 
 
-def grid(name: str, given: Any) -> Variable:
+def dependencies(model: Model) -> dict[str, list[str]]:
+    """What each parameter is worked out from. The flight and the calendar day count as parameters here."""
+    data = model._document.data
+    entries, flight = data.get("parameters") or {}, data.get("flight") or {}
+    terms = {name: [entry.get("value") if isinstance(entry, dict) else entry] for name, entry in entries.items()}
+    terms[FLIGHT] = [flight.get("duration"), *(flight.get("phases") or {}).values()]
+    terms[DAY] = [flight.get("hours_per_day")]
+    return {name: [need for term in terms[name] for need in quantities.needs(term, entries)] for name in terms}
+
+
+class Scales:
+    """Reads the values of variables. Flights and calendar time are put in hours, if the study keeps their lengths."""
+
+    def __init__(self, model: Model, varied: Iterable[str]) -> None:
+        self._names, self._moved = model.parameters, set[str]()
+        self._spans = {span: model._quantities[span] for span in SPANS if span in model._quantities}
+        for name in varied:
+            with suppress(ValueError):  # an unknown name is refused later, with its file
+                section, key, *_ = *input_path(model._document.data, name, 0), ""
+                if section == "parameters":
+                    self._moved.add(str(key))
+                elif section == "flight":
+                    self._moved.update(_SPANS_SET_BY.get(str(key), ()))
+        needs = dependencies(model)
+        for name in ordering.dependencies_first(needs)[0]:
+            if self._moved.intersection(needs[name]):
+                self._moved.add(name)
+
+    def read(self, written: object) -> Quantity:
+        """Raises ValueError."""
+        needs = quantities.needs(written, self._names)
+        if self._moved.intersection(needs, SPANS):
+            raise ValueError(f"'{written}' has no one value in hours, since the flight varies too. Give hours.")
+        return quantities.read(written, self._spans if set(needs) <= set(SPANS) else {})
+
+
+def grid(name: str, given: Any, scales: Scales) -> Variable:
     if isinstance(given, str) and ".." in given:
         ends, *rest = (part.strip() for part in given.split(":"))
         if (
@@ -50,7 +89,7 @@ def grid(name: str, given: Any) -> Variable:
             raise ModelError(
                 f"cannot vary '{name}' over '{given}'. Write LOW..HIGH:N or LOW..HIGH:N:log, with N 2 or more."
             )
-        span, count, is_log = between(name, ends), check_size(int(rest[0])), bool(rest[1:])
+        span, count, is_log = between(name, ends, scales), check_size(int(rest[0])), bool(rest[1:])
         if is_log and span.values[0] <= 0:
             raise ModelError(f"cannot vary '{name}' over '{given}'. A log grid must start above 0.")
         values = (np.geomspace if is_log else np.linspace)(span.values[0], span.values[1], count)
@@ -60,12 +99,12 @@ def grid(name: str, given: Any) -> Variable:
         raise ModelError(f"cannot vary '{name}' over no values. Give some.")
     if isinstance(given, str):
         entries = _with_one_unit([entry.strip() for entry in entries])
-    read = [_quantity_or_word(plain(entry)) for entry in entries]
+    read = [_quantity_or_word(plain(entry), scales) for entry in entries]
     dimension = _one_dimension(name, [each for each in read if isinstance(each, Quantity)])
     return Variable(name, [each.value if isinstance(each, Quantity) else each for each in read], dimension)
 
 
-def between(name: str, given: Any) -> Variable:
+def between(name: str, given: Any, scales: Scales) -> Variable:
     """The two ends of `LOW..HIGH` or of a pair. In `10..90 min`, the unit is that of both."""
     try:
         low, high = (
@@ -74,7 +113,7 @@ def between(name: str, given: Any) -> Variable:
     except (ValueError, TypeError):
         raise ModelError(f"cannot vary '{name}' over {given!r}. Give its two ends, as LOW..HIGH.") from None
     try:
-        ends = [quantities.read(end, {}) for end in (low, high)]
+        ends = [scales.read(end) for end in (low, high)]
     except ValueError as error:
         raise ModelError(f"cannot vary '{name}' over {given!r}: {error}") from None
     if not ends[0].value < ends[1].value or math.isinf(ends[1].value - ends[0].value):
@@ -128,15 +167,15 @@ def _with_one_unit(entries: list[str]) -> list[str]:
     """In `1,2,5 fpmh` the unit is that of all, if none of the others has its own."""
     *others, last = entries
     unit = last[number.end() :] if (number := units.NUMBER.match(last)) else ""
-    is_for_all = units.unit(unit) and all(map(units.NUMBER.fullmatch, others))
+    is_for_all = (units.unit(unit) or flight_unit(unit)) and all(map(units.NUMBER.fullmatch, others))
     return [*(entry + unit for entry in others), last] if is_for_all else entries
 
 
-def _quantity_or_word(entry: Any) -> Any:
+def _quantity_or_word(entry: Any, scales: Scales) -> Any:
     if isinstance(entry, str) and re.fullmatch(r"0[0-9]+", entry):
         return entry  # as a number it would be spelt otherwise, and it may be a name: the state 01 is not the state 1
     try:
-        return quantities.read(entry, {})
+        return scales.read(entry)
     except ValueError:
         return entry.strip() if isinstance(entry, str) else entry  # the model says if it means nothing
 

@@ -18,6 +18,7 @@ from graphmodel.errors import ModelError
 from graphmodel.model import expressions, ordering, quantities
 from graphmodel.model.edits import input_path
 from graphmodel.model.expressions import Expression
+from graphmodel.model.flight_units import SPANS
 from graphmodel.studies.points import Job, Outcome, Point
 
 _FEWEST = 16  # points, below which this is not worth setting up
@@ -112,7 +113,9 @@ class _Columns:
             raise _NotServedError
 
     def _parse(self, written: Any) -> Expression | None:
-        parsed = quantities.parse(written, self._values) if isinstance(written, str) else None
+        """A value in flights is as fixed as one in hours, since a study that changes the flight is not served."""
+        names = set(quantities.needs(written, self._values)).difference(SPANS)
+        parsed = quantities.parse(written, self._values) if names else None
         return parsed if isinstance(parsed, Expression) else None
 
     def _read(self, path: tuple[str, ...], written: Any, least: float, most: float) -> Floats | None:
@@ -126,6 +129,8 @@ class _Columns:
 
     def _law(self, name: str) -> tuple[str, Floats] | None:
         system, giver = self._analysis.system, name
+        if system.components[name].state and system.components[name].modes:
+            raise _NotServedError  # its rate may be the sum of its modes', which is written nowhere
         key = next((key for key in _RANGES if getattr(system.components[name], key) is not None), None)
         while key and key not in self._data["components"][giver]:
             giver = str(system.components[giver].like)

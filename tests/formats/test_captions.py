@@ -60,7 +60,7 @@ def test_a_plain_statement_is_applied(kind, caption, hours):
     "words", ["per flight", "per cycle", "per landing", "in ppm", "in %", "per 106 h", "per 10E6 h", "in millionths"]
 )
 def test_a_unit_that_cannot_be_applied_is_refused_by_name(kind, words):
-    with pytest.raises(gm.ModelError, match=f"'{words.removeprefix('in ')}'"):
+    with pytest.raises(gm.ModelError, match=f"{words.removeprefix('in ')}'"):
         under(f"Failure rates {words}", kind)
 
 
@@ -135,7 +135,7 @@ def test_a_list_with_an_unknown_member_gets_a_warning():
 
 
 def test_a_life_in_cycles_is_refused_but_a_chance_per_demand_is_not():
-    with pytest.raises(gm.ModelError, match="'cycles'"):
+    with pytest.raises(gm.ModelError, match="'9 cycles' counts flights"):
         parts("MTBF in cycles|name,mtbf|a,9")
     assert not parts("Failure probability per demand|name,failure_probability|a,0.1").warnings
 

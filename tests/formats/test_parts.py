@@ -80,7 +80,7 @@ def test_a_number_with_one_reading_is_taken(text, cells, value):
         ("name,mtbf\na,1/5/24", "is a date"),
         ("name,mtbf (h)\na,5 min", "another unit"),
         ("name,mtbf (min)\na,2*3", "not a number"),
-        ("name,mtbf (cycles)\na,5", "row 1, column B.*not a unit"),
+        ("name,mtbf (landings)\na,5", "row 1, column B.*not a unit"),
         ("name,mtbf,mttr\na,20,5,", "row 2.*4 cells"),
         ("name,mtbf,mttr\na,20", "row 2.*only 2"),
         ("name,mtbf\na,1\n\na,2", "row 4.*in row 2 too"),
@@ -218,7 +218,7 @@ def test_a_unit_in_a_format_or_a_raised_exponent_is_applied(book, title, cell, s
 @pytest.mark.parametrize(
     ("title", "cell", "style", "cause"),
     [
-        ("mttr", 30, '0 "cycles"', "cycles"),
+        ("mttr", 30, '0 "landings"', "landings"),
         ("mttr", 30, '0 "k"', '0 "k"'),
         ("mttr", 30, '[<60]0 "min";0 "h"', "not understood"),
         ("mttr (h)", 30, '0 "min."', "another unit"),

@@ -427,7 +427,7 @@ def test_a_part_with_no_values_gets_a_warning(solve, rows, warned):
         *((title, "'Qty'") for title in ("No. of units", "No. off", "Units", "Number", "Amount", "Installed")),
         *(("Multiplicity", "'Qty'"), ("Repair time (h)", "'mttr'"), ("MDT", "'mttr'"), ("μ", "'repair_rate'")),
         *(
-            ("Mode", "'modes.open'"),
+            ("Mode", ""),
             ("Age", "as new"),
             ("Multiplier", "scale"),
             ("Qty in stock", ""),

@@ -87,6 +87,12 @@ def read_parts(content, folder):
     return read_files({"m.yaml": WITH_PARTS % b"p.csv", "p.csv": content}, folder)
 
 
+def read_modes(content, folder):
+    flight = b"parameters: {task: 250 FC}\nflight: {duration: 2 h, life: 400 h, hours_per_day: 8 h}\n"
+    condition = b"conditions: {lost: {when: monitor.stuck, severity: major}}\n"
+    return read_files({"m.yaml": WITH_PARTS % b"p.csv" + flight + condition, "p.csv": content}, folder)
+
+
 def read_sheet(content, folder):
     """A workbook with this XML as its sheet, or these bytes if they are an archive already."""
     packed = content if content.startswith(b"PK") else workbook_with(content)
@@ -136,7 +142,8 @@ TARGETS = {
     "expressions": Target(read_quantity, lambda: [b"2*10^-3 + max(a, 1, zero)", b"-exp(-`a`)/sqrt(h) ** log(a)"]),
     "yaml": Target(as_files("m.yaml"), model_files),
     "json": Target(as_files("m.json"), lambda: [*converted("m.json")]),
-    "parts": Target(read_parts, partial(stored, "parts.csv", "lives.csv")),
+    "parts": Target(read_parts, partial(stored, "parts.csv", "lives.csv", "shares.csv")),
+    "modes": Target(read_modes, partial(stored, "modes.csv", "shares.csv")),
     "xlsx": Target(read_sheet, lambda: [*stored("sheet.xml"), workbook_with(*stored("sheet.xml"))]),
     "transitions": Target(as_files("m.csv"), partial(stored, "rates.csv", "steps.csv")),
     "open_psa": Target(as_files("m.xml"), partial(stored, "gates.xml", "laws.xml")),

@@ -17,6 +17,7 @@ from graphmodel.formats.graphs.key_rules import (
     gate_named,
     has_any,
     head,
+    long_standing,
     nested,
     quantity,
     warn_unused,
@@ -152,7 +153,7 @@ def _check_node(sketch: Sketch, node: Item) -> None:
         sketch.refuse(node, f"its label is '{label}', but its gate is '{gate}'. Make them agree.")
     for key in re.findall(r"\b(\w++) ?=", label):
         is_restated = key in (*EVERYDAY, "mttf") and has_any(node.keys, FAILS)  # `labels` compares it with the law
-        if key in Component.model_fields and not has_any(node.keys, (key,)) and not is_restated:
+        if key in long_standing(Component.model_fields) and not has_any(node.keys, (key,)) and not is_restated:
             sketch.refuse(node, f"its label gives '{key}', but a label is not read. Make that an attribute.")
 
 

@@ -111,13 +111,19 @@ def keep_meant(sketch: Sketch, kind: Kind, *, is_diagram: bool) -> None:
         for key in list(key_rules.misfits(item.keys)) if sketch.foreign_keys and is_node and kind == "system" else ():
             if not _resembles_a_key(key) and item.keys.pop(key, None) is not None:
                 key_rules.warn_unused(sketch.notes, key)
+        if sketch.foreign_keys and is_node and kind == "system":
+            foreign = key_rules.not_of_service(item.keys, _parameters(sketch))
+            key_rules.warn_unused(sketch.notes, *foreign)
+            item.keys = {key: value for key, value in item.keys.items() if key not in foreign}
         for key in [key for key in item.keys if key not in own and key_rules.head(key) not in own]:
             value = item.keys.pop(key)
             if key_rules.is_for_drawing(key, of_a_unit=is_node and kind == "system"):
                 continue
             counts = key_rules.could_count(key, value, own)
             is_foreign = sketch.foreign_keys and not _resembles_a_key(key)
-            if not counts and (is_node or is_foreign):
+            if not counts and is_node and kind == "system" and key_rules.might_count(key, value):
+                key_rules.warn_unused(sketch.notes, key)
+            elif not counts and (is_node or is_foreign):
                 unused[key] = None
             elif is_foreign:
                 key_rules.warn_unused(sketch.notes, key)
@@ -129,10 +135,19 @@ def keep_meant(sketch: Sketch, kind: Kind, *, is_diagram: bool) -> None:
     key_rules.note_unused(sketch.notes, unused)
 
 
+def _parameters(sketch: Sketch) -> dict[str, object]:
+    """Those of a graph whose own attributes are unpacked already."""
+    keys = sketch.graph.keys
+    dotted = {key.split(".")[1]: value for key, value in keys.items() if key.startswith("parameters.")}
+    return dotted | (keys["parameters"] if isinstance(keys.get("parameters"), dict) else {})
+
+
 @cache
 def _resembles_a_key(key: str) -> bool:
     """As `mtr` and `MTBF (h)` do. To ignore one of those would change the results."""
-    every = {each for kind in KINDS for group in key_rules.known(kind) for each in group} - {"step"}
+    every = {each for kind in KINDS for group in key_rules.known(kind) for each in key_rules.long_standing(group)} - {
+        "step"
+    }
     every -= {*key_rules.EVERYDAY, "mttf"}  # `mttf` itself is near enough to `mttr`
     words = re.findall(r"[^\W_]+", key.casefold())
     return any(word in every for word in words) or bool(key_rules.plain_slips("_".join(words), every))

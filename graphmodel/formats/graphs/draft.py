@@ -62,9 +62,16 @@ class Draft:
         self, attributes: Mapping[Any, Any], own: tuple[str, ...], place: str, *, has_law: bool = True
     ) -> dict[str, Any]:
         """The keys `own` among the attributes of a node or a unit. Any other is for drawing, the user's, or refused."""
+        is_unit, parameters = "mtbf" in own, self.graph.graph.get("parameters")
+        if is_unit and (foreign := key_rules.not_of_service(attributes, parameters)):
+            for key in foreign:
+                if key_rules.could_count(key, attributes[key], own):
+                    self.refuse(place, f"'{key}' must be a time, on a component with a law. {key_rules.IF_YOUR_OWN}")
+            key_rules.warn_unused(self.notes, *foreign)
+            attributes = {key: value for key, value in attributes.items() if key not in foreign}
         if all(key in own and _is_as_it_stands(value) for key, value in attributes.items()):
             return dict(attributes)
-        kept, is_unit = {}, "mtbf" in own
+        kept = {}
         for key, value in ((str(key), value) for key, value in attributes.items() if value is not None):
             if key_rules.head(key) in own:
                 kept[key] = value
@@ -74,6 +81,8 @@ class Draft:
                 continue
             elif key_rules.could_count(key, value, own, has_law=has_law):
                 self.refuse(place, key_rules.complaint(key, own))
+            elif is_unit and key_rules.might_count(key, value):
+                key_rules.warn_unused(self.notes, key)
             else:
                 self._unused[key] = None
         return self.unflattened(kept, place)
@@ -141,7 +150,7 @@ def attributes(entry: BaseModel, *without: str) -> dict[str, Any]:
     """The keys that were given for a validated entry, with their values worked out."""
     given = entry.model_fields_set - {"parameters", "derived", "requirements", "format", *without}
     values = {name: getattr(entry, name) for name in type(entry).model_fields if name in given}
-    return {name: _as_data(value) for name, value in values.items()}
+    return {name: _as_data(value) for name, value in values.items() if value is not None}
 
 
 def _as_data(value: object) -> object:

@@ -1,7 +1,7 @@
 """Tells the attributes of a node apart: keys of the model, slips of those, and attributes of the user's own."""
 
 import re
-from collections.abc import Collection, Hashable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from functools import cache, lru_cache
 from typing import Any
 
@@ -15,7 +15,9 @@ from graphmodel.formats.tree import parse_json
 from graphmodel.model import advice, quantities, units
 from graphmodel.model.blocks import GATES
 from graphmodel.model.components import LAWS, Component
+from graphmodel.model.document import plain
 from graphmodel.model.fields import STATES, Described
+from graphmodel.model.flight_units import SPANS
 from graphmodel.model.model import Kind, form_of
 from graphmodel.model.process import State
 from graphmodel.model.units import Dimension, Quantity
@@ -28,6 +30,10 @@ _TEXT = {"kind", "name", "about", "source", "start", "like", "level", "mode", "u
 _TEXT |= {"no_law", "not_read"}
 # Where attributes of any name are passed over, a graph may have these in a meaning of its own.
 EVERYDAY = frozenset(("reliability", "quantity", "repair_rate", "no_law", "not_read"))
+# Graphs had attributes of these names, and of names like them, before they were keys.
+_OF_SERVICE = ("age", "deferred", "renewed")
+
+IF_YOUR_OWN = "If it is an attribute of your own, give it a name and a value that look like no figure of the model."
 
 _BLOCK = ("gate", "k", "level", "network", "switch_failure", "use", "set", "share", "block")
 _ELSEWHERE = ("mode", "model", "levels", "target", "K")  # on the node of a system, these are not for drawing
@@ -79,7 +85,15 @@ def head(key: object) -> str:
 
 
 def has_any(keys: Mapping[Any, Any], wanted: Collection[str]) -> bool:
-    return any(head(key) in wanted and value is not None for key, value in keys.items())
+    """The rates of modes count as a `failure_rate`, which is their sum."""
+    if any(head(key) in wanted and value is not None for key, value in keys.items()):
+        return True
+    return "failure_rate" in wanted and has_rated_modes(keys)
+
+
+def has_rated_modes(keys: Mapping[Any, Any]) -> bool:
+    """They may be a mapping, its text, or dotted keys."""
+    return any(head(key) == "modes" and "failure_rate" in f"{key} {value}" for key, value in keys.items())
 
 
 def quantity(written: Any) -> Quantity | None:
@@ -112,14 +126,43 @@ def could_count(key: str, value: Any, own: tuple[str, ...], *, has_law: bool = T
         return True
     is_figure = text is None or amount is not None or bool(_FIGURE.match(text))
     is_nested = isinstance(value, Mapping) or (text or "").startswith("{")
-    return (holds_term and (is_figure or not has_law)) or (is_nested and bool(slips(key, own)))
+    return (holds_term and (is_figure or not has_law)) or (is_nested and bool(slips(key, long_standing(own))))
+
+
+def long_standing(keys: Iterable[str]) -> tuple[str, ...]:
+    """Those of which a slip is refused."""
+    return tuple(key for key in keys if key not in _OF_SERVICE)
+
+
+def might_count(key: str, value: object) -> bool:
+    """Whether an attribute of a unit that is not refused still deserves a warning."""
+    is_in_flights = isinstance(value, str) and not set(quantities.needs(value, ())).isdisjoint(SPANS)
+    return is_in_flights or head(key) in _OF_SERVICE or bool(plain_slips(key, ("deferred", "deferral", "renewed")))
+
+
+def not_of_service(keys: Mapping[Any, Any], parameters: object, *, needs_unit: bool = False) -> list[str]:
+    """Those of `age`, `deferred` and `renewed` that cannot be the key of that name here, and so are the user's own."""
+    found = [key for key in keys if head(key) in _OF_SERVICE and keys[key] is not None]
+    if not found or "gate" in keys or not has_any(keys, FAILS):
+        return found
+    names = parameters if isinstance(parameters, Mapping) else {}
+    return [key for key in found if not _is_of_service(key, plain(keys[key]), names, needs_unit)]
+
+
+def _is_of_service(key: str, value: object, parameters: Collection[str], needs_unit: bool) -> bool:
+    if key not in ("age", "deferred"):
+        return key == "renewed" and str(value).casefold() in ("true", "false", "yes", "no", "on", "off", "1", "0")
+    if needs := quantities.needs(value, parameters):
+        return all(name in parameters or name in SPANS for name in needs)
+    time = None if re.fullmatch(r"\d+([-/])\d+\1\d+", str(value)) else quantity(value)  # a date is no subtraction
+    return bool(time and time.value >= 0 and (time.dimension is Dimension.TIME or not (time.dimension or needs_unit)))
 
 
 @lru_cache(maxsize=1024)
 def _looks(key: str, own: tuple[str, ...]) -> tuple[bool, bool, bool]:
     """Whether it is a slip of a key, whether it is made of terms of the trade, and whether it holds one."""
     words = words_of(key[:200])
-    bare = _without_units(words)
+    bare, own = _without_units(words), long_standing(own)
     is_slip = bare not in _NO_SLIPS and any(slips(each, own) or plain_slips(each, own) for each in (head(key), bare))
     terms = [bool(_TERM.fullmatch(word) or (len(word) > 3 and slips(word, LAWS))) for word in words]
     if len(words) > 1:  # the letters of `p/n` stand for no quantities
@@ -162,8 +205,7 @@ def as_a_law(key: str, *, has_law: bool) -> str | None:
 
 
 def complaint(key: str, own: Collection[str]) -> str:
-    remedy = "If it is an attribute of your own, give it a name and a value that look like no figure of the model."
-    return f"'{key}' is not a key here. {advice.on_key(head(key), own)} {remedy}"
+    return f"'{key}' is not a key here. {advice.on_key(head(key), own)} {IF_YOUR_OWN}"
 
 
 def note_unused(notes: Notes, keys: Collection[str]) -> None:

@@ -73,11 +73,21 @@ def _network_graph(network: Network, source_text: str) -> nx.Graph:
 
 
 def read_top(draft: Draft) -> None:
-    def when(member: Any) -> Any:
-        return member if isinstance(member, str) else draft.name(member)  # text may be NAME.MODE
+    def member(node: Any) -> str:
+        return node if isinstance(node, str) else draft.name(node)  # text may be NAME.MODE
+
+    def when(given: Any) -> Any:
+        return each_value(member)(given) if isinstance(given, Mapping) else member(given)
+
+    def accepted(given: Any) -> Any:
+        return {member(event): reason for event, reason in given.items()} if isinstance(given, Mapping) else given
 
     def entry(given: Any) -> Any:
-        return draft.keys(given, members=draft.names, when=when) if isinstance(given, Mapping) else given
+        return (
+            draft.keys(given, members=draft.names, when=when, accepted=accepted)
+            if isinstance(given, Mapping)
+            else given
+        )
 
     draft.data |= draft.keys(draft.graph.graph, common_causes=each_value(entry), conditions=each_value(entry))
     draft.fill(components={}, blocks={})

@@ -17,7 +17,7 @@ from graphmodel.formats.open_psa.source import MISSION_TIME
 from graphmodel.model.blocks import Block, Network
 from graphmodel.model.common import keys_given
 from graphmodel.model.common_causes import CommonCause
-from graphmodel.model.components import LAWS, Check, Component, PeriodicTest
+from graphmodel.model.components import LAWS, Check, Component, FailureMode, PeriodicTest
 from graphmodel.model.document import Document, Path
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
@@ -26,7 +26,7 @@ _COUNTING = "series or parallel and k_of_n at_least_failed"
 
 # For each place: the keys that are written, and those that can be left out without changing any unreliability.
 # Of the latter, a check and a repair time are written where they make a periodic test.
-# A key that is not listed is refused, since it might change the answer.
+# A key that is not listed is refused, since it might change the answer. So is `age`, unless the law has no memory.
 _KEYS = {
     "": (
         "format kind name about parameters mission_time components blocks common_causes",
@@ -36,8 +36,9 @@ _KEYS = {
         "about like state modes quantity failure_probability reliability failure_rate mtbf mttf weibull glm "
         "periodic_test no_law",
         "source mttr repair_rate human link check intermittent_rate spares monitoring replace_every runs_for external "
-        "dormant_rate",
+        "dormant_rate deferred renewed",
     ),
+    "mode": ("share failure_rate", "about source check deferred"),
     "blocks": (f"about {_COUNTING} not xor network", "source level"),
     "common_causes": ("about members beta mgl alpha", "source"),
     "weibull": ("shape scale", ""),
@@ -54,10 +55,10 @@ def periodic_tests(system: System) -> dict[str, PeriodicTest]:
     """The components whose `check` is a periodic test: it finds every failure, and nothing else finds any."""
     tests = {}
     for name, component in system.components.items():
-        check, rate = component.check, mean_rate(system, component)
-        if not isinstance(check, Check) or component.state or not rate:
+        check, rate = _only_check(component), mean_rate(system, component)
+        if not check or component.state or not rate:
             continue
-        if not check.missed and not check.drift and check.hidden_share == 1:
+        if not check.missed and not check.drift and check.hidden_share == check.covers == 1:
             # The subsets of a group need one repair time for all their members.
             group = system.common_causes[system.cause_of[name]].members if name in system.cause_of else [name]
             time, *others = {system.components[member].repair_time for member in group}
@@ -66,6 +67,20 @@ def periodic_tests(system: System) -> dict[str, PeriodicTest]:
                 failure_rate=rate, every=check.every, first=check.every, repair_rate=repair
             )
     return tests
+
+
+def _only_check(component: Component) -> Check | None:
+    """The check for which its failures wait, if that is one and the same in every mode."""
+    first, *others = (component.check_of(mode) for mode in component.modes or [""])
+    is_for_all = isinstance(first, Check) and all(isinstance(it, Check) and dict(it) == dict(first) for it in others)
+    return first if is_for_all and isinstance(first, Check) else None
+
+
+def _has_no_memory(system: System, component: Component) -> bool:
+    """Whether its `age` changes no unreliability."""
+    return bool(not component.age or component.state or component.fixed_chance) or (
+        mean_rate(system, component) is not None
+    )
 
 
 def mean_rate(system: System, component: Component) -> float | None:
@@ -87,8 +102,8 @@ def losses(model: Model) -> list[str]:
         for key in keys:
             if key == "check" or (key in ("mttr", "repair_rate") and test and test.repair_rate):
                 continue  # in the notes on tests
-            if key in _HARMLESS[place]:
-                left_out.setdefault(key, []).extend(map(str, path[1:2]))
+            if key in _HARMLESS[place] or (key == "age" and _has_no_memory(system, system.components[str(path[1])])):
+                left_out.setdefault(key, []).extend([".".join(map(str, path[1::2]))] if path else [])
             elif key not in _WRITTEN[place] and not (key == "not_read" and system.components[str(path[1])].state):
                 mistakes.append(model._document.mistake((*path, key), _REFUSAL))
     if mistakes:
@@ -101,18 +116,17 @@ def losses(model: Model) -> list[str]:
 
 def _on_laws(system: System, tests: dict[str, PeriodicTest]) -> list[str]:
     units = {name: component for name, component in system.components.items() if not component.state}
-    checks = {name: unit.check for name, unit in units.items() if isinstance(unit.check, Check)}
+    checks = {name: found for name, unit in units.items() if (found := unit.periodic_checks)}
     lists = {
         "A 'check' is written as a periodic test: {}. The file then gives the chance of being down at the mission "
         "time, with those tests and their repairs. The model's unreliability counts no test, so the two agree only up "
         "to the first; after it, the file's chance for such a unit is lower.": list(tests),
         "A periodic test takes no time and removes no good unit, so 'duration' and 'false_alarm' are left out of {}.": [
-            name for name in tests if checks[name].duration or checks[name].false_alarm
+            name for name in tests if checks[name][0].duration or checks[name][0].false_alarm
         ],
         "The 'check' is left out of {}, so the file never tests or repairs it, as in the model's unreliability. A "
-        "periodic test needs a constant rate above 0, and a check with no 'missed', 'drift' or 'hidden_share'.": [
-            name for name in checks if name not in tests
-        ],
+        "periodic test needs a constant rate above 0, and one check for all modes, with no tiers, 'covers', 'missed', "
+        "'drift' or 'hidden_share'.": [name for name in checks if name not in tests],
         "Rates by phase are written as their mean over a flight, which is exact at the end of each flight: {}.": [
             name for name, unit in units.items() if isinstance(unit.failure_rate, dict)
         ],
@@ -136,6 +150,9 @@ def _keys_used(model: Model) -> Iterator[tuple[str, Path, Iterable[str]]]:
         yield "components", ("components", name), (keys := _given(component))
         for law in _KEYS.keys() & keys:
             yield law, ("components", name, law), _given(getattr(component, law))
+        for mode, own in (component.modes or {}).items():
+            if isinstance(own, FailureMode):
+                yield "mode", ("components", name, "modes", mode), _given(own)
     for name, block in system.blocks.items():
         yield "blocks", ("blocks", name), dict.fromkeys([block.gate, *data["blocks"].get(name, ())])
         if block.network:

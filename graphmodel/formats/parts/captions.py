@@ -155,14 +155,14 @@ class Mention(NamedTuple):
         return True
 
 
-def mentions(cells: str, subject: str = "") -> Iterator[Mention]:
+def mentions(cells: str, subject: str = "", *, in_flights: bool = False) -> Iterator[Mention]:
     """The units that a row, with ; between its cells, may give to other rows. Those of its own numbers are not.
 
-    `subject` matches other words for the numbers than those of a parts table.
+    `subject` matches other words for the numbers than those of a parts table. Only that can be `in_flights`.
     """
     text = " ".join(scales.lowered(cells).split())
     ours = "|".join(filter(None, [_ON_FAILURES, _ABROAD, subject]))
-    found = list(_units(text))
+    found = list(_units(text, in_flights))
     ends, starts = [0, *(end for _, end, _ in found)], [*(start for start, _, _ in found[1:]), len(text)]
     for (start, end, unit), last, following in zip(found, ends, starts, strict=False):
         before, after = text[max(last, start - _NEAR) : start], text[end : min(following, end + _NEAR)]
@@ -202,7 +202,7 @@ def _spelt_out(words: str) -> str:
     return _SHARED_NOUN.sub(each_with_its_noun, words)
 
 
-def _units(text: str) -> Iterator[tuple[int, int, scales.Unit]]:
+def _units(text: str, in_flights: bool) -> Iterator[tuple[int, int, scales.Unit]]:
     """Each run of tokens that spells a unit, as long as it can be."""
     tokens, done = list(_TOKEN.finditer(text)), 0
     for index, first in enumerate(tokens):
@@ -211,7 +211,10 @@ def _units(text: str) -> Iterator[tuple[int, int, scales.Unit]]:
             continue
         for last in reversed(tokens[index : index + _LONGEST]):
             words = text[first.start() : last.end()]
-            if last[0] != "." and (unit := _unread(words) or scales.unit(words)):
+            if last[0] == ".":
+                continue
+            counted = found if in_flights and (found := scales.unit(words)) and found.span else None
+            if unit := counted or _unread(words) or scales.in_hours(words):
                 yield first.start(), (done := last.end()), unit
                 break
 
@@ -228,7 +231,7 @@ def _gives_a_unit(mention: Mention, ours: str) -> bool:
         return on_failures and written[0] in "/*" and not re.search(r"\b[nu]$", before)
     if re.search(r"(?:\d ?|\w[-_])$", before) and not (on_failures and _SCALED.search(written) and _is_a_label(before)):
         return False
-    if _unread(written):
+    if _unread(written) or (mention.unit.span and mention.unit.dimension is Dimension.TIME):
         return (on_failures or mention.is_alone) and (written[0] in "/pP" or (mention.is_set_off and on_failures))
     if written[0].isdigit() and not mention.is_set_off:
         return bool(re.search(r"\b(?:per|pro|par|por|je) ?$", before) or re.search(r"(?:rates|values) ?$", before))

@@ -9,7 +9,6 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
 from graphmodel.formats.parts import scales
 from graphmodel.formats.parts.grid import Duration, Stored, Unreadable, unreadable
-from graphmodel.model import units
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[(?![hms]+\])[^\]]*\]|[_*].', re.IGNORECASE)
 _SECTION = re.compile(r'(?:"[^"]*"|\\.|[^;])+')
@@ -34,7 +33,7 @@ def number(value: float, style: str, is_from_1904: bool) -> str:
     unit = scales.unit(form.words)
     if "%" in form.pattern:  # the cell holds 0.05 and shows 5%
         cell = Stored(f"{Decimal(repr(value)).scaleb(2):f} %{form.words if form.words[:1] == '/' else ''}")
-        is_clear = not form.words or (form.words[0] == "/" and bool(units.unit(f"%{form.words}")))
+        is_clear = not form.words or (form.words[0] == "/" and bool(scales.unit(f"%{form.words}")))
     elif form.shift:  # it holds 12000 and shows 12, or 12 k
         unit = scales.Unit({"k": 3, "K": 3, "M": 6}[form.words], "") if form.words in ("k", "K", "M") else unit
         is_clear = not form.words or (unit is not None and unit.power == form.shift)

@@ -2,13 +2,21 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from graphmodel.errors import Mistake, ModelError, listing, suggest
 from graphmodel.formats.parts import captions, scales, titles, values
 from graphmodel.formats.parts.grid import Grid, Row, Unreadable, folded, letters, split_title
-from graphmodel.formats.parts.titles import NAME, Key, Meaning
+from graphmodel.formats.parts.titles import MODE, NAME, Key, Meaning
+from graphmodel.model.components import LAWS
 from graphmodel.model.units import Dimension
+
+_WHOSE_COVERAGE = (
+    "this may be the coverage of a periodic test or of a monitor. If it is the share of hidden failures that a test "
+    "can see, title it 'Test coverage'. For a monitor, give the share that it does not show as 'check.hidden_share'. "
+    "Or give the column as 'ignore', under 'columns'."
+)
 
 
 @dataclass
@@ -25,18 +33,45 @@ class Column:
         amount = titles.amount(self.key)
         return amount.dimension if amount else None
 
+    @property
+    def is_of_the_unit(self) -> bool:
+        return titles.is_of_the_unit(self.title)
+
+
+def mode_position(grid: Grid, given: Mapping[str, Meaning | None]) -> int | None:
+    """The column that names the modes, if there is one. A 'Mode' beside a 'Failure mode' is one of operation."""
+    entries = [titles.entry_for(title, given) for title in grid.header.cells]
+    settled = (at for at, entry in enumerate(entries) if entry and (meant := given[entry]) and meant.key == MODE)
+    words = {
+        at: titles.words_of(title)
+        for at, title in enumerate(grid.header.cells)
+        if entries[at] is None and (found := titles.meaning(title, of_modes=True)) and found.key == MODE
+    }
+    return next(chain(settled, (at for title in titles.MODES for at in words if words[at] == title)), None)
+
 
 class Columns:
-    def __init__(self, grid: Grid, given: Mapping[str, Meaning | None], named: set[str]) -> None:
-        """`given` are the entries under `columns`, and `named` the components that the model names."""
+    def __init__(self, grid: Grid, given: Mapping[str, Meaning | None], named: set[str], mode: int | None) -> None:
+        """`given` are the entries under `columns`, and `named` the components that the model names.
+
+        `mode` is the position of the modes, in a table that has a row for each.
+        """
         self._grid, self._file = grid, Path(grid.file).name
         self.passed_over: dict[int, str] = {}  # why a column with the title of a key is not used
         self.ignored: set[int] = set()
+        self.mode = None if mode is None else Column(mode, self._title(mode), MODE)
         settled = self._settled(given)
+        if self.mode:
+            settled = [self.mode, *(column for column in settled if column.position != mode)]
+        for column in (each for each in settled if each.key in (titles.SHARE, titles.MODE_RATE) and not self.mode):
+            raise grid.error(grid.header.number, column.position, "this needs a column of modes. Give one as 'mode'.")
         self.keyed = sorted([*settled, *self._by_titles(settled)], key=lambda column: column.position)
         self._settled_at = {column.position for column in settled}
         self.name = next((each for each in self.keyed if each.key == NAME), None) or self._names(named)
         self.keyed = [column for column in self.keyed if column is not self.name]
+        laws = [column for column in self.keyed if column.key[0] in LAWS]
+        if self.mode and len(laws) == 1:  # the modes have no other, so a faulty cell is an error
+            laws[0].is_tentative = False
         self._check_titles()
         for column in list(self.keyed):
             self.set_unit(column, column.unit if titles.is_number(column.key) else "", grid.header.number)
@@ -97,12 +132,12 @@ class Columns:
         title, row = self._title(position), self._grid.header.number
         if not titles.is_number(meant.key):
             return ""
-        known = titles.meaning(title)
+        known = titles.meaning(title, bool(self.mode))
         own = known.unit if known and known.unit else titles.unit_after(title)
         ours, theirs = scales.unit(meant.unit), scales.unit(own)
         if ours and theirs and not theirs.is_doubtful and ours.size != theirs.size:
             raise self._grid.error(row, position, f"'columns' gives it the unit '{meant.unit}'. Make the two agree.")
-        inside = [each.written for each in captions.mentions(title) if each.unit.size != 1]
+        inside = [each.written for each in captions.mentions(title, in_flights=True) if each.unit.size != 1]
         if not meant.unit and ((own and not theirs and own not in "-–—1") or (inside and not theirs)):
             advice = f"Give the unit under 'columns', in brackets after '{'.'.join(meant.key)}'."
             raise self._grid.error(row, position, f"'{own or inside[0]}' is not understood as a unit. {advice}")
@@ -115,11 +150,18 @@ class Columns:
                 raise self._grid.error(
                     self._grid.header.number, position, "this title cannot be read. Type it as text."
                 )
-            if position not in taken and (found := titles.meaning(title)):
-                if found.key in keys:
+            if position not in taken and (found := titles.meaning(title, bool(self.mode))):
+                if found.key == ("about",) and found.is_tentative and position != self._about():
+                    continue
+                if found.key in keys and found.key != MODE:
                     self.ignored.add(position)
-                else:
+                elif found.key != MODE:
                     yield Column(position, self._title(position), *found)
+
+    def _about(self) -> int:
+        """Of several columns of effects, the first describes the mode; unless one is called `about`."""
+        found = [(titles.meaning(title, of_modes=True), at) for at, title in enumerate(self._grid.header.cells)]
+        return min((meant.is_tentative, at) for meant, at in found if meant and meant.key == ("about",))[1]
 
     def _names(self, named: set[str]) -> Column:
         """Of several columns that may hold the names, it is the one that the model's names are in."""
@@ -152,6 +194,8 @@ class Columns:
             found[column.key] = column if first.is_tentative else first
         for position in sorted(set(range(len(grid.header.cells))) - self.used - self.ignored):
             words = split_title(self._title(position))[0]
+            if self.mode and "coverage" in titles.words_of(words).split("_"):
+                raise grid.error(grid.header.number, position, _WHOSE_COVERAGE)
             try:
                 advice = titles.likeness(words) if words else ""
             except ValueError as error:

@@ -40,6 +40,13 @@ class Unreadable(str):
     shown: str = ""  # as free text
 
 
+class Merged(Unreadable):
+    """A cell under the first of some that are merged. Only a table of modes can tell what it stands for."""
+
+    top: int  # the row of the first
+    value: str  # what that holds in this column
+
+
 def unreadable(shown: str, reason: str) -> Unreadable:
     cell = Unreadable(reason)
     cell.shown = shown

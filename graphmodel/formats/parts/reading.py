@@ -1,24 +1,28 @@
-"""A component from each row of a parts table, by what each of its columns means."""
+"""A component from each row of a parts table, or from the rows of its modes, by what each of its columns means."""
 
 import re
-from collections.abc import Mapping
+from contextlib import suppress
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from graphmodel.errors import Mistake, Mistakes, ModelError, listing
-from graphmodel.formats.parts import counts, frame, rows, stated_units, table, titles, values
-from graphmodel.formats.parts.columns import Column, Columns
-from graphmodel.formats.parts.grid import Grid, Row, Unreadable
-from graphmodel.formats.parts.rows import Part
-from graphmodel.formats.parts.titles import FREE_TEXT, WORDS, Key, Meaning
+from graphmodel.formats.parts import counts, fmea, frame, rows, stated_units, table, titles, values
+from graphmodel.formats.parts.columns import Column, Columns, mode_position
+from graphmodel.formats.parts.grid import Grid, Row, Unreadable, split_title
+from graphmodel.formats.parts.request import Context
+from graphmodel.formats.parts.rows import Part, put
+from graphmodel.formats.parts.titles import FREE_TEXT, WORDS, Key
 from graphmodel.model import quantities, units
 from graphmodel.model.components import LAWS
 from graphmodel.model.document import Document
 from graphmodel.model.document import Path as Steps
 from graphmodel.model.expressions import Expression
+from graphmodel.model.flight_units import DAY, SPANS
+from graphmodel.model.units import Dimension
+from graphmodel.notes import Notes
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -28,35 +32,58 @@ _REPAIR = ("mttr", "repair_rate")
 _RATES, _MEANS = ("failure_rate", "repair_rate"), ("mtbf", "mttf", "mttr")  # each is one over the other
 _TWINS = {(key,) for key in (*_RATES, *_MEANS)}
 _IN_PLACE_OF_A_LAW = frozenset([*LAWS, "like", "state"])
+_INTERVAL = ("check", "every")
+_EACH_FLIGHT = re.compile(r"(?:each|every|per) flight", re.IGNORECASE)
+_OLDEST = 60  # years: a bare age up to this may not be in hours
 _PIECES = re.compile(r"[x×] ?(\d+)|(\d+) ?(?:[x×]|pcs?\.?|pieces?|ea\.?|each|off|units?)", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Context:
-    """What the model says that bears on its table."""
-
-    sheet: str | None = None
-    columns: Mapping[str, Meaning | None] = field(default_factory=dict)  # None for a column that is left out
-    named: frozenset[str] = frozenset()  # what may be the name of a component
-    own_keys: Mapping[str, frozenset[str]] = field(default_factory=dict)  # those that it adds to each component
-    parameters: Mapping[str, object] = field(default_factory=dict)
 
 
 def read(source: "Path | DataFrame", model: Context | None = None) -> Document:
     model = model or Context()
     wanted = titles.header(model.columns)
     grid = table.opened(source, wanted, model.sheet) if isinstance(source, Path) else frame.read(source, wanted)
-    columns = Columns(grid, model.columns, set(model.named))
-    named = {*model.named, *_named_by_rows(grid, columns)}
+    if (mode := mode_position(grid, model.columns)) is None:
+        return _read(grid, model, None)
+    try:
+        return _read(_copy(grid), model, mode)
+    except ModelError as error:
+        return _without_modes(grid, model, mode, error)
+
+
+def _copy(grid: Grid) -> Grid:
+    return replace(grid, rows=[Row(number, list(cells)) for number, cells in grid.rows], notes=Notes(grid.notes))
+
+
+def _without_modes(grid: Grid, model: Context, mode: int, error: ModelError) -> Document:
+    """A list of parts may have a column of modes for its own ends. It is read without, if nothing is lost by that."""
+    reason = error._mistakes[0].message
+    text = f"The column '{grid.header.cells[mode]}' of {Path(grid.file).name} is not read as 'mode', since {reason}"
+    grid.notes.warn("column_passed_over", "parts", text)
+    with suppress(ModelError):
+        if not fmea.tells_of_modes(grid, model, mode):
+            return _read(grid, model, None)
+    raise error
+
+
+def _read(grid: Grid, model: Context, mode: int | None) -> Document:
+    columns = Columns(grid, model.columns, set(model.named), mode)
     stated_units.read_units_row(grid, columns)
+    with_modes = fmea.fill_in(grid, columns, model.named) if columns.mode else set()
+    named = {*model.named, *_named_by_rows(grid, columns), *with_modes}
     aside = rows.set_aside(grid, columns, named)
     table.check_widths(grid)
     _refuse_second_header(grid, columns)
     stated_units.Captions(grid, columns).read(_texts(grid, columns, aside))
-    parts = _Reader(grid, columns, model, named).parts()
+    reader = _Reader(grid, columns, model, named)
+    parts = reader.parts()
     totals = {part.row.number: part.row for part in rows.sums(parts, aside, named)}
     parts = [part for part in parts if part.row.number not in totals]
-    lines = _lines(grid, columns, parts)
+    if columns.mode:
+        modes = fmea.Modes(grid, columns, model, reader.value)
+        parts, lines = modes.components(parts), modes.lines
+        totals |= {row.number: row for row in modes.totals}
+    else:
+        lines = _lines(grid, columns, parts)
     _check_laws(grid, columns, model, parts, aside)
     _warn_of_working(grid, columns, model, parts)
     counts.warn(grid, columns, parts, [*aside, *totals.values()])
@@ -100,8 +127,8 @@ class _Reader:
         self._blanks = (values.BLANKS - named - model.parameters.keys()) | {""}
         if {"N", "A"} <= model.parameters.keys():
             self._blanks -= {"N/A"}
-        self._known = {name: _fixed(written) for name, written in model.parameters.items()}
-        self._value = cache(lambda written: rows.value_of(written, self._known))
+        self._known = model.parameters
+        self.value = cache(lambda written: rows.value_of(written, self._known))
 
     def parts(self) -> list[Part]:
         grid, keyed, mistakes = self._grid, self._columns.keyed, Mistakes()
@@ -128,25 +155,48 @@ class _Reader:
         return parts
 
     def _numbers(self, columns: list[Column]) -> values.Numbers:
-        return values.Numbers(self._grid, (column.position for column in columns if titles.is_number(column.key)))
+        places = (column.position for column in columns if titles.is_number(column.key))
+        return values.Numbers(self._grid, places, has_calendar=DAY in self._known)
 
     def _cell(self, column: Column, cell: str, numbers: values.Numbers) -> Any:
         if not titles.is_number(column.key):
             return _words(column, cell)
         if column.key == ("quantity",) and (match := _PIECES.fullmatch(cell)):
             return match[1] or match[2]
+        if column.key in (_INTERVAL, ("deferred",)):
+            if (task := self._known.get(cell)) and task.dimension is Dimension.TIME:
+                return str(cell)  # it has a unit of its own
+            if _EACH_FLIGHT.fullmatch(cell):
+                return "1 flight"
         return numbers.quantity(cell, column.unit, by_default=column.by_default)
+
+    def _checked(self, column: Column, cell: str, numbers: values.Numbers) -> tuple[Key, Any]:
+        """The key and the value. An interval may be `never`; and in a table of modes, a `check` an interval."""
+        word = cell.casefold() if cell not in self._known else ""
+        if column.key == _INTERVAL and word in ("never", "evident"):
+            return ("check",), word
+        if not self._columns.mode or column.key[0] not in ("check", *titles.SHARE, *titles.MODE_RATE):
+            return column.key, self._cell(column, cell, numbers)
+        if column.key == ("check",) and word not in ("never", "evident"):
+            column = replace(column, key=_INTERVAL, unit=values.checked_unit(split_title(column.title)[1]))
+        value = self._cell(column, cell, numbers)
+        needs = quantities.needs(value, self._known)
+        if column.key == _INTERVAL and not self._known.keys() >= set(needs).difference(SPANS):
+            remedy = "Write a time, a parameter, 'never', or for a failure that shows at once 'evident'."
+            raise ValueError(f"'{cell}' is no interval. {remedy}")
+        self._check_range(column.key, value)
+        return column.key, value
 
     def _entry(self, row: Row, sure: list[Column], numbers: values.Numbers) -> dict[str, Any]:
         entry: dict[str, Any] = {}
         for column in sure:
             if (cell := row.cells[column.position]) not in self._blanks:
                 try:
-                    value = self._cell(column, cell, numbers)
-                    if column.key in _TWINS:
+                    key, value = self._checked(column, cell, numbers)
+                    if key in _TWINS:
                         self._put_once(entry, column.key[0], value, rows.name_of(row, self._columns))
                     else:
-                        _put(entry, column.key, value)
+                        put(entry, key, value)
                 except ValueError as error:
                     raise self._grid.error(row.number, column.position, str(error)) from None
         return entry
@@ -162,10 +212,10 @@ class _Reader:
             self._note_twins(kept, dropped, name)
             if key not in _RATES:
                 return
-        _put(entry, (key,), value)
+        put(entry, (key,), value)
 
     def _check_agreement(self, entry: dict[str, Any], rival: str, key: str, value: str) -> None:
-        theirs, ours = self._value(entry[rival]) if isinstance(entry[rival], str) else None, self._value(value)
+        theirs, ours = self.value(entry[rival]) if isinstance(entry[rival], str) else None, self.value(value)
         if rival == key or {rival, key} <= {*_RATES, *_MEANS}:
             is_inverse = (rival in _RATES) != (key in _RATES)
             if (
@@ -190,30 +240,42 @@ class _Reader:
         by_name, checked = {part.name: part for part in parts}, set[str]()
         if key == "quantity":
             counts.refuse_failures(self._grid, column)
+        if key == "age":
+            self._refuse_years(column)
         for part in parts:
             if (cell := part.row.cells[column.position]) in self._blanks:
                 continue
             try:
                 if isinstance(value := self._cell(column, cell, numbers), str):
                     check(value)
-                if key == "quantity" and self._value(value) != 1:
+                if key == "quantity" and self.value(value) != 1:
                     counts.refuse_law(part, by_name, self._model.own_keys, checked)
+                if key in ("age", "deferred"):
+                    self._check_beside(part.entry, key, value)
                 if (rival := _rival(part.entry, key)) and not column.key[1:]:
                     self._check_agreement(part.entry, rival, key, value)
                     twins.append((rival, part.name))
                 else:
-                    _put(deepcopy(part.entry) if key in part.entry else {}, column.key, value)  # a trial
+                    put(deepcopy(part.entry) if key in part.entry else {}, column.key, value)  # a trial
                     fresh.append((part.entry, value))
             except ValueError as error:
                 if part.name:  # any other row holds sums, or is refused
                     raise ValueError(f"in row {part.row.number}, {error}") from None
+        if key in ("age", "deferred", "renewed"):
+            self._check_groups(key, {part.name: part.row.cells[column.position] for part in reversed(parts)})
         for entry, value in fresh:
-            _put(entry, column.key, value)
+            put(entry, column.key, value)
         for rival, name in twins:
             self._note_twins(rival, key, name)
 
     def _check_range(self, key: Key, value: str) -> None:
+        if key == ("renewed",) and value not in ("true", "false", "yes", "no", "y", "n", "1", "0"):
+            raise ValueError(f"'{value}' is neither yes nor no.")
         if not (amount := titles.amount(key)):
+            return
+        if not set(quantities.needs(value, self._known)).isdisjoint(SPANS):
+            with suppress(quantities.AlreadyReportedError):
+                amount.read(value, self._known)
             return
         parsed = quantities.parse(value, self._known)
         if not isinstance(parsed, Expression) or not parsed.names:
@@ -221,13 +283,23 @@ class _Reader:
         elif not self._known.keys() >= set(parsed.names):
             raise ValueError(f"'{value}' is not a number.")
 
+    def _refuse_years(self, column: Column) -> None:
+        ages = [row.cells[column.position] for row in self._grid.rows if row.cells[column.position] not in self._blanks]
+        figures = [self.value(str(age)) or 0 for age in ages if units.NUMBER.fullmatch(age)]
+        if not column.unit and len(figures) == len(ages) and 0 < max(figures, default=0) <= _OLDEST:
+            raise ValueError("it has no unit, and may be in years. Each part counts as new. Title it 'Age (FH)'.")
 
-def _fixed(written: object) -> units.Quantity | None:
-    """The value of a parameter that names no other."""
-    try:
-        return quantities.read(written.get("value") if isinstance(written, dict) else written, {})
-    except ValueError:
-        return None
+    def _check_beside(self, entry: dict[str, Any], key: str, value: str) -> None:
+        if key == "deferred" and not entry.keys().isdisjoint(("failure_probability", "reliability")):
+            raise ValueError("a fixed probability cannot be deferred.")
+        limit = self.value(entry["replace_every"]) if key == "age" and "replace_every" in entry else None
+        if limit and (self.value(value) or 0) >= limit:
+            raise ValueError("the age has reached 'replace_every'. Give the age since the last replacement.")
+
+    def _check_groups(self, key: str, cells: dict[str, str]) -> None:
+        for name, members in self._model.groups.items():
+            if len({cells[member] for member in members if member in cells}) > 1:
+                raise ValueError(f"the members of the common cause '{name}' must agree in '{key}'.")
 
 
 def rivals(entry: dict[str, Any], key: str) -> list[str]:
@@ -253,21 +325,12 @@ def _ends(link: str) -> list[str]:
     return [end.strip() for end in re.split("[,;]", link.strip("[]"))]
 
 
-def _put(entry: Any, key: Key, value: Any) -> None:
-    for step in key[:-1]:
-        entry = entry.setdefault(step, {}) if isinstance(entry, dict) else None
-    if not isinstance(entry, dict) or key[-1] in entry:
-        raise ValueError(f"the row gives '{key[0]}' both whole and by its keys. Leave one of the cells empty.")
-    entry[key[-1]] = value
-
-
 def _lines(grid: Grid, columns: Columns, parts: list[Part]) -> dict[Steps, int]:
     """The row of each part, which must have a name of its own."""
     lines, mistakes = dict[Steps, int](), Mistakes()
     for row, name, _ in parts:
         if not name:
-            message = "the row has values but no name, and is not the sum of those above. Name it."
-            mistakes.add(grid.mistake(row.number, columns.name.position, message))
+            mistakes.add(grid.mistake(row.number, columns.name.position, rows.NO_NAME))
         elif (first := lines.setdefault(("components", name), row.number)) != row.number:
             message = f"'{name}' is in row {first} too. Give each part a name of its own."
             mistakes.add(grid.mistake(row.number, columns.name.position, message))
@@ -281,6 +344,8 @@ def _check_laws(grid: Grid, columns: Columns, model: Context, parts: list[Part],
         part
         for part in parts
         if _IN_PLACE_OF_A_LAW.isdisjoint(part.entry)
+        and not any(isinstance(mode, dict) and "failure_rate" in mode for mode in _modes_of(part.entry))
+        and part.name not in model.divided
         and _IN_PLACE_OF_A_LAW.isdisjoint(model.own_keys.get(part.name, ()))
     ]
     if lawless:
@@ -293,6 +358,10 @@ def _check_laws(grid: Grid, columns: Columns, model: Context, parts: list[Part],
     if not parts:
         message = f"has no row with a law. {columns.unused()}" if aside else "has no rows under its header."
         raise ModelError(Mistake(message.strip(), grid.file, grid.header.number or None))
+
+
+def _modes_of(entry: dict[str, Any]) -> list[object]:
+    return list(entry["modes"].values()) if isinstance(entry.get("modes"), dict) else []
 
 
 def _warn_of_working(grid: Grid, columns: Columns, model: Context, parts: list[Part]) -> None:

@@ -21,6 +21,7 @@ _SUM = r"(?:(?:grand |sub[- ]?)?totals?|sum|summe|gesamt|σ|∑)"
 _TOTAL = re.compile(rf"(?:(?:system|overall|section) )?{_SUM}(?: (?:system|failure rate|λ))?\W*", re.IGNORECASE)
 _LIKE_A_TOTAL = re.compile(rf"\b{_SUM}\b", re.IGNORECASE)
 _AGREEMENT = 0.01
+NO_NAME = "the row has values but no name, and is not the sum of those above. Name it."
 
 
 class Part(NamedTuple):
@@ -32,6 +33,24 @@ class Part(NamedTuple):
 def name_of(row: Row, columns: Columns) -> str:
     cell = row.cells[columns.name.position] if columns.name.position < len(row.cells) else ""
     return getattr(cell, "shown", cell)
+
+
+def put(entry: Any, key: titles.Key, value: object) -> None:
+    """Raises ValueError if there is something in its place."""
+    for step in key[:-1]:
+        entry = entry.setdefault(step, {}) if isinstance(entry, dict) else None
+    if not isinstance(entry, dict) or key[-1] in entry:
+        raise ValueError(f"the row gives '{key[0]}' both whole and by its keys. Leave one of the cells empty.")
+    entry[key[-1]] = value
+
+
+def is_total(text: str) -> bool:
+    return _TOTAL.fullmatch(text) is not None
+
+
+def is_no_name(text: str) -> bool:
+    """Whether it opens a total or a remark, which the rows below cannot belong to."""
+    return is_total(text) or bool(_FOOTNOTE.match(text) and not text.startswith("#")) or "continued" in text.casefold()
 
 
 def set_aside(grid: Grid, columns: Columns, named: set[str]) -> list[Row]:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from graphmodel.model import units
+from graphmodel.model.flight_units import flight_unit
 from graphmodel.model.units import LEVEL, RAISED, Dimension
 
 _LOWERED = str.maketrans(RAISED + "–", LEVEL + "-")
@@ -27,10 +28,10 @@ _DOUBTFUL = re.compile(r"(?:(?:per|[/x*]) ?10[3-9]|(?:per|[/x*])? ?10e[-+]?\d+)(
 _RESPELT = (
     (re.compile(r"(?i:\bper annum|\bp\. ?a|\bper a|\bpro jahr|\bpar an)$|^(?:1 ?)?/ ?a$|^a\^-1$"), "per year"),
     (re.compile(r"(?i)\bper quarter$"), "per 3 months"),
-    (re.compile(r"(?i)\bper calendar "), "per "),
     (re.compile(r"\bM ?(?=(?:h|hrs?|hours|FH)\b)"), "million "),
     (re.compile(r"^(?:['’]000s?|000s)"), "1000"),
 )
+_PER_CALENDAR = re.compile(r"(?i)\bper calendar ")
 
 
 class Unit(NamedTuple):
@@ -40,13 +41,24 @@ class Unit(NamedTuple):
     spelling: str
 
     @property
-    def size(self) -> Fraction:
-        found = units.unit(self.spelling)
+    def factor(self) -> Fraction:
+        """By which it multiplies a number, to give hours or what else it counts."""
+        found = units.unit(self.spelling) or flight_unit(self.spelling)
         return Fraction(10) ** self.power * (found[0] if found else 1)
 
     @property
+    def span(self) -> str:
+        """The flight or the calendar day, if it counts those."""
+        return counted.span if (counted := flight_unit(self.spelling)) else ""
+
+    @property
+    def size(self) -> Fraction | tuple[Fraction, str]:
+        """To compare: it is 1 only for a unit that changes no number."""
+        return (self.factor, span) if (span := self.span) else self.factor
+
+    @property
     def dimension(self) -> Dimension | None:
-        found = units.unit(self.spelling)
+        found = units.unit(self.spelling) or flight_unit(self.spelling)
         return found[1] if found else None
 
     @property
@@ -64,8 +76,8 @@ def lowered(text: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def unit(text: str) -> Unit | None:
-    """The unit that `text` spells, if it spells one.
+def unit(text: str, has_calendar: bool = False) -> Unit | None:
+    """The unit that `text` spells, if it spells one. Only if a model `has_calendar` is `per calendar year` not 8760 h.
 
     >>> unit("×10⁻⁶/h"), unit("min."), unit("thousands of hours")
     (Unit(power=-6, spelling='/h'), Unit(power=0, spelling='min'), Unit(power=3, spelling='hours'))
@@ -75,18 +87,30 @@ def unit(text: str) -> Unit | None:
     words = _OF_SERVICE.sub("", _AROUND.sub("", " ".join(lowered(text).split())))
     for pattern, spelling in _RESPELT:
         words = pattern.sub(spelling, words)
+    words = words if has_calendar else _PER_CALENDAR.sub("per ", words)
+    if words.casefold() in ("flight", "cycle"):  # as in 'MTBF in flight'
+        return None
     if _DOUBTFUL.fullmatch(words):
         return Unit(1, "")
     if words.casefold() == "failures in time":
         return Unit(0, "FIT")
     if match := _TIMES.fullmatch(words.casefold()):
         rest = _AROUND.sub("", match["rest"])
-        return Unit(_power(match), rest) if not rest or (units.unit(rest) and not re.search(r"\d\d", rest)) else None
-    if units.unit(words):
+        return Unit(_power(match), rest) if not rest or (_is_known(rest) and not re.search(r"\d\d", rest)) else None
+    if _is_known(words):
         return Unit(0, words)
-    if (match := _PER.fullmatch(words.casefold())) and units.unit(f"/{match['rest']}") and _power(match) > 0:
+    if (match := _PER.fullmatch(words.casefold())) and _is_known(f"/{match['rest']}") and _power(match) > 0:
         return Unit(-_power(match), f"/{match['rest']}")
     return None
+
+
+def in_hours(text: str) -> Unit | None:
+    """For the tables of chains, which know no flights."""
+    return found if (found := unit(text)) and not found.span else None
+
+
+def _is_known(spelling: str) -> bool:
+    return bool(units.unit(spelling) or flight_unit(spelling))
 
 
 def _power(match: re.Match[str]) -> int:

@@ -16,15 +16,17 @@ from graphmodel.model.units import Dimension
 # What a caption may call a key, besides its name and its title.
 _SUBJECTS = {
     "failure_rate": "λ|lambdas?|failures",
+    "mode_rate": "λ|lambdas?|failures|failure rates?",
     "mtbf": "(?:mean )?times? between failures?|failure times?",
     "mttf": "failure times?",
     "mttr": "repair times?|mean times? to restore",
     "check.every": "(?:check|test|inspection) intervals?",
 }
+_UNSCALED = ("quantity", "shape", "share")
 _BARE = re.compile(rf"{units.NUMBER.pattern}(?: ?[x*^][-+\d^ ]+)?")
 _MAY_HOLD_A_UNIT = re.compile(
     r"\bper\b|/ ?(?:1[0e]|[dy]\b|yr|year|day)|fpmh|\bfit\b|10 ?[\^⁻]|e-\d|annual|yearly|p\.a"
-    r"|\b(?:years|yrs|months|weeks|days|minutes|thousands|cycles)\b",
+    r"|\b(?:years|yrs|months|weeks|days|minutes|thousands|cycles|flights|fc)\b",
     re.IGNORECASE,
 )
 
@@ -51,7 +53,7 @@ def read_units_row(grid: Grid, columns: Columns) -> None:
 class Captions:
     def __init__(self, grid: Grid, columns: Columns) -> None:
         self._grid, self._used = grid, columns.used | columns.ignored
-        self._numeric = [each for each in columns.keyed if each.dimension and each.key[-1] not in ("quantity", "shape")]
+        self._numeric = [each for each in columns.keyed if each.dimension and each.key[-1] not in _UNSCALED]
         self._names = columns.name.position
         self._stated: dict[int, tuple[Mention, int]] = {}
         self._remote: dict[int, list[tuple[Mention, int]]] = {}
@@ -63,7 +65,7 @@ class Captions:
         remarks = list(self._remarks())
         beside = [(row.number, text, True) for row, at, text in remarks if self._is_for_all(at, text)]
         for row, text, is_for_all in (*texts, *beside):
-            for mention in captions.mentions(text):
+            for mention in captions.mentions(text, in_flights=True):
                 self._read(mention, row, is_for_all)
         rates = [each for each in self._numeric if each.dimension is Dimension.RATE and each.key[-1] != "repair_rate"]
         for column in (each for each in rates if not each.unit and self._has_bare(each.position)):
@@ -140,7 +142,7 @@ class Captions:
             if form in seen or is_anothers or not _is_bare(row.cells[column.position]):
                 continue
             seen.add(form)
-            for mention in captions.mentions(text):
+            for mention in captions.mentions(text, in_flights=True):
                 unit = mention.unit
                 if unit.size == 1 or unit.dimension not in (None, column.dimension):
                     continue

@@ -153,7 +153,7 @@ def read(path: Path, marks: Sequence[Sequence[str]]) -> Grid:
     return grid
 
 
-def units_in(grid: Grid) -> set[tuple[Fraction, units.Dimension | None]]:
+def units_in(grid: Grid) -> set[tuple[Fraction | tuple[Fraction, str], units.Dimension | None]]:
     """The size and dimension of each unit that a title or a cell gives."""
     found = {split_title(title)[1] for title in grid.header.cells}
     found |= {cell[match.end() :] for row in grid.rows for cell in row.cells if (match := units.NUMBER.match(cell))}
@@ -188,7 +188,10 @@ def unused_note(grid: Grid, used: set[int]) -> list[Note]:
 
 def _refuse_units(grid: Grid, column: int, title: str, cells: set[str]) -> None:
     """Without such a column, the numbers beside it would be taken in hours."""
-    known = [cell for cell in cells if units.unit(cell) or (_SCALED.search(cell) and scales.unit(cell))]
+    known = [cell for cell in cells if units.unit(cell) or (_SCALED.search(cell) and scales.in_hours(cell))]
+    counted = [cell for cell in cells if scales.unit(cell) and not scales.in_hours(cell)]
+    if len(known) + len(counted) == len(cells) and (known or counted != ["FC"] or "unit" in title.casefold()):
+        known += counted  # among other words, FC may be a flight computer
     # Single letters, such as D and H, may as well be grades.
     if known and ("unit" in title.casefold() or (len(known) == len(cells) and max(map(len, known)) > 1)):
         advice = "Write each unit after its number, or in brackets in the title, and delete this column."

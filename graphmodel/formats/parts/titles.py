@@ -9,16 +9,21 @@ from typing import NamedTuple, get_args
 from graphmodel.errors import listing, slips
 from graphmodel.formats.parts import scales
 from graphmodel.formats.parts.grid import Header, Raised, folded, split_title, tidy
+from graphmodel.model import fields
 from graphmodel.model.advice import on_key
-from graphmodel.model.components import Component
+from graphmodel.model.components import LAWS, Component
 from graphmodel.model.fields import RATE, Amount, Schema
 
 Key = tuple[str, ...]
 
 NAME: Key = ("name",)
+# In a table of modes, these three stand beside the keys of a component.
+MODE: Key = ("mode",)
+SHARE: Key = ("share",)
+MODE_RATE: Key = ("mode_rate",)
 FREE_TEXT = ("about", "source")
-TEXT = ("name", *FREE_TEXT, "like", "link", "no_law", "not_read")
-WORDS = ("human", "external", "state", "check", "by")  # from a fixed list, in any case
+TEXT = ("name", "mode", *FREE_TEXT, "like", "link", "no_law", "not_read")
+WORDS = ("human", "external", "renewed", "state", "check", "by")  # from a fixed list, in any case
 _OPEN = ("modes", "failure_rate")  # what follows the dot is the user's own name
 
 # Titles of the names, the likeliest first.
@@ -36,8 +41,34 @@ _OTHER_TITLES = {
     "fpmh": ("failure_rate", "fpmh"),
     **dict.fromkeys(("qty", "count", "pcs", "pieces"), ("quantity", "")),
 }
+# Titles of the modes, the likeliest first.
+MODES = (
+    "failure_mode",
+    "failure_modes",
+    "potential_failure_mode",
+    "failure_mode_name",
+    "fault_mode",
+    "mode_name",
+    "mode",
+)
+_OF_THE_UNIT = re.compile(
+    r"(unit|part|item|component|lru|equipment|base|total)_(failure_rate|rate|λ|fr)|λ_?p|lambda_?p"
+)
+_TEST = "(periodic_|scheduled_)?(check|test|inspection|proof_test|task)"
+# The titles that only a table of modes has, each with its key and whether it is tentative.
+_OF_MODES: dict[str, tuple[Key, bool]] = {
+    "|".join(MODES): (MODE, False),
+    r"((failure_)?mode|fm|failure)_(ratio|share|fraction|distribution|percent(age)?|apportionment|split)(_(α|alpha))?"
+    r"|share|ratio|alpha|α|fmd|fmr|apportionment|%_of_(failures|failure_rate)": (SHARE, False),
+    r"(mode|modal|failure_mode)_(failure_rate|rate|λ|fr)(_λ_?m)?|λ_?m|lambda_?m|λ_mode": (MODE_RATE, False),
+    _OF_THE_UNIT.pattern: (("failure_rate",), False),
+    rf"({_TEST}_)?interval|{_TEST}_period|checked_every": (("check", "every"), False),
+    rf"covers|{_TEST}_coverage": (("check", "covers"), False),
+    r"(m?mel|deferral|deferred)_(time|interval|limit|period)|deferral|m?mel": (("deferred",), True),
+    r"((failure|local|end|system)_)?effects?|effect_of_failure|((failure_)?mode_)?description": (("about",), True),
+}
 # Tables hold these for other ends too, so each is used only if its cells can be that key.
-_TENTATIVE = ("mttf", "reliability", "repair_rate", "quantity", "no_law", "not_read")
+_TENTATIVE = ("mttf", "reliability", "repair_rate", "quantity", "no_law", "not_read", "age", "deferred", "renewed")
 _COUNTED = ("pcs", "pc", "pieces", "ea", "each", "units", "off", "no", "#")
 _UNIT_AFTER = re.compile(r"(?:,|\s|_|(?=[/%×]))\s*(?:in\s+)?")
 _FOOTNOTE = re.compile(rf"(?<![\d⁻])\s*(?:[*†‡]+|[{scales.RAISED[:10]}]|⁽.*⁾)$")
@@ -48,14 +79,17 @@ _TELLING = {
     r"|^(units|number|amount|installed|multiplicity|units_installed|anzahl)$": (
         "Each row counts as one unit. If it holds the units in series, name it 'Qty'."
     ),
+    r"^check_cover|(test|check|inspection)_coverage": "For the share of failures that it sees, name it 'check.covers'.",
+    r"(^|_)(age|tsn|tso)$": "Each part counts as new. For its running time so far, name it 'Age', with a unit.",
+    r"defer|^m?mel_(time|interval|limit|period)": "For the time that a known failure flies on, name it 'deferred'.",
     r"multiplier|^(scale|scaling|(scale_|scaling_)?factor|exponent)$": "Put a scale in the title, as in 'λ (1e-6/h)'.",
-    r"^mode$": "For the share of each mode, give a column such as 'modes.open'.",
-    r"^age$": "Each part counts as new.",
 }
 _IN_STORE = re.compile(r"stock|spare|order|on_hand|store|inventory")
 _TRADE_TERMS = ("repair_time", "mdt", "mct", "downtime", "mu", "μ")
 # They look like keys, and mean something else.
-_OTHER_TERMS = re.compile(r"(^|_)(mtb(ur|r|m|ma|cf|sf|uf|o)|mtt(d|a|ur|ff)|mcbf|failure_(ratio|date|mode)s?)(_|$)")
+_OTHER_TERMS = re.compile(
+    r"(^|_)(mtb(ur|r|m|ma|cf|sf|uf|o)|mtt(d|a|ur|ff)|mcbf|failure_(ratio|date|mode)s?)(_|$)|^mode$"
+)
 
 
 class Meaning(NamedTuple):
@@ -70,44 +104,63 @@ def is_number(key: Key) -> bool:
 
 def amount(key: Key) -> Amount | None:
     """The dimension and the range of a key's numbers. The shares of modes have no scale."""
-    return RATE if key[0] == "failure_rate" else _amounts().get(key)
+    if key == SHARE:
+        return fields.SHARE
+    return RATE if key[0] in ("failure_rate", *MODE_RATE) else _amounts().get(key)
 
 
 @lru_cache(maxsize=1024)
-def _plain_meaning(title: str) -> Meaning | None:
+def _plain_meaning(title: str, of_modes: bool) -> Meaning | None:
     words, unit = split_title(title)
     head, _, tail = words.partition(".")
     if folded(head) in _OPEN and tail.strip():
         return Meaning((folded(head), tail.strip()), unit)
-    if found := _named(words):
-        return _with_unit(found, unit)
+    if found := _named(words, of_modes):
+        return _with_unit(found, unit, of_modes)
+    if of_modes and re.fullmatch(r"((failure_)?mode|fm)_?%", folded(words)):
+        return Meaning(SHARE, "%")
     for gap in _UNIT_AFTER.finditer(words[:100]):  # as in 'MTBF, h' and 'Failure rate λ (FIT)'
-        found, after = _named(words[: gap.start()]), words[gap.end() :]
-        if found and (again := _named(after)) and again.key == found.key and not again.unit:
-            return _with_unit(found._replace(is_tentative=True), unit)
+        found, after = _named(words[: gap.start()], of_modes), words[gap.end() :]
+        if found and (again := _named(after, of_modes)) and again.key == found.key and not again.unit:
+            return _with_unit(found._replace(is_tentative=True), unit, of_modes)
         if found and is_number(found.key) and not _may_be_a_bound(gap[0] + after):
             spelling = f"{after} {unit}".strip()
             if scales.unit(spelling):
-                return _with_unit(found._replace(is_tentative=found.is_tentative or not _is_simple(spelling)), spelling)
+                is_tentative = found.is_tentative or not (
+                    _is_simple(spelling) or (of_modes and found.key[0] not in LAWS)
+                )
+                return _with_unit(found._replace(is_tentative=is_tentative), spelling, of_modes)
     return None
 
 
-def meaning(title: str) -> Meaning | None:
+def meaning(title: str, of_modes: bool = False) -> Meaning | None:
     """
     >>> meaning("λ (per 1e6 FH)"), meaning("Supplier")
     (Meaning(key=('failure_rate',), unit='per 1e6 FH', is_tentative=True), None)
     """
-    found = _plain_meaning(str(title))
+    found = _plain_meaning(str(title), of_modes)
+    if of_modes and found and found.key == ("deferred",) and words_of(title) in ("mel", "mmel") and not found.unit:
+        return None  # it holds the number of an item, or a category
+    if of_modes and found and found.key == MODE and split_title(title)[1] == "%":
+        return Meaning(SHARE, "%")
     if found and isinstance(title, Raised) and found.key[0] in _OPEN and found.key[1:]:
         return found._replace(key=(found.key[0], split_title(title.shown)[0].partition(".")[2].strip()))
-    if not found and (found := _plain_meaning(_FOOTNOTE.sub("", title[:200]))):
-        return found._replace(is_tentative=found.key != NAME)
+    if not found and (found := _plain_meaning(_FOOTNOTE.sub("", title[:200]), of_modes)):
+        return found._replace(is_tentative=found.key not in (NAME, MODE))
     return found
 
 
-def _named(words: str) -> Meaning | None:
-    if key := keys().get(folded(words)):
-        return Meaning(key, "", key[0] in _TENTATIVE)
+def is_of_the_unit(title: str) -> bool:
+    """Whether the title of a rate says that it is no mode's."""
+    return re.search(rf"(^|_)({_OF_THE_UNIT.pattern})(_|,|$)", words_of(title)) is not None
+
+
+def _named(words: str, of_modes: bool) -> Meaning | None:
+    for pattern, (key, is_tentative) in _OF_MODES.items() if of_modes else ():
+        if re.fullmatch(pattern, folded(words)):
+            return Meaning(key, "", is_tentative)
+    if own := keys().get(folded(words)):
+        return Meaning(own, "", own[0] in _TENTATIVE)
     if other := _OTHER_TITLES.get(folded(words)):
         return Meaning(other[:1], other[1], is_tentative=True)
     return None
@@ -121,11 +174,11 @@ def _may_be_a_bound(ending: str) -> bool:
 def _is_simple(spelling: str) -> bool:
     """Whether it is a unit with no scale and no other words."""
     plain = r"(?:1?/|per )?\s*(?!month)(?:flight.?)?[a-z%]+(?:\^-1|⁻¹)?|(?:/|per) ?million ?hours"
-    return re.fullmatch(plain, spelling.casefold()) is not None
+    return bool(re.fullmatch(plain, spelling.casefold()) and scales.in_hours(spelling))
 
 
-def _with_unit(found: Meaning, unit: str) -> Meaning:
-    again = _named(unit)
+def _with_unit(found: Meaning, unit: str, of_modes: bool) -> Meaning:
+    again = _named(unit, of_modes)
     if (again and again.key == found.key and not again.unit) or (
         found.key == ("quantity",) and folded(unit) in _COUNTED
     ):
@@ -166,8 +219,9 @@ def header(given: Mapping[str, Meaning | None]) -> Header:
         words = {words_of(cell) for cell in cells if cell}
         if words.isdisjoint(first) and words.isdisjoint(others):
             return None
-        meanings = (own.get(folded(tidy(cell))) or own.get(words_of(cell)) or meaning(tidy(cell)) for cell in cells)
-        has_key = any(found and found.key[0] not in ("name", *FREE_TEXT) for found in meanings)
+        of_modes = not words.isdisjoint(MODES)
+        meanings = (own.get(folded(tidy(it))) or own.get(words_of(it)) or meaning(tidy(it), of_modes) for it in cells)
+        has_key = any(found and found.key[0] not in ("name", "mode", "age", *FREE_TEXT) for found in meanings)
         return 2 * (not has_key) + words.isdisjoint(first)
 
     advice = "For another title of the names, write 'parts: {file: FILE, columns: {TITLE: name}}'."
@@ -188,9 +242,8 @@ def likeness(words: str) -> str:
     if (term := title.removeprefix("mean_")) in _TRADE_TERMS:
         return on_key(term, keys())
     told = next((text for pattern, text in _TELLING.items() if re.search(pattern, title)), "")
-    if told and title in ("mode", "age"):
-        return told
     known = {name: ".".join(key) for name, key in keys().items() if key[0] not in TEXT + _TENTATIVE}
+    del known["check_covers"]  # a slip of it gets the advice on intervals and coverage
     if "_" in title and title.startswith("m"):
         known[f"modes_{title.partition('_')[2]}"] = f"modes.{words.partition('.')[2] or 'NAME'}"
     close = difflib.get_close_matches(title, [name for name in known if name[:6] != "modes_" or "." in words], 3, 0.85)

@@ -26,7 +26,10 @@ _MARK = re.compile(rf"(?:(?<![\d.,])10|h|\d[eE])[{scales.RAISED}]+|([{scales.RAI
 
 
 def header_unit(grid: Grid, column: int, spelling: str) -> str:
+    """Of a table that knows no flights."""
     try:
+        if scales.unit(spelling) and not scales.in_hours(spelling):
+            raise ValueError(f"'{spelling}' is not a unit here: only a system has flights. Give hours.")
         return checked_unit(spelling)
     except ValueError as error:
         raise grid.error(grid.header.number, column, str(error)) from None
@@ -54,8 +57,8 @@ def text(cell: str) -> str:
 class Numbers:
     """Reads the numbers of one table, each in the light of how the others are written."""
 
-    def __init__(self, grid: Grid, columns: Iterable[int]) -> None:
-        self._grid = grid
+    def __init__(self, grid: Grid, columns: Iterable[int], *, has_calendar: bool = False) -> None:
+        self._grid, self._has_calendar = grid, has_calendar
         self._decimals: dict[str, str] = {}  # a cell that shows this sign to be decimal
         for column in columns:
             for number, cells in grid.rows:
@@ -68,7 +71,9 @@ class Numbers:
             raise ValueError(cell)
         if not cell.isascii() and not isinstance(cell, Stored):
             cell = cell.translate(_FULL_WIDTH)
-        written, above = units.plain(cell), scales.unit(unit)
+        written, above = units.plain(cell), scales.unit(unit, self._has_calendar)
+        if self._has_calendar and unit and not above:
+            raise ValueError(f"'{unit}' is not a unit of calendar time. Count in days, weeks, months or years.")
         if not isinstance(cell, Stored):
             self._refuse_doubtful(cell, written)
             written = written if cell.isascii() and "^" not in cell else _with_exponent(cell)
@@ -76,7 +81,7 @@ class Numbers:
             raise ValueError(cell.doubt or f"both the cell's format and '{unit}' scale this number. Keep one of them.")
         match = units.NUMBER.match(written)
         rest = written[match.end() :].strip() if match else ""
-        own = _own_unit(rest, isinstance(cell, Stored)) if rest else None
+        own = _own_unit(rest, isinstance(cell, Stored), self._has_calendar) if rest else None
         if not match or (rest and not own):
             return _expression(written, unit)
         if own and above and not by_default and not isinstance(cell, Duration) and not _agree(own, above):
@@ -130,9 +135,9 @@ def _with_exponent(cell: str) -> str:
     return f"{scales.shifted(match[1] or '1', int(match[2] or match[3]))} {rest}".strip()
 
 
-def _own_unit(rest: str, is_stored: bool) -> scales.Unit | None:
+def _own_unit(rest: str, is_stored: bool, has_calendar: bool = False) -> scales.Unit | None:
     """The unit after a number. In text, `*1000` is a part of an expression."""
-    own = scales.unit(rest)
+    own = scales.unit(rest + "s" * (rest.casefold() in ("flight", "cycle")), has_calendar)
     return own if own and not own.is_doubtful and (is_stored or (own.spelling and rest[0] != "*")) else None
 
 

@@ -9,7 +9,17 @@ from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from graphmodel import limits
 from graphmodel.errors import Mistake, ModelError, listing, suggest
 from graphmodel.formats.parts import cells
-from graphmodel.formats.parts.grid import ROWS_SEARCHED, Grid, Header, Row, Unreadable, split_title, tidy, unreadable
+from graphmodel.formats.parts.grid import (
+    ROWS_SEARCHED,
+    Grid,
+    Header,
+    Merged,
+    Row,
+    Unreadable,
+    split_title,
+    tidy,
+    unreadable,
+)
 from graphmodel.formats.parts.package import OtherKindError, Package, Sheet, TextReader, TooLargeError
 
 _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
@@ -44,9 +54,13 @@ class SheetReader(TextReader):
             first, end = bisect_right(numbers, top), bisect_right(numbers, bottom)
             if (work := work + max(end - first, 0) * (right - left + 1)) > limits.WORKBOOK_CELLS:
                 raise ValueError("its merged cells overlap")
-            cell = Unreadable(f"the cell is part of the merged cells {span}. Unmerge them, and fill in each row.")
+            reason = f"the cell is part of the merged cells {span}. Unmerge them, and fill in each row."
+            above = grid.rows[first - 1].cells if first and numbers[first - 1] == top else []
+            under, beside = Merged(reason), Merged(reason)
+            under.top, under.value, beside.top, beside.value = top, next(iter(above[left - 1 : left]), ""), top, ""
             for row in grid.rows[first:end]:
-                row.cells[left - 1 : right] = [cell] * len(row.cells[left - 1 : right])
+                count = len(row.cells[left - 1 : right])
+                row.cells[left - 1 : right] = [under, *[beside] * count][:count]
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(" ")[2]
