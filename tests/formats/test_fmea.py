@@ -117,6 +117,7 @@ def test_beside_equal_shares_the_other_components_tell_whose_rate_it_is(load):
         ("FPMH|a,,11|,x,3|,y,7", "row 2, column C.*sum to 1e-05"),
         ("FPMH|a,x,3|a,x,3", "row 3, column B.*in row 2 too"),
         ("FPMH|a,x,3|,Total,3", "row 3, column B.*'Total loss'"),
+        ("FPMH|a,x,3|A,y,7", "row 3, column A.*nearly 'a'"),
         ("FPMH|,x,3|a,y,1", "row 2, column A.*no component is named above"),
         ("FPMH|a,x,3|Total,,3|,y,1", "row 4, column A.*no component is named above"),
         ("FPMH,MTTR|a,x,3,1|,y,7,2", "row 3, column D.*row 2 gives 'a' 1"),

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -119,6 +120,7 @@ class Modes:
         stated = [mode for component in found for mode in component.modes]
         if all(len(each.parts) == 1 for each in found) and not self._model.names_a_mode(stated):
             return [self._plain(each.parts[0]) for each in found]
+        self._check_spellings(found)
         joined, self._rates_are_of_modes = [], self._convention(found)
         for each in found:
             try:
@@ -154,6 +156,15 @@ class Modes:
             if mode:
                 above.modes.setdefault(mode, []).append(part)
         return list(found.values())
+
+    def _check_spellings(self, components: list[_Component]) -> None:
+        """With 'Pump' on one row and 'pump' on the others, the pump would lose a mode."""
+        seen: dict[str, Part] = {}
+        for part in (each.parts[0] for each in components):
+            first = seen.setdefault(re.sub(r"[\s_.]", "", unicodedata.normalize("NFKC", part.name)).casefold(), part)
+            if first is not part and not {first.name, part.name} <= self._model.named:
+                message = f"'{part.name}' is nearly '{first.name}', of row {first.row.number}. Spell the two alike."
+                raise self._grid.error(part.row.number, self._columns.name.position, message)
 
     def _is_sum(self, total: Part, components: Iterable[_Component]) -> bool:
         """Of their modes, or of their units where each repeats its rate. A row with no figure has nothing to lose."""
