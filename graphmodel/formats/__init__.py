@@ -1,5 +1,6 @@
 """Readers and writers of model files, chosen by the file's extension."""
 
+import json
 import os
 import re
 from collections.abc import Mapping, Sequence
@@ -19,6 +20,7 @@ from graphmodel.model.model import Model
 _ENDINGS = ".yaml .yml .nodelink.json .json .graphml .dot .gv .xml .tra .tra.gz .csv .tsv .xlsx".split()  # noqa: SIM905
 
 _ON_FILES = re.compile(r"parts(\..+)?|blocks\..+\.(use|share|block|set|set\..+)|parameters\..+\.(from|result)")
+_PARTS = re.compile(rb"(?<=^parts: )[\w.-]+", re.MULTILINE)
 
 
 class _Format(Protocol):
@@ -119,9 +121,14 @@ def copy_from_library(name: str, target: Path, *, overwrite: bool) -> list[str]:
         return save(load([original], {}), target, overwrite=overwrite)
     beside = schema.place_beside(target)
     line = f"# yaml-language-server: $schema={beside.name}\n"
-    files.write(target, line.encode() + files.read_bytes(original), overwrite=overwrite)
+    content, tables = files.read_bytes(original), {}
+    if named := _PARTS.search(content):  # each copy gets a table of its own, so that two revisions share none
+        table = original.with_name(named[0].decode())
+        tables[copy := target.with_suffix(table.suffix)] = files.read_bytes(table)
+        content = content[: named.start()] + json.dumps(copy.name, ensure_ascii=False).encode() + content[named.end() :]
+    _write_together({target: line.encode() + content, **tables}, overwrite=overwrite)
     files.write(beside, schema.text().encode(), overwrite=files.exists(beside))
-    return [f"{beside} lets an editor complete and check the model."]
+    return [*(f"{each} holds its parts." for each in tables), f"{beside} lets an editor complete and check the model."]
 
 
 def _find(source: files.FilePath) -> Path:

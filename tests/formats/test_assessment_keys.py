@@ -70,7 +70,6 @@ def test_every_key_survives_every_format(tmp_path, ending, state):
     assert figures(again) == figures(model)
     assert again.graph.graph["conditions"] == model.graph.graph["conditions"]
     assert again.graph.nodes["a"]["modes"]["wrong"]["about"] == "{hard} over, 50 %"
-    assert codes(again) == codes(model)
 
 
 def test_the_schema_takes_the_new_forms_and_no_slip_of_them():

@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 import graphmodel as gm
+from graphmodel import formats
 from tests.support import close
 
 FLIGHT = "flight: {duration: 2 h, life: 4000 h, hours_per_day: 8 h}"
@@ -251,3 +252,23 @@ def test_flights_are_not_hours(load):
 
 def test_with_no_hours_per_day_a_calendar_year_has_all_its_hours(load):
     assert unit(load("Name,Failure rate (per calendar year)|a,8.76", "", flight="")).constant_rate == close(1e-3)
+
+
+def test_the_keys_of_a_mode_may_be_columns(load):
+    table = "Name,FPMH,modes.x,modes.x.check.every (FC),modes.y,modes.y.check|a,10,3,50,7,Never|b,1,1,never,1,"
+    model = load(table)
+    assert rates(model) == {"x": close(3), "y": close(7)}
+    assert (unit(model).check_of("x").every, unit(model).check_of("y")) == (100, "never")
+    assert unit(model, "b").check_of("x") == "never"
+
+
+def test_a_copy_from_the_library_gets_a_table_of_its_own(load, tmp_path, monkeypatch):
+    load(f"{HEAD}FPMH|a,x,3|,y,7|b,z,1")
+    monkeypatch.setattr(formats.library, "find", lambda name: tmp_path / "m.yaml")
+    (folder := tmp_path / "mine").mkdir()
+    formats.copy_from_library("m", folder / "rev #2.yaml", overwrite=False)
+    assert rates(gm.load(folder / "rev #2.yaml")) == {"x": close(3), "y": close(7)}
+    (folder / "taken.csv").write_text("mine")
+    with pytest.raises(gm.ModelError, match=r"taken\.csv"):
+        formats.copy_from_library("m", folder / "taken.yaml", overwrite=False)
+    assert ((folder / "taken.csv").read_text(), (folder / "taken.yaml").exists()) == ("mine", False)

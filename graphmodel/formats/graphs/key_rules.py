@@ -137,7 +137,7 @@ def long_standing(keys: Iterable[str]) -> tuple[str, ...]:
 def might_count(key: str, value: object) -> bool:
     """Whether an attribute of a unit that is not refused still deserves a warning."""
     is_in_flights = isinstance(value, str) and not set(quantities.needs(value, ())).isdisjoint(SPANS)
-    return is_in_flights or head(key) in _OF_SERVICE or bool(plain_slips(key, ("deferred", "deferral", "renewed")))
+    return is_in_flights or head(key) in _OF_SERVICE or key.casefold().startswith(("defer", "renew"))
 
 
 def not_of_service(keys: Mapping[Any, Any], parameters: object, *, needs_unit: bool = False) -> list[str]:

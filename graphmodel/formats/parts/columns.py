@@ -69,6 +69,9 @@ class Columns:
         self._settled_at = {column.position for column in settled}
         self.name = next((each for each in self.keyed if each.key == NAME), None) or self._names(named)
         self.keyed = [column for column in self.keyed if column is not self.name]
+        with_keys = {column.key[:2] for column in self.keyed if column.key[0] == "modes" and column.key[2:]}
+        for column in (each for each in self.keyed if each.key in with_keys):
+            column.key += titles.SHARE
         laws = [column for column in self.keyed if column.key[0] in LAWS]
         if self.mode and len(laws) == 1:  # the modes have no other, so a faulty cell is an error
             laws[0].is_tentative = False

@@ -173,8 +173,8 @@ class _Reader:
     def _checked(self, column: Column, cell: str, numbers: values.Numbers) -> tuple[Key, Any]:
         """The key and the value. An interval may be `never`; and in a table of modes, a `check` an interval."""
         word = cell.casefold() if cell not in self._known else ""
-        if column.key == _INTERVAL and word in ("never", "evident"):
-            return ("check",), word
+        if column.key[-2:] == _INTERVAL and word in ("never", "evident"):
+            return column.key[:-1], word
         if not self._columns.mode or column.key[0] not in ("check", *titles.SHARE, *titles.MODE_RATE):
             return column.key, self._cell(column, cell, numbers)
         if column.key == ("check",) and word not in ("never", "evident"):
@@ -313,7 +313,7 @@ def _rival(entry: dict[str, Any], key: str) -> str:
 
 
 def _words(column: Column, cell: str) -> Any:
-    if column.key[0] in FREE_TEXT:
+    if column.key[-1] in FREE_TEXT:
         return getattr(cell, "shown", str(cell))  # where a date does no harm
     text = values.text(cell)
     if column.key == ("link",):

@@ -25,6 +25,7 @@ FREE_TEXT = ("about", "source")
 TEXT = ("name", "mode", *FREE_TEXT, "like", "link", "no_law", "not_read")
 WORDS = ("human", "external", "renewed", "state", "check", "by")  # from a fixed list, in any case
 _OPEN = ("modes", "failure_rate")  # what follows the dot is the user's own name
+_OF_A_MODE = re.compile(r"(.+?)\.(share|failure_rate|deferred|about|source|check(?:\.\w+){0,2})", re.IGNORECASE)
 
 # Titles of the names, the likeliest first.
 NAMES = (
@@ -99,11 +100,12 @@ class Meaning(NamedTuple):
 
 
 def is_number(key: Key) -> bool:
-    return key[0] in _OPEN or key[-1] not in TEXT + WORDS
+    return (key[0] in _OPEN and not key[2:]) or key[-1] not in TEXT + WORDS
 
 
 def amount(key: Key) -> Amount | None:
     """The dimension and the range of a key's numbers. The shares of modes have no scale."""
+    key = key[2:] if key[0] == "modes" and key[2:] else key
     if key == SHARE:
         return fields.SHARE
     return RATE if key[0] in ("failure_rate", *MODE_RATE) else _amounts().get(key)
@@ -113,6 +115,8 @@ def amount(key: Key) -> Amount | None:
 def _plain_meaning(title: str, of_modes: bool) -> Meaning | None:
     words, unit = split_title(title)
     head, _, tail = words.partition(".")
+    if folded(head) == "modes" and (own := _OF_A_MODE.fullmatch(tail.strip())):
+        return Meaning(("modes", own[1], *own[2].casefold().split(".")), unit)
     if folded(head) in _OPEN and tail.strip():
         return Meaning((folded(head), tail.strip()), unit)
     if found := _named(words, of_modes):
@@ -143,7 +147,7 @@ def meaning(title: str, of_modes: bool = False) -> Meaning | None:
         return None  # it holds the number of an item, or a category
     if of_modes and found and found.key == MODE and split_title(title)[1] == "%":
         return Meaning(SHARE, "%")
-    if found and isinstance(title, Raised) and found.key[0] in _OPEN and found.key[1:]:
+    if found and isinstance(title, Raised) and found.key[0] in _OPEN and len(found.key) == 2:
         return found._replace(key=(found.key[0], split_title(title.shown)[0].partition(".")[2].strip()))
     if not found and (found := _plain_meaning(_FOOTNOTE.sub("", title[:200]), of_modes)):
         return found._replace(is_tentative=found.key not in (NAME, MODE))
