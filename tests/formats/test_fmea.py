@@ -190,6 +190,7 @@ def test_merged_cells_hold_for_their_rows_but_a_rate_counts_once(load, tmp_path)
         ("Age,replace_every|a,100,900,500|b,400,100,500", ["column_passed_over"]),
         ("Deferred,Renewed|a,100,yes,2019|b,400,no,2021", ["column_passed_over"] * 2),
         ("Renewal,Referred|a,100,1,1|b,400,2,2", []),
+        ("Mode,MTTR cycles|a,100,m,5|b,400,m,2", ["column_passed_over"]),
         ("MTBF cycles|a,100,50|b,400,200", ["column_passed_over"]),
     ],
 )

@@ -11,7 +11,7 @@ from graphmodel.formats.parts import scales
 from graphmodel.formats.parts.grid import Header, Raised, folded, split_title, tidy
 from graphmodel.model import fields
 from graphmodel.model.advice import on_key
-from graphmodel.model.components import LAWS, Component
+from graphmodel.model.components import Component
 from graphmodel.model.fields import RATE, Amount, Schema
 
 Key = tuple[str, ...]
@@ -130,10 +130,8 @@ def _plain_meaning(title: str, of_modes: bool) -> Meaning | None:
         if found and is_number(found.key) and not _may_be_a_bound(gap[0] + after):
             spelling = f"{after} {unit}".strip()
             if scales.unit(spelling):
-                is_tentative = found.is_tentative or not (
-                    _is_simple(spelling) or (of_modes and found.key[0] not in LAWS)
-                )
-                return _with_unit(found._replace(is_tentative=is_tentative), spelling, of_modes)
+                is_sure = _is_simple(spelling) or (of_modes and found.key[0] in ("check", *SHARE, *MODE_RATE))
+                return _with_unit(found._replace(is_tentative=found.is_tentative or not is_sure), spelling, of_modes)
     return None
 
 
