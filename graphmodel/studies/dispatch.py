@@ -56,7 +56,7 @@ def each_failed(analysis: SystemAnalysis) -> Iterator[Dispatch]:
             for unit in units:
                 solved[unit][name] = results
     for unit, label, state in progress.over(list(_failures(analysis)), "units"):
-        parts, findings = list(solved[unit].values()), list[Finding]()
+        changed, findings, anew = solved[unit], list[Finding](), intact.results
         if (rest := [name for name in holders[unit] if name not in solved[unit]]) or intact._findings:
             try:
                 model = Model(edited(analysis.model._document, {f"components.{unit}.state": state}))
@@ -64,8 +64,8 @@ def each_failed(analysis: SystemAnalysis) -> Iterator[Dispatch]:
             except ModelError as error:  # one unit that cannot be taken out must not take the table with it
                 yield Dispatch(label, holders[unit], None, error._mistakes[0].message)
                 continue
-            parts, findings = [*parts, found.results], found._findings
-        results = _overlaid(intact.results, parts, holders[unit])
+            changed, findings, anew = changed | dict.fromkeys(rest, found.results), found._findings, found.results
+        results = _overlaid(intact.results, anew, changed)
         yield Dispatch(label, holders[unit], Verification(results, list(system.conditions), findings))
 
 
@@ -83,14 +83,11 @@ def _failures(analysis: SystemAnalysis) -> Iterator[tuple[str, str, str]]:
             yield unit, unit, "failed"
 
 
-def _overlaid(intact: Results, parts: list[Results], changed: list[str]) -> Results:
-    """The results of the `parts`, and those of the other conditions from `intact`. Nothing is copied below those."""
-    found, conditions = copy.copy(intact), dict(intact._at("conditions") or {})
-    found._tree = {"conditions": conditions} if conditions else {}
-    for part in parts:
-        found._tree |= {key: value for key, value in part._tree.items() if key != "conditions"}
-        conditions |= {name: each for name, each in (part._at("conditions") or {}).items() if name in changed}
-    layers = [*parts, intact]
+def _overlaid(intact: Results, anew: Results, changed: dict[str, Results]) -> Results:
+    """What the requirements name comes from `anew`, and each condition from `changed` or else from `intact`."""
+    found, layers = copy.copy(intact), [*changed.values(), anew, intact]
+    conditions = {name: changed.get(name, intact)._at("conditions", name) for name in intact._at("conditions") or ()}
+    found._tree = anew._tree | {"conditions": conditions} if conditions else anew._tree
     found._measures = ChainMap(*(each._measures for each in layers))
     found._complements = ChainMap(*(each._complements for each in layers))
     found._missing = ChainMap(*(each._missing for each in layers))

@@ -65,7 +65,9 @@ class _Program:
         for node, step in tree.steps.items():
             writer.add_step(node, step.inputs, step.diagram)
         code, (outputs, self._sign) = writer.finish(), writer.rows_of(tree.root)
-        self._seed = 0 if self._sign > 0 else 1  # the output whose derivatives the code carries
+        # With subtraction, derivatives are by leading rows alone. Without, every row is a variable of its own.
+        self._subtracts, self._sign = subtracts, self._sign if subtracts else 1
+        self._seed = 0 if self._sign > 0 else 1  # the output from which the pass back starts
         same = np.arange(self._first + len(code), dtype=np.int32)
         for i, node in enumerate(inputs):
             if node in absent:
@@ -83,7 +85,7 @@ class _Program:
         adjoints = nothing if derivatives is None else np.empty((rows, width))
         steps = len(self._code) * (points / width * 20 + points / 50) * (1 if derivatives is None else 3)
         least = _evaluate(
-            self._code, inputs, self._outputs, self._seed, values, adjoints, found,
+            self._code, inputs, self._outputs, self._seed, self._subtracts, values, adjoints, found,
             nothing if derivatives is None else derivatives, steps=steps,
         )  # fmt: skip
         if derivatives is not None and self._sign < 0:
@@ -195,8 +197,9 @@ def _simplify(code: Any, first: int, same: Any, used: Any, outputs: Any) -> int:
 
 @Kernel
 def _evaluate(
-    code: Any, inputs: Any, outputs: Any, seed: int, values: Any, adjoints: Any, found: Any, derivatives: Any
-) -> float:
+    code: Any, inputs: Any, outputs: Any, seed: int, subtracts: bool, values: Any, adjoints: Any, found: Any,
+    derivatives: Any,
+) -> float:  # fmt: skip
     first, least = 2 + len(inputs), 1.0
     values[0], values[1] = 0.0, 1.0
     for start in range(0, inputs.shape[1], values.shape[1]):
@@ -223,22 +226,25 @@ def _evaluate(
         for i in range(len(code) - 1, -1, -1):
             test, other, high, low, row = code[i, 0], code[i, 1], code[i, 2], code[i, 3], first + i
             if test != COMPLEMENT:
-                for j in range(width):
+                for j in range(width if subtracts else 0):
                     adjoints[test, j] += adjoints[row, j] * (values[high, j] - values[low, j])
+                for j in range(0 if subtracts else width):
+                    adjoints[test, j] += adjoints[row, j] * values[high, j]
+                    adjoints[other, j] += adjoints[row, j] * values[low, j]
                 for j in range(width if high > 1 else 0):
                     adjoints[high, j] += adjoints[row, j] * values[test, j]
                 for j in range(width if low > 1 else 0):
                     adjoints[low, j] += adjoints[row, j] * values[other, j]
         for row in range(len(derivatives)):
             for j in range(width):
-                derivatives[row, start + j] = adjoints[2 + 2 * row, j]
+                derivatives[row, start + j] = adjoints[2 + 2 * row, j] - adjoints[3 + 2 * row, j]
     return least
 
 
 @_evaluate.in_numpy
 def _(
-    code: Indices, inputs: Floats, outputs: Indices, seed: int, scratch: Floats, adjoints: Floats, found: Floats,
-    derivatives: Floats,
+    code: Indices, inputs: Floats, outputs: Indices, seed: int, subtracts: bool, scratch: Floats, adjoints: Floats,
+    found: Floats, derivatives: Floats,
 ) -> float:  # fmt: skip
     instructions, least = code.tolist(), 1.0
     for points in _runs(inputs.shape[1], len(scratch)):
@@ -256,11 +262,12 @@ def _(
             for test, other, high, low in reversed(instructions):
                 weight = sums.pop()
                 if test != COMPLEMENT:
-                    sums[test] = sums[test] + weight * (values[high] - values[low])
+                    sums[test] = sums[test] + weight * (values[high] - values[low] if subtracts else values[high])
+                    sums[other] = sums[other] if subtracts else sums[other] + weight * values[low]
                     sums[high] = sums[high] + weight * values[test]
                     sums[low] = sums[low] + weight * values[other]
-            for row, each in enumerate(sums[2::2]):
-                derivatives[row, points] = each
+            for row in range(len(derivatives)):
+                derivatives[row, points] = sums[2 + 2 * row] - sums[3 + 2 * row]
     return least
 
 
