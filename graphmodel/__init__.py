@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 from graphmodel.version import __version__ as __version__
 
 __all__ = [
-    "LimitError", "Mason", "Model", "ModelError", "ModelWarning", "Optimum", "Results", "Sweep", "TwoTerminal",
-    "Uncertainty", "Verification", "availability", "birth_death", "cut_sets", "departure", "draw", "from_network",
-    "importance", "line", "load", "mason", "mean_time_to", "monitoring", "optimize", "path_probability", "queue",
-    "reliability", "removal_cycle", "report", "save", "solve", "stationary", "sweep", "to_pydot", "transient",
+    "Diff", "LimitError", "Mason", "Model", "ModelError", "ModelWarning", "Optimum", "Results", "Sweep", "TwoTerminal",
+    "Uncertainty", "Verification", "availability", "birth_death", "cut_sets", "departure", "diff", "draw",
+    "from_network", "importance", "line", "load", "mason", "mean_time_to", "monitoring", "optimize", "path_probability",
+    "queue", "reliability", "removal_cycle", "report", "save", "solve", "stationary", "sweep", "to_pydot", "transient",
     "two_terminal", "unavailability", "uncertainty", "unreliability", "verify",
 ]  # fmt: skip
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from graphmodel.analyses.results import Results
     from graphmodel.analyses.verification import Verification
     from graphmodel.api.chains import birth_death, mean_time_to, stationary, transient
+    from graphmodel.api.diff import Diff, diff
     from graphmodel.api.models import draw, load, report, save, solve, to_pydot, verify
     from graphmodel.api.networks import TwoTerminal, from_network, two_terminal
     from graphmodel.api.operations import departure, line, queue
@@ -54,6 +55,7 @@ else:
         "studies.optimize": "Optimum",
         "studies.uncertainty": "Uncertainty",
         "api.models": "draw load report save solve to_pydot verify",
+        "api.diff": "Diff diff",
         "api.systems": "availability cut_sets importance monitoring reliability removal_cycle unavailability "
         "unreliability",
         "api.operations": "departure line queue",

@@ -159,7 +159,7 @@ def draw(
     view : str, optional
         For a system, ``"blocks"`` (the default), ``"tree"``, ``"chain"``, ``"cycle"`` or ``"monitoring"``.
     of : node, optional
-        Draw this block alone.
+        Draw this block or this condition alone.
     depth : int, optional
         How many levels of blocks to open.
 

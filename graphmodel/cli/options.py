@@ -47,13 +47,13 @@ def takes_model(command: Callable[..., None]) -> Callable[..., None]:
     return with_analysis
 
 
-def takes_source(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives `command` a `source`, for one that loads the model in more than one way."""
-
-    @click.argument("models", metavar="MODEL", nargs=-1, required=True)
-    @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Change a parameter or an input path.")
-    @click.option("--failed", multiple=True, metavar="COMPONENT", help="Take it, or COMPONENT.MODE, as failed.")
-    @click.option(
+def takes_settings(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives `command` all that a `Source` needs but its files."""
+    settings = click.option(
+        "--set", "settings", multiple=True, metavar="NAME=VALUE", help="Change a parameter or an input path."
+    )
+    failed = click.option("--failed", multiple=True, metavar="COMPONENT", help="Take it, or COMPONENT.MODE, as failed.")
+    max_nodes = click.option(
         "--max-nodes",
         type=click.IntRange(1, 1_000_000_000),
         default=limits.DIAGRAM_NODES,
@@ -61,6 +61,14 @@ def takes_source(command: Callable[..., None]) -> Callable[..., None]:
         metavar="N",
         help="The budget of one decision diagram.",
     )
+    return settings(failed(max_nodes(command)))
+
+
+def takes_source(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives `command` a `source`, for one that loads the model in more than one way."""
+
+    @click.argument("models", metavar="MODEL", nargs=-1, required=True)
+    @takes_settings
     @functools.wraps(command)
     def with_source(
         models: tuple[str, ...], settings: tuple[str, ...], failed: tuple[str, ...], max_nodes: int, **rest: Any

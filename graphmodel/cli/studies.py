@@ -1,4 +1,4 @@
-"""The commands `sweep`, `optimize` and `uncertainty`."""
+"""The commands `sweep`, `optimize`, `uncertainty` and `diff`."""
 
 import functools
 import sys
@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from graphmodel import limits
-from graphmodel.cli.options import FILE, Source, csv_option, json_option, takes_source
+from graphmodel.cli.options import FILE, Source, csv_option, json_option, takes_settings, takes_source
 from graphmodel.cli.streams import print_data
 from graphmodel.errors import LimitError
 
@@ -147,6 +147,34 @@ def uncertainty(
     _finish(study.uncertainty(analysis.model, only, count, seed, analysis.options, machines), **output)
 
 
+@click.command()
+@click.argument("old")
+@click.argument("new")
+@takes_settings
+@json_option
+def diff(old: str, new: str, settings: tuple[str, ...], failed: tuple[str, ...], max_nodes: int, as_json: bool) -> None:
+    """Compare two revisions of a model.
+
+    Prints the inputs that changed, then the verdicts, the figures, and the cut sets of one and two failures.
+    The exit status is 1 if a verdict got worse. --set and --failed change NEW only.
+
+    \b
+        graphmodel diff navigation navigation --set 'swap=2 h'
+    """
+    from graphmodel.studies import diff as study
+    from graphmodel.views import diff as view
+    from graphmodel.views import page
+
+    before, after = Source((old,), (), (), max_nodes), Source((new,), settings, failed, max_nodes)
+    found = study.diff(before.analysis(), after.analysis())
+    if as_json:
+        print_data(view.as_json(found))
+    else:
+        page.show(view.report(found), sys.stdout)
+    if found.worse:
+        click.get_current_context().exit(1)
+
+
 def _by_name(vary: tuple[str, ...]) -> dict[str, str]:
     varied: dict[str, str] = {}
     for text in vary:
@@ -194,4 +222,4 @@ def _finish(found: Any, plot: Path | None, as_json: bool, as_csv: bool = False) 
         raise LimitError(*found._past_limit)
 
 
-ALL = [sweep, optimize, uncertainty]
+ALL = [sweep, optimize, uncertainty, diff]

@@ -29,6 +29,7 @@ JOBS = {
     "draw": ("A diagram", [SVG, "image/png", "application/pdf", "text/vnd.graphviz"]),
     "sweep": ("The results at every point of a grid, as from `sweep --json`", [JSON]),
     "report": ("The report, as one page", ["text/html"]),
+    "diff": ("What changed from `old` to `model`, as from `diff --json`. Read `worse`: the status is 200", [JSON]),
 }
 _REFUSALS = {
     401: "The server has a token, and `Authorization: Bearer TOKEN` is missing or wrong",

@@ -23,7 +23,7 @@ class Question(Body):
 
 class Drawing(Question):
     view: str | None = Field(None, alias="as", description="For a system: blocks, tree, chain, cycle or monitoring.")
-    of: str | None = Field(None, description="The block to start from.")
+    of: str | None = Field(None, description="The block or the condition to start from.")
     depth: int | None = Field(None, description="How many levels of blocks to open.")
     format: Literal["svg", "png", "pdf", "dot"] = "svg"
 
@@ -31,6 +31,13 @@ class Drawing(Question):
 class Sweep(Question):
     only: list[str] = Field(min_length=1, description="Paths of results. * stands for one name.")
     vary: dict[str, str | list[Any]] = Field(min_length=1, description="Input to LOW..HIGH:N[:log], A,B,C or a list.")
+
+
+class Comparing(Question):
+    old: str | dict[str, Any] = Field(
+        description="The earlier revision, given as `model` is. `set` does not change it."
+    )
+    old_file: str | None = Field(None, description="Its name in the served folder, as `file` is for `model`.")
 
 
 class Exploring(Question):
@@ -49,6 +56,7 @@ QUESTIONS: dict[str, type[Question]] = {
     "draw": Drawing,
     "sweep": Sweep,
     "report": Question,
+    "diff": Comparing,
     "view": Exploring,
     "plot": Exploring,
 }

@@ -12,8 +12,9 @@ from graphmodel.errors import LimitError, ModelError
 from graphmodel.formats import library
 from graphmodel.server import bodies, posted
 from graphmodel.server.answers import SVG, Answer, past_limit, refusal
-from graphmodel.studies import sweep
+from graphmodel.studies import diff, sweep
 from graphmodel.studies.runner import Machines
+from graphmodel.views import diff as diff_view
 from graphmodel.views import export, pictures, studies
 from graphmodel.views.verification import as_json
 
@@ -58,6 +59,10 @@ def _verify(analysis: Analysis, question: bodies.Question) -> Answer:
     return Answer(as_json(found, intact, None, None).encode())
 
 
+def _diff(analysis: Analysis, question: bodies.Comparing) -> Answer:
+    return Answer(diff_view.as_json(diff.diff(posted.earlier(question), analysis)).encode())
+
+
 def _draw(analysis: Analysis, question: bodies.Drawing) -> Answer:
     dot = pictures.to_pydot(analysis, question.view, pictures.Framing(question.of, question.depth))
     return Answer(pictures.render(dot, question.format), _PICTURES[question.format])
@@ -87,6 +92,7 @@ _JOBS: dict[str, Callable[[Analysis, Any], Answer]] = {
     "draw": _draw,
     "sweep": _sweep,
     "report": _report,
+    "diff": _diff,
     "view": _view,
     "plot": _plot,
 }

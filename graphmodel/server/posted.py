@@ -11,7 +11,7 @@ from graphmodel.analyses.kinds import analyse
 from graphmodel.errors import ModelError, suggest
 from graphmodel.formats import library, yaml_file
 from graphmodel.model.model import Model
-from graphmodel.server.bodies import Question
+from graphmodel.server.bodies import Comparing, Question
 
 UNNAMED = "<model>"  # unlike any file that it may use, or the two would be taken for a circle
 
@@ -21,6 +21,11 @@ def analysis(question: Question) -> Analysis:
     return analyse(_model(question, settings | {f"components.{name}.state": "failed" for name in question.failed}))
 
 
+def earlier(question: Comparing) -> Analysis:
+    """It has a name of its own, so that an error says which of the two models is wrong."""
+    return analyse(_model(Question(model=question.old, file=question.old_file), {}, "<old>"))
+
+
 def analysis_while_edited(question: Question) -> Analysis:
     """A component may be renamed or removed while it is failed. That is no mistake in the text, so its failure goes."""
     try:
@@ -28,8 +33,14 @@ def analysis_while_edited(question: Question) -> Analysis:
     except ModelError:
         if not question.failed:
             raise
-        known = getattr(analysis(question.model_copy(update={"failed": []})).model._definition, "components", {})
+        known = can_fail(analysis(question.model_copy(update={"failed": []})).model)
         return analysis(question.model_copy(update={"failed": [name for name in question.failed if name in known]}))
+
+
+def can_fail(model: Model) -> set[str]:
+    """Each component, and each of its modes as `COMPONENT.MODE`."""
+    components = getattr(model._definition, "components", {})
+    return {*components, *(f"{name}.{mode}" for name, each in components.items() for mode in each.modes or ())}
 
 
 def _value(target: str, value: Any) -> Any:
@@ -40,8 +51,8 @@ def _value(target: str, value: Any) -> Any:
     return yaml_file.parse(text, f"--set {target}").value() if text[:1] in ("[", "{") else text
 
 
-def _model(question: Question, settings: dict[str, Any]) -> Model:
-    file = question.file or UNNAMED
+def _model(question: Question, settings: dict[str, Any], unnamed: str = UNNAMED) -> Model:
+    file = question.file or unnamed
     files.require_reach(Path(file))
     if isinstance(question.model, dict):
         return formats.load_text(json.dumps(question.model, indent=1), file, settings, is_json=True)

@@ -6,9 +6,9 @@ The form has no values of its own. It rewrites their places in the text, so what
 import html
 import io
 import re
-from collections.abc import Iterable, Iterator
-from itertools import islice
-from typing import Any, NamedTuple, get_args
+from collections.abc import Iterable
+from itertools import chain, islice
+from typing import Any, NamedTuple
 
 import yaml
 from pydantic import BaseModel
@@ -19,40 +19,48 @@ from graphmodel.analyses.results import Results, Row
 from graphmodel.analyses.solve import solve
 from graphmodel.analyses.verification import verify
 from graphmodel.errors import ModelError
-from graphmodel.model import quantities
+from graphmodel.model import quantities, units
 from graphmodel.model.document import Path
 from graphmodel.model.edits import input_path
-from graphmodel.model.fields import PROBABILITY, RATE, Amount
+from graphmodel.model.fields import POSITIVE_RATE, PROBABILITY, RATE, SHARE, Amount
+from graphmodel.model.flight_units import SPANS, flight_unit
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
 from graphmodel.model.units import BASE_UNITS, Dimension, Quantity
+from graphmodel.server.posted import can_fail
+from graphmodel.studies.changed_inputs import amount_of
 from graphmodel.studies.runner import Machines
 from graphmodel.studies.sweep import sweep
 from graphmodel.views import page, pictures, verification
 from graphmodel.views.conditions_summary import NO_CERTIFICATE
-from graphmodel.views.numbers import shown
+from graphmodel.views.numbers import figure, shown
 from graphmodel.views.page import Page, Table, Text
 from graphmodel.views.pictures.page import unit_key
+from graphmodel.views.risk_plot import by_urgency
+from graphmodel.views.rows import events
 from graphmodel.views.study_plots import plot_sweep
 from graphmodel.views.summary import summary
 
 Json = dict[str, Any]
 
 _MOST_UNITS, _MOST_PATHS = 300, 1000
+_MOST_CONDITIONS, _MOST_CUT_SETS = 8, 3
 
 
 def view(analysis: Analysis, body: Json) -> Json:
     """Everything on the page comes from this one answer, so that no two parts show different models."""
     model, results = analysis.model, solve(analysis)
+    known = can_fail(model)
+    summarised = [part for part in summary(results) if not (model._has_rules and _is_in_verdict(part))]
     diagram = _diagram(analysis, body.get("view"))
     return {
         "title": model.name,
         "kind": model.kind,
         "verdict": _verdict(analysis, results),
-        "results": _parts([part for part in summary(results) if not (model._has_rules and _is_in_verdict(part))]),
+        "results": _parts([*_cut_sets(results), *summarised]),
         "diagram": diagram,
         "units": _units(analysis, results, diagram.get("svg", "")),
-        "gone": [name for name in body.get("failed", ()) if name not in getattr(model._definition, "components", ())],
+        "gone": [name for name in body.get("failed", ()) if name not in known],
         "fields": fields(model, body.get("model")),
         "paths": _paths(results),
     }
@@ -126,19 +134,53 @@ def _units(analysis: Analysis, results: Results, svg: str) -> list[Json]:
     drawn = set(re.findall(r'id="(unit_[0-9a-f]*)_', svg))
     components = getattr(analysis.model._definition, "components", {})
     return [
-        {"name": name, "key": unit_key(name), "about": component.about, "figures": _figures(results, name)}
+        {
+            "name": name,
+            "key": unit_key(name),
+            "about": component.about,
+            "modes": list(component.modes or ()),
+            "figures": _figures(results, name, list(component.modes or ())),
+        }
         for index, (name, component) in enumerate(components.items())
         if index < _MOST_UNITS or unit_key(name) in drawn
     ]
 
 
-def _figures(results: Results, name: str) -> list[Json]:
+def _figures(results: Results, name: str, modes: list[str]) -> list[Json]:
     own = [[_label(row.measure.label, row.steps[2:-1]), shown(row)] for row in results._rows("components", name)]
     weights = {block: list(results._rows("blocks", block, "importance", name)) for block in results._at("blocks") or ()}
     labels = list(dict.fromkeys(row.measure.label for rows in weights.values() for row in rows))
     cells = {block: {row.measure.label: shown(row) for row in rows} for block, rows in weights.items() if rows}
     importance = [[block, *(found.get(label, "") for label in labels)] for block, found in cells.items()]
-    return _parts([Table(["", ""], own), Table(["Importance in", *labels], importance)])
+    tables = [_in_conditions(results, name, modes), Table(["", ""], own), Table(["Importance in", *labels], importance)]
+    return _parts([*tables])
+
+
+def _in_conditions(results: Results, name: str, modes: list[str]) -> Table:
+    """Criticality is of the whole unit. The other figures are of an event, which may be one of its modes."""
+    rows = []
+    for condition in results._at("conditions") or ():
+        for event, label in {name: condition, **{f"{name}.{mode}": f"{condition}: {mode}" for mode in modes}}.items():
+            paths = [("importance", event, "criticality"), ("given", event)]
+            paths += [("significant_latent", event, key) for key in ("probability", "standing")]
+            if any(cells := [shown(results._row("conditions", condition, *path)) for path in paths]):
+                rows.append([label, *cells])
+    return Table(["In condition", "Criticality", "Average given it", "Latent", "Standing"], rows)
+
+
+def _cut_sets(results: Results) -> Page:
+    """The largest of the conditions that need attention first."""
+    names = by_urgency(results)
+    tables: Page = []
+    for name in names[:_MOST_CONDITIONS]:
+        rows = [
+            [events(it["events"]), it.get("phase", ""), figure(it["average_per_flight_hour"]), figure(it["share"])]
+            for it in (results._at("conditions", name, "cut_sets", "top") or [])[:_MOST_CUT_SETS]
+        ]
+        count = shown(results._row("conditions", name, "cut_sets", "count"))
+        tables.append(Table([f"Largest cut sets of {name}", "By", "Average", "Share"], rows, 2, f"Of {count} in all."))
+    rest = page.more(len(names), _MOST_CONDITIONS, "conditions", "the report has their cut sets")
+    return [*tables, Text([rest] if rest else [], "quiet")]
 
 
 def _label(label: str, within: tuple[str, ...]) -> str:
@@ -149,9 +191,16 @@ def _paths(results: Results) -> list[Json]:
     """The results that can be plotted, those of the whole before those of its parts."""
     order = {"conditions": 0, "blocks": 1, "components": 3}
     branches = sorted(results._tree, key=lambda key: order.get(key, 2))
-    rows = (row for key in branches for row in _under(results, key))
+    whole = (row for key in branches for row in _under(results, key) if not _is_of_an_event(row))
+    of_events = filter(_is_of_an_event, results._rows("conditions"))
+    rows = chain(islice(whole, _MOST_PATHS), of_events)
     numbers = (row for row in rows if isinstance(row.value, int | float) and not isinstance(row.value, bool))
-    return [{"path": row.path, "label": row.measure.label} for row in islice(numbers, _MOST_PATHS)]
+    return [{"path": row.path, "label": row.measure.label} for row in islice(numbers, 2 * _MOST_PATHS)]
+
+
+def _is_of_an_event(row: Row) -> bool:
+    """A large condition has hundreds of these, which must not crowd out the figures of the next."""
+    return row.steps[0] == "conditions" and len(row.steps) > 3
 
 
 def _under(results: Results, key: str) -> Iterable[Row]:
@@ -177,21 +226,22 @@ class Written(NamedTuple):
 def fields(model: Model, text: object) -> list[dict[str, Any]]:
     """Parameters first, then inputs that are written as plain quantities."""
     found = _written(text) if isinstance(text, str) else []
-    parameters, inputs = [], []
+    parameters, inputs, names = [], [], model.parameters
     used_as: dict[str, Amount] = {}  # a parameter with no unit has that of an input which names it
     for each in found:
         amount, about = _described(model, each.path)
-        if amount and each.value in model._quantities:
+        if amount and each.value in names:
             used_as.setdefault(each.value, amount)
         elif amount and (quantity := _plain(each.value, model)):
-            label = ".".join(map(str, each.path[-1:] if len(each.path) < 3 else each.path[1:]))
+            steps = each.path[-1:] if len(each.path) < 3 else each.path[1:]
+            label = ".".join(str(step + 1) if isinstance(step, int) else step for step in steps)
             group = str(each.path[0]) if len(each.path) > 1 else "model"
-            names = {"label": label, "group": group, "varies": _is_named_by_path(model, each.path)}
-            inputs.append(_field(each, quantity, amount, about) | names)
+            place = {"label": label, "group": group, "varies": _is_named_by_path(model, each.path)}
+            inputs.append(_field(each, quantity, amount, about) | place)
     for each in found:
         if each.path[0] == "parameters" and each.path[2:] in ((), ("value",)) and each.path[1:]:
             name = str(each.path[1])
-            if name in model._quantities:
+            if name in names:
                 parameters.append(_parameter(model, each, name, used_as.get(name)))
     return [*parameters, *inputs][:_MOST_FIELDS]
 
@@ -216,10 +266,19 @@ def _field(written: Written, quantity: Quantity, amount: Amount | None, about: s
         "end": written.end,
         "value": quantity.value,
         "unit": unit,
+        "counted": _counted(written.value, quantity),
         "whole": bool(amount and amount.whole),
         "most": min(amount.most, 1e300) if amount else 1e300,
         "about": f"{about} {hint}".strip(),
     }
+
+
+def _counted(text: str, quantity: Quantity) -> Json | None:
+    """For a value in flights or in calendar time: that unit, and what one of it is in hours or per hour."""
+    number = units.NUMBER.match(text := units.plain(text))
+    if not (number and quantity.value and flight_unit(unit := text[number.end() :].strip())):
+        return None
+    return {"unit": unit, "size": quantity.value / units.number(number[0])}
 
 
 def _is_named_by_path(model: Model, path: Path) -> bool:
@@ -232,6 +291,8 @@ def _is_named_by_path(model: Model, path: Path) -> bool:
 
 def _plain(text: str, model: Model) -> Quantity | None:
     try:
+        if set(quantities.needs(text, model._quantities)) & set(SPANS):  # it is in flights or in calendar time
+            return quantities.read(text, model._quantities)
         parsed = quantities.parse(text, model._quantities)
     except ValueError:
         return None
@@ -244,8 +305,10 @@ def _described(model: Model, path: Path) -> tuple[Amount | None, str]:
     amount, about = None, ""
     for step in path:
         if isinstance(here, BaseModel) and (field := type(here).model_fields.get(str(step))):
-            amount, about = next(_amounts([field.annotation, *field.metadata]), None), field.description or ""
+            amount, about = amount_of(field), field.description or ""
             here = getattr(here, str(step))
+        elif isinstance(step, int):  # a list of one tier is read as that check
+            here = here[step] if isinstance(here, list) else here
         else:
             here = here.get(step) if isinstance(here, dict) else None
     # These are read by hand, so their annotations do not tell.
@@ -253,12 +316,11 @@ def _described(model: Model, path: Path) -> tuple[Amount | None, str]:
         amount = PROBABILITY if model.kind == "process" or getattr(model._definition, "step", None) else RATE
     elif path[0] == "components" and path[2:3] == ("failure_rate",):
         amount = RATE
+    elif path[0] == "components" and path[2:-1] == ("modes",):
+        amount = SHARE
+    elif path == ("limits", "residual_risk"):
+        amount = POSITIVE_RATE
     return amount, about
-
-
-def _amounts(annotations: Any) -> Iterator[Amount]:
-    for each in annotations:
-        yield from [each] if isinstance(each, Amount) else _amounts(get_args(each))
 
 
 def _written(text: str) -> list[Written]:
@@ -275,6 +337,8 @@ def _written(text: str) -> list[Written]:
         seen.add(id(node))
         if isinstance(node, yaml.MappingNode):
             waiting += [((*path, str(key.value)), value) for key, value in reversed(node.value)]
+        elif isinstance(node, yaml.SequenceNode) and path[-1:] == ("check",):
+            waiting += reversed([((*path, i), tier) for i, tier in enumerate(node.value)])
         elif path and isinstance(node, yaml.ScalarNode) and (place := _place(text, node)):
             found.append(Written(path, node.value, *place))
     return found

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphmodel.analyses.results import Results
-from graphmodel.analyses.system.conditions.assessment import Assessment
+from graphmodel.analyses.system.conditions.assessment import METHODS, RULES, Assessment
 from graphmodel.engines.chance import Floats
-from graphmodel.views import conditions_summary
+from graphmodel.model.conditions import JUDGED
+from graphmodel.views import conditions_summary, numbers
 from graphmodel.views.page import harmless
 from graphmodel.views.plot_file import BLUE, ORANGE, RED, figure_for
 from graphmodel.views.plot_file import check_extension as check_extension
@@ -20,7 +21,18 @@ if TYPE_CHECKING:
 
 _MOST_CONDITIONS = 12
 _MOST_STEPS, _MOST_TEETH = 1500, 50  # that the eye can tell apart across a panel
-_RISK, _INTENSITY, _LIMIT = BLUE, ORANGE, RED
+_RISK, _INTENSITY = BLUE, ORANGE
+_LEVELS = {
+    "Average": {"color": "black", "linestyle": ":", "linewidth": 1.3},
+    "Onset": {"color": "black", "linestyle": "-.", "linewidth": 1.3},
+    "Limit": {"color": RED, "linestyle": "--", "linewidth": 1.5},
+}
+_FIGURES = {
+    "average_per_flight_hour": "average",
+    "worst_per_flight_hour": "worst flight",
+    "onset_per_flight_hour": "onset",
+    "intensity": "intensity",
+}
 
 
 def plot(analysis: "SystemAnalysis", results: Results, path: Path, failed: tuple[str, ...] = ()) -> None:
@@ -28,11 +40,10 @@ def plot(analysis: "SystemAnalysis", results: Results, path: Path, failed: tuple
     title = (analysis.model.name or "Risk by flight") + (f", with {', '.join(failed)} failed" if failed else "")
     if len(names) < (total := len(analysis.system.conditions)):
         title += f" ({len(names)} of {total} conditions: those that do not meet, then the least margins)"
-    caution = conditions_summary.NO_CERTIFICATE
-    if any(analysis.system.conditions[name].method == "intensity" for name in names):
-        caution += " One on intensity is no finding under AC 25.1309-1B."
-    with figure_for(path, title, 10, 0.9 + 2.6 * len(names)) as figure:
-        panels(figure, [analysis.assessment(name) for name in names], results, caution)
+    methods = sorted({analysis.system.conditions[name].method for name in names} - {"average"})
+    cautions = [conditions_summary.NO_CERTIFICATE, *(METHODS[method.capitalize()] for method in methods)]
+    with figure_for(path, title, 10, 0.7 + 0.2 * len(cautions) + 2.6 * len(names)) as figure:
+        panels(figure, [analysis.assessment(name) for name in names], results, "\n".join(cautions))
 
 
 def panels(figure: Any, assessments: list[Assessment], results: Results, caution: str | None = None) -> None:
@@ -42,13 +53,18 @@ def panels(figure: Any, assessments: list[Assessment], results: Results, caution
         _draw(assessment, results, life, close_up)
     lines = {line.get_label(): line for life, _ in rows for line in life.get_legend_handles_labels()[0]}
     if lines:
-        figure.legend(lines.values(), lines, loc="outside lower center", ncols=5, frameon=False, title=caution)
+        figure.legend(lines.values(), lines, loc="outside lower center", ncols=6, frameon=False, title=caution)
 
 
 def by_urgency(results: Results) -> list[str]:
-    """The conditions that do not meet, then those with the least margin."""
+    """The conditions that do not meet, then those with the least margin, then those with no limit."""
     found = results._at("conditions") or {}
-    return sorted(found, key=lambda name: (found[name].get("verdict") == "meets", found[name].get("margin", 0)))
+
+    def urgency(name: str) -> tuple[bool, float]:
+        meets = found[name].get("verdict") == "meets"
+        return meets, found[name].get("margin", math.inf if meets else 0)
+
+    return sorted(found, key=urgency)
 
 
 def _chosen(results: Results) -> list[str]:
@@ -63,55 +79,58 @@ def _draw(assessment: Assessment, results: Results, life: Any, close_up: Any) ->
         life.set_axis_off()
         close_up.set_axis_off()
         return
-    risk, intensity = (
-        assessment.per_flight_hour(each)
-        for each in (
-            assessment.risk.at_ends,
-            assessment.risk.at_ends if assessment.condition.phases else assessment.risk.arising,
-        )
-    )
-    periods, limit = _periods(assessment), assessment.condition.limit
-    has_intensity = results._at("conditions", assessment.name, "intensity") is not None
-    _scale(life, np.concatenate([risk, intensity]) if has_intensity else risk, limit)
+    found, condition = results._at("conditions", assessment.name), assessment.condition
+    risk, periods = assessment.per_flight_hour(assessment.risk.at_ends), _periods(assessment)
+    intensity = assessment.per_flight_hour(assessment.risk.arising) if "intensity" in found else None
+    onset = found.get(JUDGED["onset"]) if condition.method == "onset" else None
+    levels = {"Average": assessment.average, "Onset": onset, "Limit": found.get("limit")}
+    drawn = {label: level for label, level in levels.items() if level}
+    _scale(life, risk if intensity is None else np.concatenate([risk, intensity]), list(drawn.values()))
     peak = int(np.argmax(risk >= worst * (1 - 1e-9)))
     span = max(10, 2 * max((each for each in periods if each * _MOST_TEETH < len(risk)), default=len(risk) // 100))
-    is_same = has_intensity and np.allclose(intensity, risk, rtol=0.01, atol=0)
+    is_same = intensity is not None and np.allclose(intensity, risk, rtol=0.01, atol=0)
     if is_same:  # one line would only hide the other
         life.text(0.01, 0.03, "The intensity is the same, to within 1 %.", transform=life.transAxes, color="0.35")
     for axes, run in ((life, range(len(risk))), (close_up, range(max(0, peak - span), min(len(risk), peak + span)))):
         _curve(axes, risk, run, _step(len(run), periods), _RISK, "At the end of a flight")
-        if has_intensity and not is_same:
+        if intensity is not None and not is_same:
             _curve(axes, intensity, run, _step(len(run), periods), _INTENSITY, "Intensity")
-        axes.axhline(assessment.average, color="black", linestyle=":", linewidth=1.3, label="Average")
-        axes.axhline(limit, color=_LIMIT, linestyle="--", linewidth=1.5, label="Limit")
+        for label, level in drawn.items():
+            axes.axhline(level, label=label, **_LEVELS[label])
         axes.set(xlim=(run.start, run.stop + 0.5), xlabel="Flight")
         axes.xaxis.set_major_formatter("{x:,.0f}")
         axes.locator_params(axis="x", nbins=8 if axes is life else 3, integer=True)
         axes.grid(color="0.9")
         axes.set_axisbelow(True)
-    life.set_ylabel("Per flight hour")
+    life.set_ylabel("Per flight" if condition.is_per_flight else "Per flight hour")
     close_up.set_title(f"Around the worst flight, {peak + 1:,}", loc="left", fontsize=9)
 
 
 def _caption(assessment: Assessment, results: Results) -> str:
-    average, worst, intensity, limit, _, verdict = conditions_summary.cells(results, assessment.name, mark="")
-    figures = {"average": average, "worst flight": worst, "intensity": intensity, "limit": limit}
-    listed = ", ".join(
-        f"{key} {text}{' (judged)' * (key == assessment.condition.method)}" for key, text in figures.items()
-    )
-    rules = [
-        rule.removeprefix("no_").replace("_", " ") for rule in conditions_summary.broken_rules(results, assessment.name)
+    found, condition = results._at("conditions", assessment.name) or {}, assessment.condition
+    wanted = [key for key in _FIGURES if key in found and (key != JUDGED["onset"] or condition.method == "onset")]
+    bounds = condition.limit, condition.limit * condition.marginal
+    digits = numbers.digits_apart((found[key], bound) for key in wanted for bound in bounds)
+    has_limit = math.isfinite(condition.limit)
+    figures = [
+        f"{_FIGURES[key]} {numbers.figure(found[key], digits)}{' (judged)' * (has_limit and key == JUDGED[condition.method])}"
+        for key in wanted
     ]
-    severity = f" ({assessment.condition.severity})" if assessment.condition.severity else ""
-    heading = f"{harmless(assessment.name)}{severity}: {verdict}" + (f" on {', '.join(rules)}" if rules else "")
-    return f"{textwrap.fill(heading, 90)}\n{listed}"
+    figures.append(f"limit {numbers.figure(condition.limit, digits)}" if has_limit else "no limit")
+    broken = [RULES[rule] for rule, kept in found.get("rules", {}).items() if not kept]
+    rules = [", ".join(filter(None, [it.title.lower(), it.paragraph_for(condition.severity)])) for it in broken]
+    severity = "no safety effect" if condition.severity == "none" else condition.severity
+    traits = ", ".join(filter(None, [severity, condition.phases and f"in {' or '.join(condition.phases)}"]))
+    heading = f"{assessment.name}{f' ({traits})' * bool(traits)}: {found.get('verdict', 'unknown')}"
+    heading += f" on {'; '.join(rules)}" * bool(rules)
+    return f"{textwrap.fill(harmless(heading), 90)}\n{textwrap.fill(', '.join(figures), 100)}"
 
 
-def _scale(axes: Any, values: Floats, limit: float) -> None:
-    """Whole decades that hold the limit and the peak. What is far below the peak would only flatten the rest."""
+def _scale(axes: Any, values: Floats, levels: list[float]) -> None:
+    """Whole decades that hold the levels and the peak. What is far below the peak would only flatten the rest."""
     positive = values[values > 0]
-    low = math.floor(math.log10(min(max(positive.min(), positive.max() / 1e5), limit)) - 0.1)
-    high = math.ceil(math.log10(max(positive.max(), limit)) + 0.1)
+    low = math.floor(math.log10(min([max(positive.min(), positive.max() / 1e5), *levels])) - 0.1)
+    high = math.ceil(math.log10(max([positive.max(), *levels])) + 0.1)
     axes.set(yscale="log", ylim=(10.0 ** max(low, -307), 10.0**high))
     decades = range(high, max(low, -307) - 1, -math.ceil((high - low) / 8))
     axes.set_yticks([10.0**each for each in decades], [f"1e{each}" for each in decades])

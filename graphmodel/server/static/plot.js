@@ -27,7 +27,8 @@ function suggestRange({ select, low, high, log }) {
   const field = fields.find((each) => each.target === select.value);
   low.disabled = high.disabled = log.disabled = !field;
   const ends = field ? (field.range ?? around(field)) : [];
-  [low.value, high.value] = field ? ends.map((end) => amount(end, field.unit)) : ["", ""];
+  const { unit, size } = field?.counted ?? { unit: field?.unit, size: 1 };
+  [low.value, high.value] = field ? ends.map((end) => amount(end / size, unit)) : ["", ""];
   log.checked = ends[0] > 0 && ends[1] / ends[0] >= 100;
 }
 

@@ -10,7 +10,8 @@ export let failed = [];
 export function start(listener) {
   changed = listener;
   $("units").onchange = () => choose($("units").value);
-  $("fail").onclick = () => toggle($("units").value);
+  $("fail").onclick = () => toggle(failureOf(chosen()) ?? ($("modes").value || chosen().name));
+  $("modes").onchange = () => failureOf(chosen()) && toggle($("modes").value);
 }
 
 export function show(given) {
@@ -35,16 +36,26 @@ export function choose(name) {
   fill();
 }
 
+/** The names under which a unit can be failed: as a whole, or in one mode. */
+const states = (unit) => [unit.name, ...unit.modes.map((mode) => `${unit.name}.${mode}`)];
+const failureOf = (unit) => unit && states(unit).find((name) => failed.includes(name));
+const chosen = () => units.find(({ name }) => name === $("units").value);
+
+/** A unit is in one state at a time, so a new failure replaces its earlier one. */
 function toggle(name) {
-  failed = failed.includes(name) ? failed.filter((each) => each !== name) : [...failed, name];
+  const unit = units.find((each) => states(each).includes(name));
+  failed = failed.includes(name) ? failed.filter((each) => each !== name) : [...failed.filter((each) => each !== failureOf(unit)), name];
   fill();
   changed();
 }
 
 function fill() {
-  const unit = units.find(({ name }) => name === $("units").value);
+  const unit = chosen();
+  offer($("modes"), unit ? states(unit).map((name, i) => [name, i ? unit.modes[i - 1] : "in any mode"]) : []);
+  $("modes").hidden = !unit?.modes.length;
+  if (failureOf(unit)) $("modes").value = failureOf(unit);
   diagram.mark(unit?.name);
-  Object.assign($("fail"), { disabled: !unit, textContent: failed.includes(unit?.name) ? "Restore" : "Fail" });
+  Object.assign($("fail"), { disabled: !unit, textContent: failureOf(unit) ? "Restore" : "Fail" });
   $("unit").replaceChildren(...(unit?.about ? [make("p", {}, unit.about)] : []), ...parts(unit?.figures ?? []));
   const chips = failed.map((name) => make("button", { ariaLabel: `Restore ${name}`, onclick: () => toggle(name) }, `${name} ×`));
   $("failed").hidden = !failed.length;

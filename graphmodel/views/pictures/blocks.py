@@ -118,9 +118,15 @@ _FRAMED = ("not", "standby")  # to show what is inverted, and figures that do no
 
 def picture(analysis: SystemAnalysis, framing: Framing) -> pydot.Dot:
     outline = Outline(analysis.system, framing, _READABLE_BOXES, whole_networks=True)
-    words = Captions(analysis)
-    bodies = [series([figure.dot(), _draw(root, words, framed=True), figure.dot()]) for root in outline.roots]
-    return words.page(bodies, outline, "Reliability block diagram")
+    words = Captions(analysis, outline)
+    parts = [_in_phase(root.phase, _draw(root, words, framed=True)) for root in outline.roots]
+    if outline.condition:  # a flight must get through every phase, so they are in series
+        parts = [_frame(series(parts), words.condition(outline.condition))]
+    return words.page([series([figure.dot(), part, figure.dot()]) for part in parts], "Reliability block diagram")
+
+
+def _in_phase(phase: str | None, member: Figure) -> Figure:
+    return member if phase is None else _frame(member, text.heading(f"must work to the end of {phase}", 9, 48))
 
 
 def _draw(item: Item, words: Captions, framed: bool = False) -> Figure:

@@ -54,7 +54,7 @@ def picture(analysis: SystemAnalysis, framing: Framing) -> pydot.Dot:
     for (tail, head), label in _labels(unit).items():
         corners, label_at = _ROUTES[tail, head]
         body.wires.append(arrow(boxes[tail], boxes[head], corners, label, label_at))
-    return page.page(body, page.title_of(analysis.model), _subtitle(unit), [*_notes(unit), *analysis.notes.texts()])
+    return page.page(body, page.title_of(analysis.model), _subtitle(unit), [*_notes(unit), *map(str, analysis.notes)])
 
 
 def _component(analysis: SystemAnalysis, framing: Framing) -> str:

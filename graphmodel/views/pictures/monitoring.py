@@ -58,7 +58,7 @@ def picture(analysis: SystemAnalysis, framing: Framing) -> pydot.Dot:
     if name in system.blocks:
         notes.append("Serviceable: every component is, whatever the redundancy. No-go: any component is rejected.")
     return page.page(
-        figure.column(trees, 14), page.title_of(analysis.model), subtitle, [*notes, *analysis.notes.texts()]
+        figure.column(trees, 14), page.title_of(analysis.model), subtitle, [*notes, *map(str, analysis.notes)]
     )
 
 

@@ -11,7 +11,7 @@ from graphmodel.views.pictures.text import counted
 
 @dataclass(frozen=True)
 class Framing:
-    of: str | None = None  # the block to start from; default: every block that no other uses
+    of: str | None = None  # the block or condition to start from; default: every block that no other uses
     depth: int | None = None  # how many levels of blocks are opened; default: as many as stay readable
     in_python: bool = False  # whether advice names arguments, in place of command-line flags
 
@@ -51,15 +51,25 @@ class Item:
     members: list["Item"] = field(default_factory=list)  # none unless it is a block, and opened
     more: int = 0  # members that are left out
     repeated: bool = False  # a block that is opened at another of its appearances
+    phase: str | None = None  # for a member of a condition by phase
+
+
+def condition_named(system: System, name: str | None) -> str | None:
+    """A block of the same name comes first. `conditions.NAME` then names the condition."""
+    if name is None or name in system.blocks:
+        return None
+    return next((each for each in (name, name.removeprefix("conditions.")) if each in system.conditions), None)
 
 
 def block_named(system: System, name: str) -> str:
-    """A condition stands for its block."""
-    if name not in system.blocks and name in system.conditions:
-        name = system.conditions[name].members[-1]
+    """A condition stands for its block, if it has just one."""
+    if condition := condition_named(system, name):
+        name, *others = system.conditions[condition].members
+        if others:
+            raise ModelError(f"'{condition}' has a member for each phase. Name one block: {listing([name, *others])}.")
     if name not in system.blocks:
         what = "is a component, not a block" if name in system.components else "is not a block"
-        raise ModelError(f"'{name}' {what}. {suggest(name, system.blocks)}")
+        raise ModelError(f"'{name}' {what}. {suggest(name, [*system.blocks, *system.conditions])}")
     return name
 
 
@@ -69,7 +79,11 @@ class Outline:
     def __init__(self, system: System, framing: Framing, readable: int, whole_networks: bool) -> None:
         self._system, self._whole_networks = system, whole_networks
         self.notes: list[str] = []
-        self.roots = [Item(name) for name in self._root_names(framing.of)]
+        self.condition = condition_named(system, framing.of)  # if there is one, the roots are its members
+        self.roots = self._members(self.condition) if self.condition else list(map(Item, self._root_names(framing.of)))
+        if framing.of in system.conditions and not self.condition:
+            remedy = framing.option("of", f"conditions.{framing.of}")
+            self.notes.append(f"This is the block '{framing.of}', with its figures. For the condition, give {remedy}.")
         self.items = list(self.roots)
         self._opened: set[str] = set()
         if framing.depth is None:
@@ -79,6 +93,14 @@ class Outline:
         for item in self.items:
             item.repeated = not item.members and item.name in self._opened
         self._note_folds(depth, framing)
+
+    def _members(self, condition: str) -> list[Item]:
+        """In the order of the flight."""
+        when, flight = self._system.conditions[condition].when, self._system.flight
+        if isinstance(when, str):
+            return [Item(when)]
+        assert flight
+        return [Item(when[phase], phase=phase) for phase in flight.phases or () if phase in when]
 
     def _root_names(self, of: str | None) -> list[str]:
         system = self._system

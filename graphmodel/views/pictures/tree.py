@@ -18,8 +18,24 @@ _WORDS = {"not": (symbols.NOT, "NOT"), "xor": (symbols.XOR, "XOR"), "standby": (
 
 def picture(analysis: SystemAnalysis, framing: Framing) -> pydot.Dot:
     outline = Outline(analysis.system, framing, _READABLE_BOXES, whole_networks=False)
-    words = Captions(analysis)
-    return words.page([_draw(root, words) for root in outline.roots], outline, "Fault tree")
+    words = Captions(analysis, outline)
+    trees = [_in_phase(root.phase, _draw(root, words)) for root in outline.roots]
+    if outline.condition:
+        top = figure.box(words.condition(outline.condition), symbols.BOX)
+        trees = [_above(_gated(top, symbols.OR, "OR") if len(trees) > 1 else _upright(top), trees)]
+    return words.page(trees, "Fault tree")
+
+
+def _in_phase(phase: str | None, tree: Figure) -> Figure:
+    if phase is None:
+        return tree
+    return _above(_upright(figure.box(text.heading(f"by the end of {phase}", 9), symbols.PHASE)), [tree])
+
+
+def _upright(box: Figure) -> Figure:
+    """A box with one input, which needs no gate."""
+    box.ports = Port(box.entry.node, box.width / 2, 0), Port(box.entry.node, box.width / 2, box.height)
+    return box
 
 
 def _draw(item: Item, words: Captions) -> Figure:
@@ -35,12 +51,16 @@ def _draw(item: Item, words: Captions) -> Figure:
     inputs = [_draw(member, words) for member in item.members]
     if item.more:
         inputs.append(_event(captions.rest(item), figure.shape(*symbols.UNDEVELOPED.sample, symbols.UNDEVELOPED)))
-    mark, word = _gate(block)
+    box = figure.box([*label, *map(Line, words.results(item.name))], symbols.BOX)
+    return _above(_gated(box, *_gate(block)), inputs)
+
+
+def _gated(box: Figure, mark: Symbol, word: str) -> Figure:
     name = Line(word, 9, bold=True)
     gate = figure.shape(max(44, name.width + 16), 42, mark, label=[name])
     # The foot of an OR gate is hollow, and the wire must reach into it.
     hollow = 0.165 * gate.height if mark in (symbols.OR, symbols.XOR) else 0
-    return _above(_event(figure.box([*label, *map(Line, words.results(item.name))], symbols.BOX), gate, hollow), inputs)
+    return _event(box, gate, hollow)
 
 
 def _gate(block: Block) -> tuple[Symbol, str]:
