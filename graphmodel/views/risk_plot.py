@@ -112,10 +112,8 @@ def _caption(assessment: Assessment, results: Results) -> str:
     bounds = condition.limit, condition.limit * condition.marginal
     digits = numbers.digits_apart((found[key], bound) for key in wanted for bound in bounds)
     has_limit = math.isfinite(condition.limit)
-    figures = [
-        f"{_FIGURES[key]} {numbers.figure(found[key], digits)}{' (judged)' * (has_limit and key == JUDGED[condition.method])}"
-        for key in wanted
-    ]
+    marks = {JUDGED[condition.method]: " (judged)"} if has_limit else {}
+    figures = [f"{_FIGURES[key]} {numbers.figure(found[key], digits)}{marks.get(key, '')}" for key in wanted]
     figures.append(f"limit {numbers.figure(condition.limit, digits)}" if has_limit else "no limit")
     broken = [RULES[rule] for rule, kept in found.get("rules", {}).items() if not kept]
     rules = [", ".join(filter(None, [it.title.lower(), it.paragraph_for(condition.severity)])) for it in broken]

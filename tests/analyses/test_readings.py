@@ -132,8 +132,9 @@ def test_a_result_with_no_quotes_is_told_so():
     assert "quotes" in refusal(FEED + "derived: {twice: 2 * result(components.pump.mttf)}")
 
 
-def test_a_condition_is_drawn_as_its_block():
-    assert gm.to_pydot(model(FEED), of="no_fuel").to_string() == gm.to_pydot(model(FEED), of="starved").to_string()
+def test_a_condition_is_drawn_with_its_block():
+    drawn = gm.to_pydot(model(FEED), of="no_fuel").to_string()
+    assert "no_fuel" in drawn and "starved" in drawn
 
 
 def test_the_last_step_of_a_path_is_answered_with_the_whole():

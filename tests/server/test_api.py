@@ -228,3 +228,11 @@ def test_the_workbench_touches_only_model_files_inside_the_folder(server, name):
     assert server.get("/workbench/file", params={"name": name}).status_code == 403
     listed = server.get("/workbench/files").json()["folder"]
     assert name not in listed and "sub/unit.yaml" in listed
+
+
+def test_diff_answers_as_the_command_does_and_names_the_model_that_is_wrong(server, run):
+    found = server.ask("diff", "navigation", old="navigation", set={"swap": "2 h"}).json()
+    assert found["inputs"] and found["figures"] and found["worse"] is False
+    assert found == json.loads(run("diff", "navigation", "navigation", "--set", "swap=2 h", "--json").stdout)
+    assert server.ask("diff", "navigation", old="kind: sistem").json()["errors"][0]["file"] == "<old>"
+    assert message(server.ask("diff", "navigation")) == "the request needs 'old'."

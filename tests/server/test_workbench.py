@@ -84,3 +84,46 @@ def test_a_plot_says_that_points_are_missing(analysed):
 def test_a_plot_needs_a_result_and_a_grid(analysed, body):
     with pytest.raises(gm.ModelError, match="a plot needs"):
         plot(analysed(PUMP), body)
+
+
+CHANNEL = """kind: system
+flight: {duration: 2 h, life: 500 flights, hours_per_day: 10 h}
+limits: {residual_risk: 2e-5}
+components:
+  lane: {modes: {silent: {failure_rate: 4e-5, deferred: 3 calendar days}, wrong: {failure_rate: 8e-6 per flight}}}
+  monitor:
+    failure_rate: 1e-5
+    age: 40
+    check: [{every: 5 flights, covers: 50 %}, {every: 500 h, covers: 40 %}]
+    modes: {stuck: 3, blind: {share: 1, check: [{every: 800}]}}
+blocks:
+  both: {and: [lane.wrong, monitor]}
+conditions:
+  runaway: {when: both, severity: hazardous}
+"""
+
+
+def test_the_form_offers_modes_tiers_and_values_in_flights(analysed):
+    found = {field["label"]: field for field in fields_of(analysed, CHANNEL).values()}
+    expected = {
+        "life": (1000, "h"),
+        "hours_per_day": (10, "h"),
+        "residual_risk": (2e-5, "/h"),
+        "lane.modes.silent.deferred": (30, "h"),
+        "lane.modes.wrong.failure_rate": (4e-6, "/h"),
+        "monitor.age": (40, "h"),
+        "monitor.check.1.every": (10, "h"),
+        "monitor.check.2.covers": (0.4, ""),
+        "monitor.modes.stuck": (3, ""),
+        "monitor.modes.blind.share": (1, ""),
+        "monitor.modes.blind.check.1.every": (800, "h"),
+    }
+    assert {label: (found[label]["value"], found[label]["unit"]) for label in expected} == expected
+    assert all(CHANNEL[field["start"] : field["end"]] == field["text"] for field in found.values())
+    assert found["lane.modes.silent.deferred"]["counted"] == {"unit": "calendar days", "size": 10}
+
+
+def test_the_figures_of_events_are_offered_after_those_of_every_condition(analysed):
+    text = CHANNEL + "  silent: {when: lane.silent, severity: none}\n"
+    paths = [each["path"] for each in view(analysed(text), {"model": text})["paths"]]
+    assert paths.index("conditions.silent.average_per_flight_hour") < paths.index("conditions.runaway.given.lane.wrong")

@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from tests.server.api_server import UNIT, serving
+from tests.server.test_workbench import CHANNEL
 
 CHROMIUM = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
 if CHROMIUM is None:
@@ -234,3 +235,29 @@ def test_the_downloaded_report_opens_with_the_value_on_the_page(page, tmp_path):
     page.goto((tmp_path / "report.html").as_uri())
     expect(page.locator("body")).to_contain_text("<i>Pumps</i>")
     expect(page.locator("body")).to_contain_text("0.0369")
+
+
+def test_a_tier_is_edited_a_mode_is_failed_and_a_figure_of_an_event_is_plotted(page):
+    page.fill("#text", CHANNEL)
+    expect(page.locator("#verdict")).to_contain_text("Significant latent failure")
+    expect(page.locator("#results")).to_contain_text("lane.wrong + monitor")
+    field(page, "monitor.check.2.every").fill("10 flights")
+    expect(page.locator("#text")).to_have_value(CHANNEL.replace("500 h", "10 flights"))
+    expect(page.locator("#form")).to_contain_text("= 20 h")
+    page.select_option("#units", "lane")
+    expect(page.locator("#unit")).to_contain_text("runaway: wrong")
+    page.click("#fail")
+    expect(page.locator("#failed button")).to_have_text("lane ×")
+    expect(page.locator("#state")).to_have_text("Up to date")
+    page.select_option("#modes", "lane.silent")  # so it cannot be wrong, and nothing runs away
+    expect(page.locator("#failed button")).to_have_text("lane.silent ×")
+    expect(page.locator("#verdict .outcome")).to_have_text("Passed: 1 of 1 conditions met.")
+    page.click("#fail")
+    expect(page.locator("#verdict .outcome")).to_contain_text("Not passed")
+    page.select_option("#result", "conditions.runaway.given.lane.wrong")
+    page.get_by_label("First value", exact=True).select_option("components.lane.modes.silent.deferred")
+    expect(page.get_by_label("First value, to")).to_have_value("6 calendar days")
+    page.get_by_label("First value", exact=True).select_option("components.monitor.failure_rate")
+    page.click("#draw")
+    expect(page.locator("#plot img")).to_be_visible()
+    page.screenshot(path="/tmp/pictures-scratch/wb.png")
