@@ -23,7 +23,7 @@ def analysis(question: Question) -> Analysis:
 
 def earlier(question: Comparing) -> Analysis:
     """It has a name of its own, so that an error says which of the two models is wrong."""
-    return analyse(_model(Question(model=question.old, file=question.old_file), {}, "<old>"))
+    return analyse(_model(question.model_copy(update={"model": question.old, "file": question.old_file}), {}, "<old>"))
 
 
 def analysis_while_edited(question: Question) -> Analysis:

@@ -7,7 +7,7 @@ import html
 import io
 import re
 from collections.abc import Iterable
-from itertools import chain, islice
+from itertools import islice
 from typing import Any, NamedTuple
 
 import yaml
@@ -33,31 +33,27 @@ from graphmodel.studies.runner import Machines
 from graphmodel.studies.sweep import sweep
 from graphmodel.views import page, pictures, verification
 from graphmodel.views.conditions_summary import NO_CERTIFICATE
-from graphmodel.views.numbers import figure, shown
+from graphmodel.views.numbers import shown
 from graphmodel.views.page import Page, Table, Text
 from graphmodel.views.pictures.page import unit_key
-from graphmodel.views.risk_plot import by_urgency
-from graphmodel.views.rows import events
 from graphmodel.views.study_plots import plot_sweep
 from graphmodel.views.summary import summary
 
 Json = dict[str, Any]
 
 _MOST_UNITS, _MOST_PATHS = 300, 1000
-_MOST_CONDITIONS, _MOST_CUT_SETS = 8, 3
 
 
 def view(analysis: Analysis, body: Json) -> Json:
     """Everything on the page comes from this one answer, so that no two parts show different models."""
     model, results = analysis.model, solve(analysis)
     known = can_fail(model)
-    summarised = [part for part in summary(results) if not (model._has_rules and _is_in_verdict(part))]
     diagram = _diagram(analysis, body.get("view"))
     return {
         "title": model.name,
         "kind": model.kind,
         "verdict": _verdict(analysis, results),
-        "results": _parts([*_cut_sets(results), *summarised]),
+        "results": _parts([part for part in summary(results) if not (model._has_rules and _is_in_verdict(part))]),
         "diagram": diagram,
         "units": _units(analysis, results, diagram.get("svg", "")),
         "gone": [name for name in body.get("failed", ()) if name not in known],
@@ -164,23 +160,10 @@ def _in_conditions(results: Results, name: str, modes: list[str]) -> Table:
             paths = [("importance", event, "criticality"), ("given", event)]
             paths += [("significant_latent", event, key) for key in ("probability", "standing")]
             if any(cells := [shown(results._row("conditions", condition, *path)) for path in paths]):
+                if cells[1] and results._model._conditions[condition].is_per_flight:
+                    cells[1] = cells[1].replace("/h", "/flight")
                 rows.append([label, *cells])
     return Table(["In condition", "Criticality", "Average given it", "Latent", "Standing"], rows)
-
-
-def _cut_sets(results: Results) -> Page:
-    """The largest of the conditions that need attention first."""
-    names = by_urgency(results)
-    tables: Page = []
-    for name in names[:_MOST_CONDITIONS]:
-        rows = [
-            [events(it["events"]), it.get("phase", ""), figure(it["average_per_flight_hour"]), figure(it["share"])]
-            for it in (results._at("conditions", name, "cut_sets", "top") or [])[:_MOST_CUT_SETS]
-        ]
-        count = shown(results._row("conditions", name, "cut_sets", "count"))
-        tables.append(Table([f"Largest cut sets of {name}", "By", "Average", "Share"], rows, 2, f"Of {count} in all."))
-    rest = page.more(len(names), _MOST_CONDITIONS, "conditions", "the report has their cut sets")
-    return [*tables, Text([rest] if rest else [], "quiet")]
 
 
 def _label(label: str, within: tuple[str, ...]) -> str:
@@ -193,9 +176,8 @@ def _paths(results: Results) -> list[Json]:
     branches = sorted(results._tree, key=lambda key: order.get(key, 2))
     whole = (row for key in branches for row in _under(results, key) if not _is_of_an_event(row))
     of_events = filter(_is_of_an_event, results._rows("conditions"))
-    rows = chain(islice(whole, _MOST_PATHS), of_events)
-    numbers = (row for row in rows if isinstance(row.value, int | float) and not isinstance(row.value, bool))
-    return [{"path": row.path, "label": row.measure.label} for row in islice(numbers, 2 * _MOST_PATHS)]
+    numbers = ((row for row in rows if type(row.value) in (int, float)) for rows in (whole, of_events))
+    return [{"path": row.path, "label": row.measure.label} for each in numbers for row in islice(each, _MOST_PATHS)]
 
 
 def _is_of_an_event(row: Row) -> bool:

@@ -11,7 +11,7 @@ from pydantic.fields import FieldInfo
 
 from graphmodel.errors import ModelError
 from graphmodel.model.blocks import Block
-from graphmodel.model.common import Requirement, names_in
+from graphmodel.model.common import Definition, Requirement, names_in
 from graphmodel.model.components import Check, Component, Detection
 from graphmodel.model.conditions import Condition
 from graphmodel.model.edits import edited
@@ -81,12 +81,14 @@ def changed_inputs(old: Model, new: Model, notes: Notes) -> list[Change]:
 
     try:
         left = {*differing(causes, after), *(("parameters", name) for name in causes)}
-        moved = {("parameters", name): differing({name: value}, before) for name, value in causes.items()}
+        moved: dict[Steps, list[Steps]] = {
+            ("parameters", name): differing({name: value}, before) for name, value in causes.items()
+        }
     except ModelError:  # the old model cannot take a new value without the other changes
         return list(changes.values())
     explained = {steps for each in moved.values() for steps in each} - left
     return [
-        change._replace(moves=tuple(changes[each] for each in moved.get(steps, ()) if each != steps))
+        change._replace(moves=tuple(changes[each] for each in moved.get(steps, ()) if each in explained))
         for steps, change in changes.items()
         if steps not in explained
     ]
@@ -168,13 +170,15 @@ def _meaning(model: Model, other: Model) -> dict[str, Meaning]:
     definition, theirs = model._definition, other._definition
     parameters = {name: model._quantities[name] for name in model.parameters if name in other._quantities}
     found: dict[str, Meaning] = {
-        "parameters": {name: Value(each.value, _unit(each.dimension)) for name, each in parameters.items()},
-        "uncertainty": {name: _keys(spread) for name, spread in model._spreads.items()},
+        "parameters": {
+            **{name: Value(each.value, _unit(each.dimension)) for name, each in parameters.items()},
+            **{f"{name}.uncertainty": _keys(spread) for name, spread in model._spreads.items()},
+        }
     }
     if isinstance(definition, System):
         found |= _system(definition, theirs if isinstance(theirs, System) else definition)
     elif isinstance(definition, Markov | Process):
-        found |= _chain(definition)
+        found |= _chain(definition, theirs)
     else:
         found |= _keys(definition)
     same = {name: it.text for name, it in other._derived.items() if it.steps == model._derived.get(name, it).steps}
@@ -243,12 +247,14 @@ def _value(given: object, unit: str = "", default: object = None) -> Meaning:
     return Value(given, unit, given == default)
 
 
-def _chain(chain: Markov | Process) -> dict[str, Meaning]:
+def _chain(chain: Markov | Process, other: Definition) -> dict[str, Meaning]:
     found = _keys(chain, "transitions", "birth_death", "states")
     found["start"] = Value(chain.start or chain.transitions.states[0])
     if isinstance(chain, Process):
         plain = State.model_construct()
-        states = {name: _keys(chain.states.get(name, plain)) for name in chain.transitions.states}
+        both = [chain.states, other.states if isinstance(other, Process) else {}]
+        told = [name for each in both for name, state in each.items() if state.time is not None or state.human]
+        states = {name: _keys(chain.states.get(name, plain)) for name in told if name in chain.transitions.states}
         return found | {"states": states, "transitions": Arcs(chain.transitions, "")}
     rewards = {name: {state: Value(it) for state, it in each.items() if it} for name, each in chain.rewards.items()}
     arcs = Arcs(chain.transitions, "" if chain.step else "/h")

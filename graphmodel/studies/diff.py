@@ -12,7 +12,7 @@ from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.analyses.system.conditions.low_order import LowOrderCutSets, failure_of
 from graphmodel.analyses.verification import Finding, verify
 from graphmodel.errors import LimitError, listing
-from graphmodel.model.conditions import JUDGED, Condition, Severity
+from graphmodel.model.conditions import JUDGED, Condition, Limits, Objective, Severity
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
 from graphmodel.notes import LEFT_OUT, Note, Notes
@@ -160,10 +160,7 @@ def _relaxed(old: Model, new: Model) -> Iterator[str]:
         else:
             yield from _relaxed_condition(name, old._defined_as(System), new._defined_as(System))
     if old._conditions and new._conditions:
-        before, after = (model._defined_as(System).limits for model in (old, new))
-        for rule in ("latency", "residual_risk", "significant_latent"):
-            if _is_above(after.of_rule(rule), before.of_rule(rule)):
-                yield f"limits.{rule} was raised from {before.of_rule(rule):.12g} to {after.of_rule(rule):.12g}."
+        yield from _relaxed_system(old._defined_as(System), new._defined_as(System))
     kept = by_subject(new._requirements)
     for subject, (strictest, *_) in by_subject(old._requirements).items():
         if subject not in kept:
@@ -172,12 +169,29 @@ def _relaxed(old: Model, new: Model) -> Iterator[str]:
             yield f"The bound on {now.path} was eased from {strictest.bound.value:.15g} to {now.bound.value:.15g}."
 
 
+def _relaxed_system(old: System, new: System) -> Iterator[str]:
+    before, after = _limits(old.limits), _limits(new.limits)
+    for key in before:
+        if _is_above(after[key], before[key]):
+            yield f"limits.{key} was raised from {before[key]:.12g} to {after[key]:.12g}."
+    external = [name for name, each in new.components.items() if each.external]
+    if made := [name for name in external if name in old.components and not old.components[name].external]:
+        yield f"These are now external, and so count as no failure: {listing(made, 20)}."
+
+
+def _limits(limits: Limits) -> dict[str, float]:
+    objectives = {key: each for key, each in limits if isinstance(each, Objective)}
+    objectives["residual_risk"] = limits.of_residual_risk
+    found = {f"{key}.{part}": value for key, each in objectives.items() for part, value in each}
+    return found | {rule: limits.of_rule(rule) for rule in ("latency", "significant_latent")}
+
+
 def _relaxed_condition(name: str, old: System, new: System) -> Iterator[str]:
     was, now = old.conditions[name], new.conditions[name]
     before, after = old.limits.of(was).limit, new.limits.of(now).limit
     if _gravity(now) < _gravity(was):
         yield f"The severity of '{name}' was lowered from {was.severity} to {now.severity or 'a bare limit'}."
-    elif _is_above(after, before):
+    elif (was.limit or now.limit) and _is_above(after, before):
         yield f"The limit of '{name}' was raised from {before:.12g} /h to {after:.12g} /h."
     if now.method not in (was.method, "average"):
         yield f"'{name}' is now judged by its {now.method}, and no longer by its {was.method}."

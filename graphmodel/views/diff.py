@@ -159,7 +159,10 @@ def _figures(found: Comparison) -> Page:
     main, rest = ([each for each in ranked if (each.steps in judged) is wanted] for wanted in (True, False))
     shown = [each for each in rest if each.steps[0] != "components"]
     shown = (shown if shown or main else rest)[:_MOST_FIGURES]
-    return [_figure_table("Judged figure", main[:MOST_ROWS], len(main)), _figure_table("Figure", shown, len(rest))]
+    return [
+        _figure_table(found, "Judged figure", main[:MOST_ROWS], len(main)),
+        _figure_table(found, "Figure", shown, len(rest)),
+    ]
 
 
 def _size(change: FigureChange) -> float:
@@ -169,22 +172,24 @@ def _size(change: FigureChange) -> float:
     return abs(math.log(ratio)) if (ratio := change.ratio) and ratio > 0 else math.inf
 
 
-def _figure_table(heading: str, changes: list[FigureChange], total: int) -> Table:
+def _figure_table(found: Comparison, heading: str, changes: list[FigureChange], total: int) -> Table:
     rows = []
     for change in changes:
-        pairs = (digits for digits in range(4, 17) if _figure(change.old, digits) != _figure(change.new, digits))
-        digits, ratio = next(pairs, 4), change.ratio
+        sides, ratio = ((found.old, change.old), (found.new, change.new)), change.ratio
+        tried = [[_figure(model, row, digits) for model, row in sides] for digits in range(4, 17)]
         factor = "" if ratio is None else numbers.figure(ratio, numbers.digits_apart([(ratio, 1), (1, ratio)]))
-        rows.append([".".join(change.steps), _figure(change.old, digits), _figure(change.new, digits), factor])
+        rows.append([".".join(change.steps), *next((each for each in tried if each[0] != each[1]), tried[0]), factor])
     return Table([heading, "Old", "New", "Ratio"], rows, footnote=page.more(total, len(rows), "figures", _ALL))
 
 
-def _figure(row: Row | None, digits: int) -> str:
+def _figure(model: Model, row: Row | None, digits: int) -> str:
     if row is None:
         return _ABSENT
     if row.measure.unit == PROBABILITY:
         return numbers.probability(row.value, row.complement, digits)
-    return f"{numbers.figure(row.value, digits)} {row.unit}".rstrip()
+    is_own = row.steps[0] == "conditions" and len(row.steps) == 3  # a residual risk is always per hour
+    unit = "/flight" if is_own and model._conditions[row.steps[1]].is_per_flight else row.unit
+    return f"{numbers.figure(row.value, digits)} {unit}".rstrip()
 
 
 def _cut_sets(found: Comparison) -> Table:

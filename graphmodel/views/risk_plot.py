@@ -118,7 +118,7 @@ def _caption(assessment: Assessment, results: Results) -> str:
     broken = [RULES[rule] for rule, kept in found.get("rules", {}).items() if not kept]
     rules = [", ".join(filter(None, [it.title.lower(), it.paragraph_for(condition.severity)])) for it in broken]
     severity = "no safety effect" if condition.severity == "none" else condition.severity
-    traits = ", ".join(filter(None, [severity, condition.phases and f"in {' or '.join(condition.phases)}"]))
+    traits = ", ".join(filter(None, [severity, f"in {' or '.join(condition.phases)}" * bool(condition.phases)]))
     heading = f"{assessment.name}{f' ({traits})' * bool(traits)}: {found.get('verdict', 'unknown')}"
     heading += f" on {'; '.join(rules)}" * bool(rules)
     return f"{textwrap.fill(harmless(heading), 90)}\n{textwrap.fill(', '.join(figures), 100)}"

@@ -51,7 +51,8 @@ def test_another_file_format_is_no_change(name, tmp_path):
 
 @pytest.mark.parametrize("name", ["navigation", "twin_aircraft", "fault_message", "redundant_computer"])
 def test_a_graph_with_every_quantity_worked_out_is_no_change(name):
-    assert is_empty(gm.diff(name, gm.load(name).graph.copy()))
+    found = gm.diff(name, gm.load(name).graph.copy())
+    assert not found.figures and all(path.endswith(".uncertainty") for path in inputs(found))  # a graph has none
 
 
 def test_a_parts_table_is_compared_by_its_rows(tmp_path):
@@ -177,7 +178,9 @@ def test_which_changes_of_a_verdict_are_worse(old):
     [
         ({"conditions.runaway.severity": "hazardous"}, "lowered from catastrophic to hazardous"),
         ({"conditions.runaway.limit": 1e-8}, "raised from 1e-09 /h to 1e-08 /h"),
-        ({"limits.catastrophic.limit": 1e-8}, "raised from 1e-09 /h to 1e-08 /h"),
+        ({"limits.catastrophic.limit": 1e-8}, "limits.catastrophic.limit was raised from 1e-09 to 1e-08"),
+        ({"limits.residual_risk": {"limit": 1e-5, "marginal": 9}}, "residual_risk.marginal was raised from 2 to 9"),
+        ({"components.lane.external": True}, "count as no failure: 'lane'"),
         ({"limits.significant_latent": 1}, "limits.significant_latent was raised"),
         ({"conditions.runaway.accepted.monitor": "Argued."}, "now accepts 'monitor'"),
         ({"conditions.runaway.method": "onset"}, "judged by its onset"),

@@ -44,7 +44,8 @@ function build(changed) {
     input.oninput = () => changed(rewritten(i, input.value.trim()));
     input.onfocus = () => ($("about").textContent = fields[i].about); // a tooltip for the keyboard
     input.onblur = () => ($("about").textContent = "");
-    const row = make("label", { className: "field" }, make("span", {}, field.label), input, make("span", { className: "quiet figures" }));
+    const steps = field.label.split(/(?<=\.)/).flatMap((step) => [step, make("wbr")]); // a long path breaks at its dots
+    const row = make("label", { className: "field" }, make("span", {}, ...steps), input, make("span", { className: "quiet figures" }));
     return field.group === fields[i - 1]?.group ? [row] : [make("h3", {}, field.group), row];
   });
   $("form").replaceChildren(...(rows.length ? rows : [make("p", { className: "quiet" }, "This text has no values for the form.")]));
