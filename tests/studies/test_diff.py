@@ -178,9 +178,12 @@ def test_which_changes_of_a_verdict_are_worse(old):
     [
         ({"conditions.runaway.severity": "hazardous"}, "lowered from catastrophic to hazardous"),
         ({"conditions.runaway.limit": 1e-8}, "raised from 1e-09 /h to 1e-08 /h"),
-        ({"limits.catastrophic.limit": 1e-8}, "limits.catastrophic.limit was raised from 1e-09 to 1e-08"),
+        (
+            {"limits.catastrophic": {"limit": 1e-8, "marginal": 3}},
+            "limits.catastrophic.limit was raised from 1e-09 to 1e-08",
+        ),
         ({"limits.residual_risk": {"limit": 1e-5, "marginal": 9}}, "residual_risk.marginal was raised from 2 to 9"),
-        ({"components.lane.external": True}, "count as no failure: 'lane'"),
+        ({"components.spare.external": True}, "count as no failure: 'spare'"),
         ({"limits.significant_latent": 1}, "limits.significant_latent was raised"),
         ({"conditions.runaway.accepted.monitor": "Argued."}, "now accepts 'monitor'"),
         ({"conditions.runaway.method": "onset"}, "judged by its onset"),
