@@ -80,7 +80,7 @@ def test_a_drawing_takes_a_view_and_a_format(server):
 def test_the_library_the_schema_and_the_description_are_served(server, run):
     assert "navigation" in [each["name"] for each in server.get("/api/v1/library").json()]
     assert server.get("/api/v1/schema").text == run("schema").stdout
-    jobs = ["solve", "verify", "draw", "sweep", "report", "library", "schema"]
+    jobs = ["solve", "verify", "diff", "draw", "sweep", "report", "library", "schema"]
     assert set(server.get("/openapi.json").json()["paths"]) == {f"/api/v1/{job}" for job in jobs}
     assert server.get("/docs").status_code == server.get("/redoc").status_code == 404
 
