@@ -11,12 +11,12 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from graphmodel import files, limits
+from graphmodel import limits
 from graphmodel.errors import Mistake, ModelError
 from graphmodel.formats import schema
 from graphmodel.server import bodies
 from graphmodel.server.answers import JSON, SVG, Answer, RefusedError, refusal
-from graphmodel.server.folder import Folder, shelf
+from graphmodel.server.folder import Folder, shelf, standing_alone
 from graphmodel.server.guard import Guard
 from graphmodel.server.pool import Pool
 from graphmodel.server.posted import library_file
@@ -110,7 +110,7 @@ def _workbench(pool: Pool, folder: Folder) -> APIRouter:
     @router.get("/file")
     def open_file(library: str | None = None, name: str | None = None) -> dict[str, Any]:
         if library is not None and name is None:
-            return {"text": files.read_text(library_file(library)), "version": None}
+            return {"text": standing_alone(library_file(library)), "version": None}
         if name is not None and library is None:
             return folder.open(name)
         raise ModelError("give one of 'library' and 'name'.")

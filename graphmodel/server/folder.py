@@ -2,6 +2,8 @@
 
 import hashlib
 import os
+import re
+import textwrap
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +12,9 @@ from functools import cache
 from itertools import islice
 from pathlib import Path
 
-from graphmodel import files
+import yaml
+
+from graphmodel import files, formats
 from graphmodel.errors import ModelError
 from graphmodel.formats import library, yaml_file
 from graphmodel.server.answers import RefusedError
@@ -23,6 +27,24 @@ _MOST_FOLDERS = 5_000  # a home directory may be served by mistake
 def shelf() -> list[dict[str, str]]:
     headers = {name: yaml_file.read(path).data for name, path in library.models().items()}
     return [{"name": name, "title": header["name"], "kind": header["kind"]} for name, header in headers.items()]
+
+
+def standing_alone(path: Path) -> str:
+    """The text of a library model, with the rows of its parts table written in: the served folder lacks that file."""
+    text, own = files.read_text(path), yaml_file.read(path).data
+    if "parts" not in own:
+        return text
+    document = formats.load([path], {})._document
+    table = str(path.with_name(own["parts"]))
+    rows = {
+        name: keys
+        for name, keys in document.data["components"].items()
+        if document.places.get(("components", name)) == table
+    }
+    written = yaml.safe_dump(rows, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
+    text = re.sub(r"^parts:.*", "# The rows of the table stand first under `components`.", text, flags=re.MULTILINE)
+    before, _, after = f"{text.rstrip()}\n".partition("\ncomponents:\n")
+    return f"{before}\ncomponents:\n{textwrap.indent(written, '  ')}{after}"
 
 
 class Folder:

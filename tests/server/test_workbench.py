@@ -8,6 +8,7 @@ import pytest
 import graphmodel as gm
 from graphmodel.analyses.kinds import analyse
 from graphmodel.formats import library
+from graphmodel.server.folder import standing_alone
 from graphmodel.server.workbench import plot, view
 
 PUMP = """# Насос 🛠
@@ -127,3 +128,13 @@ def test_the_figures_of_events_are_offered_after_those_of_every_condition(analys
     text = CHANNEL + "  silent: {when: lane.silent, severity: none}\n"
     paths = [each["path"] for each in view(analysed(text), {"model": text})["paths"]]
     assert paths.index("conditions.silent.average_per_flight_hour") < paths.index("conditions.runaway.given.lane.wrong")
+
+
+@pytest.mark.parametrize("own", ["", "components:\n  spare: {like: pump}  # as new\n"])
+def test_a_model_with_a_parts_table_opens_as_one_text_that_means_the_same(analysed, tmp_path, own):
+    (shelf := tmp_path / "shelf").mkdir()
+    (shelf / "parts.csv").write_text("Name,MTBF (h)\npump,4000\nvalve,9000\n")
+    (shelf / "feed.yaml").write_text(f"kind: system\nparts: parts.csv\n{own}blocks: {{top: {{or: [pump, valve]}}}}\n")
+    text = standing_alone(shelf / "feed.yaml")
+    assert not gm.diff(shelf / "feed.yaml", analysed(text).model).inputs and own.partition("\n")[2] in text
+    assert fields_of(analysed, text)["components.pump.mtbf"]["value"] == 4000
