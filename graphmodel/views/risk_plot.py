@@ -56,19 +56,8 @@ def panels(figure: Any, assessments: list[Assessment], results: Results, caution
         figure.legend(lines.values(), lines, loc="outside lower center", ncols=6, frameon=False, title=caution)
 
 
-def by_urgency(results: Results) -> list[str]:
-    """The conditions that do not meet, then those with the least margin, then those with no limit."""
-    found = results._at("conditions") or {}
-
-    def urgency(name: str) -> tuple[bool, float]:
-        meets = found[name].get("verdict") == "meets"
-        return meets, found[name].get("margin", math.inf if meets else 0)
-
-    return sorted(found, key=urgency)
-
-
 def _chosen(results: Results) -> list[str]:
-    urgent = by_urgency(results)[:_MOST_CONDITIONS]
+    urgent = conditions_summary.by_urgency(results)[:_MOST_CONDITIONS]
     return [name for name in results._at("conditions") if name in urgent]
 
 
@@ -108,9 +97,8 @@ def _draw(assessment: Assessment, results: Results, life: Any, close_up: Any) ->
 
 def _caption(assessment: Assessment, results: Results) -> str:
     found, condition = results._at("conditions", assessment.name) or {}, assessment.condition
-    wanted = [key for key in _FIGURES if key in found and (key != JUDGED["onset"] or condition.method == "onset")]
-    bounds = condition.limit, condition.limit * condition.marginal
-    digits = numbers.digits_apart((found[key], bound) for key in wanted for bound in bounds)
+    wanted = [key for key in conditions_summary.figures_for(results, [assessment.name]) if key in found]
+    digits = conditions_summary.digits_for(results, assessment.name)
     has_limit = math.isfinite(condition.limit)
     marks = {JUDGED[condition.method]: " (judged)"} if has_limit else {}
     figures = [f"{_FIGURES[key]} {numbers.figure(found[key], digits)}{marks.get(key, '')}" for key in wanted]

@@ -239,7 +239,8 @@ def test_the_downloaded_report_opens_with_the_value_on_the_page(page, tmp_path):
 
 def test_a_tier_is_edited_a_mode_is_failed_and_a_figure_of_an_event_is_plotted(page):
     page.fill("#text", CHANNEL)
-    expect(page.locator("#verdict")).to_contain_text("Significant latent failure")
+    expect(page.locator("#verdict")).to_contain_text("Significant latent failure, 25.1309(b)(4)")
+    expect(page.locator("#results")).to_contain_text("lane.wrong + monitor")
     field(page, "monitor.check.2.every").fill("10 flights")
     expect(page.locator("#text")).to_have_value(CHANNEL.replace("500 h", "10 flights"))
     expect(page.locator("#form")).to_contain_text("= 20 h")
