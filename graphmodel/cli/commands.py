@@ -194,7 +194,7 @@ def report(analysis: "Analysis", output: Path) -> None:
 @click.command()
 @takes_source
 @click.option("--each-failed", is_flag=True, help="Add a table with each unit failed in turn.")
-@click.option("--intervals", is_flag=True, help="Add the longest check interval of each latent unit.")
+@click.option("--intervals", is_flag=True, help="Add the longest interval of each task and check.")
 @click.option("--plot", type=FILE, metavar="FILE", help="Plot risk by flight: .svg, .png, .pdf.")
 @click.option("--strict", is_flag=True, help="Exit with 1 on a warning too.")
 @json_option
@@ -209,6 +209,7 @@ def verify(source: Source, each_failed: bool, intervals: bool, plot: Path | None
     """
     from graphmodel.analyses import verification
     from graphmodel.studies import dispatch
+    from graphmodel.studies.intervals import longest_intervals
     from graphmodel.views import page, risk_plot
     from graphmodel.views import verification as view
     from graphmodel.views.dispatch import dispatch_page
@@ -222,7 +223,7 @@ def verify(source: Source, each_failed: bool, intervals: bool, plot: Path | None
     found = verification.verify(analysis)
     intact = _intact(source, found)
     dispatches = list(dispatch.each_failed(system)) if each_failed else None
-    longest = system.longest_intervals() if intervals else None
+    longest = longest_intervals(system, every_unit=as_json) if intervals else None
     if plot:
         risk_plot.plot(system, found.results, plot, source.failed)
     if as_json:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from graphmodel.analyses.system.conditions.assessment import RULES
 from graphmodel.errors import listing
 from graphmodel.studies.dispatch import Dispatch
 from graphmodel.views import conditions_summary
@@ -9,7 +10,9 @@ from graphmodel.views.conditions_summary import FIGURES, UNKNOWN
 from graphmodel.views.page import Page, Table, Text
 
 _RULES = {"probability": "P", "no_single_failure": "S", "latency": "L", "residual_risk": "R", "significant_latent": "H"}
-_DISPATCH_LEGEND = "Rules broken: P probability, S single failure, L latency, R residual risk."
+_LEGEND = "Rules broken: {}.".format(
+    "; ".join(f"{_RULES[name]} {rule.title.lower()}, {rule.paragraph}" for name, rule in RULES.items())
+)
 
 
 def dispatch_page(dispatches: list[Dispatch]) -> Page:
@@ -17,23 +20,34 @@ def dispatch_page(dispatches: list[Dispatch]) -> Page:
     passing = [each.unit for each in dispatches if each.verification]
     return [
         Text(["With each unit failed in turn, for the whole life:"], "title"),
-        Table(["Unit, condition", *FIGURES.values(), "Verdict", "Broken"], rows, footnote=_DISPATCH_LEGEND),
-        Text([line for each in dispatches for line in _dispatch_remarks(each)]),
+        Table(["Unit, condition", *FIGURES.values(), "Verdict", "Broken"], rows, footnote=_LEGEND),
+        Text([*_elsewhere(dispatches), *(line for each in dispatches for line in _dispatch_remarks(each))]),
         Text([f"The model passes with {len(passing)} of these {len(dispatches)} failures, one at a time."]),
     ]
 
 
 def _dispatch_rows(dispatch: Dispatch) -> Iterator[list[str]]:
-    """The verdict on the whole model, then each condition that the unit is in or that does not meet anyway."""
+    """The verdict on the whole model, then each condition that holds the unit."""
     found = dispatch.verification
     yield [dispatch.unit, "", "", "", UNKNOWN if found is None else "passed" if found.passed else "not passed", ""]
     if found is None:
         return
-    for name, verdict in found.verdicts.items():
-        if name in dispatch.conditions or verdict != "meets":
-            cells = conditions_summary.cells(found.results, name)
-            broken = " ".join(_RULES[rule] for rule in conditions_summary.broken_rules(found.results, name))
-            yield [f"  {name}", *cells[: len(FIGURES)], cells[-1], broken]
+    for name in dispatch.conditions:
+        cells = conditions_summary.cells(found.results, name)
+        broken = " ".join(_RULES[rule] for rule in conditions_summary.broken_rules(found.results, name))
+        yield [f"  {name}", *cells[: len(FIGURES)], cells[-1], broken]
+
+
+def _elsewhere(dispatches: list[Dispatch]) -> Iterator[str]:
+    """Or a unit would be "not passed" with nothing in its rows to show why."""
+    names = {
+        name: None
+        for each in dispatches
+        for name, verdict in (each.verification.verdicts if each.verification is not None else {}).items()
+        if verdict != "meets" and name not in each.conditions
+    }
+    if names:
+        yield f"Not met in any case, and listed only under the units that they hold: {listing(names, 20)}."
 
 
 def _dispatch_remarks(dispatch: Dispatch) -> Iterator[str]:

@@ -3,52 +3,115 @@
 import math
 from collections.abc import Iterator
 
-from graphmodel.analyses.system.conditions.intervals import Interval
 from graphmodel.errors import listing
+from graphmodel.studies.intervals import Interval, Intervals, Remedy
+from graphmodel.studies.tasks import Choice
 from graphmodel.views.conditions_summary import UNKNOWN
 from graphmodel.views.numbers import hours
 from graphmodel.views.page import Page, Table, Text
 
-
-def intervals_data(intervals: list[Interval]) -> dict[str, object]:
-    return {"intervals": {each.unit: dict(zip(each._fields[1:], each[1:], strict=True)) for each in intervals}}
+_KEYS = {"intervals": False, "tasks": True}  # whether each holds the tasks
 
 
-def intervals_page(intervals: list[Interval]) -> Page:
-    if not intervals:
-        return [Text(["No condition has a latent unit, so there is no check interval to find."])]
+def intervals_data(found: Intervals) -> dict[str, object]:
+    entries = {
+        key: {each.choice.name: _entry(each) for each in found.longest if each.choice.is_task == is_task}
+        for key, is_task in _KEYS.items()
+    }
+    return {**entries, "together": found.together and _remedy_data(found.together)}
+
+
+def _entry(interval: Interval) -> dict[str, object]:
+    choice = interval.choice
+    return {
+        "now": choice.now,
+        "longest": interval.longest,
+        "searched_to": interval.searched_to,
+        "conditions": interval.conditions,
+        "elsewhere": interval.elsewhere,
+        "reason": interval.reason or None,
+        **({"units": choice.units} if choice.is_task else {"task": choice.belongs_to}),
+    }
+
+
+def _remedy_data(remedy: Remedy) -> dict[str, object]:
+    return {"conditions": remedy.conditions} | {
+        key: {each.choice.name: each.hours for each in remedy.intervals if each.choice.is_task == is_task}
+        for key, is_task in _KEYS.items()
+    }
+
+
+def intervals_page(found: Intervals) -> Page:
+    if not found.longest:
+        return [Text(["No condition has a latent unit or a task, so there is no interval to find."])]
     rows = [
-        [each.unit, ", ".join(each.conditions), "never" if each.now is None else hours(each.now), *_longest(each)]
-        for each in intervals
+        [each.choice.name, ", ".join(each.conditions), _now(each.choice), *_longest(each, found.together)]
+        for each in found.longest
     ]
+    heading = _heading([each.choice for each in found.longest])
     return [
-        Text(["The longest check interval at which a unit's conditions meet, the others held:"], "title"),
-        Table(["Unit", "Limited by", "Now", "Longest", "Longer ones"], rows, 2),
-        Text(list(_interval_remarks(intervals))),
+        Text(["The longest interval at which the conditions meet, the others held:"], "title"),
+        Table([heading, "Limited by", "Now", "Longest", "That is", "Longer ones"], rows, 2),
+        *(_remedy(found.together) if found.together else ()),
+        Text(list(_remarks(found))),
     ]
 
 
-def _longest(interval: Interval) -> list[str]:
-    if not interval.searched_to:
-        return [UNKNOWN, ""]
+def _heading(choices: list[Choice]) -> str:
+    return " or ".join(dict.fromkeys("task" if each.is_task else "unit" for each in choices)).capitalize()
+
+
+def _now(choice: Choice) -> str:
+    return "never" if choice.now is None else hours(choice.now)
+
+
+def _is_hopeless(interval: Interval, remedy: Remedy | None) -> bool:
+    return interval.longest is None and not interval.reason and not _is_mended(interval, remedy)
+
+
+def _is_mended(interval: Interval, remedy: Remedy | None) -> bool:
+    return remedy is not None and set(interval.conditions) <= set(remedy.conditions)
+
+
+def _longest(interval: Interval, remedy: Remedy | None) -> list[str]:
+    if interval.reason:
+        return [UNKNOWN, "", ""]
     if interval.longest == math.inf:
-        return ["needs no check", ""]
+        return ["needs no check" if interval.choice.least else "needs no limit", "", ""]
     is_settled = interval.searched_to == math.inf
     beyond = "none meets" if is_settled else f"none to {hours(interval.searched_to)}"
-    if interval.longest is None:
-        return ["none can", ""] if is_settled else ["none found", beyond]
-    return [hours(interval.longest), beyond]
+    if interval.longest is not None:
+        return [hours(interval.longest), interval.as_written, beyond]
+    words = "not alone" if _is_mended(interval, remedy) else "none can" if is_settled else "none found"
+    return [words, "", "" if is_settled else beyond]
 
 
-def _interval_remarks(intervals: list[Interval]) -> Iterator[str]:
+def _remedy(remedy: Remedy) -> Page:
+    rows = [[each.choice.name, _now(each.choice), hours(each.hours), each.as_written] for each in remedy.intervals]
+    return [
+        Text([f"These together mend {listing(remedy.conditions, 20)}, and break no other condition:"], "title"),
+        Table([_heading([each.choice for each in remedy.intervals]), "Now", "Verified at", "That is"], rows),
+    ]
+
+
+def _remarks(found: Intervals) -> Iterator[str]:
+    intervals = found.longest
     if any(0 < each.searched_to < math.inf for each in intervals):
         yield "'none to' says how far every longer interval was tried. One beyond that may meet."
-    if unknown := dict.fromkeys(name for each in intervals if not each.searched_to for name in each.conditions):
+    untried = [each for each in intervals if each.reason]
+    if unknown := dict.fromkeys(name for each in untried for name in each.conditions):
         yield f"No interval can be tried for a unit of {listing(unknown)}, which cannot be computed."
+    for each in untried:
+        if not each.conditions:
+            yield f"No other interval of '{each.choice.name}' can be tried, since {each.reason}."
+    helpless: dict[tuple[str, ...], list[str]] = {}
     for each in intervals:
-        if each.elsewhere and each.longest:
-            yield f"No interval of '{each.unit}' can mend {listing(each.elsewhere)}, in which it has no part."
-    if any(each.longest is None and each.searched_to == math.inf for each in intervals):
+        if each.elsewhere and each.longest is not None:
+            helpless.setdefault(tuple(each.elsewhere), []).append(each.choice.name)
+    for conditions, names in helpless.items():
+        subject = "it has" if len(names) == 1 else "they have"
+        yield f"No interval of {listing(names)} can mend {listing(conditions)}, in which {subject} no part."
+    if any(_is_hopeless(each, found.together) and each.searched_to == math.inf for each in intervals):
         yield "'none can' means that the condition does not meet for another reason. Mend that first."
     if any(each.longest for each in intervals):
         yield "Risk need not rise steadily with an interval, so verify the ones you choose."

@@ -8,7 +8,6 @@ from graphmodel.analyses.system import blocks, compile, cut_sets, importance, mo
 from graphmodel.analyses.system.blocks import OF_ITEMS, BlockAnalysis, ComponentAnalysis, Item
 from graphmodel.analyses.system.conditions import assessment
 from graphmodel.analyses.system.conditions.assessment import Assessment
-from graphmodel.analyses.system.conditions.intervals import Interval, longest_intervals
 from graphmodel.analyses.system.conditions.measures import MEASURES as OF_CONDITIONS
 from graphmodel.analyses.system.cut_sets import MinimalCutSets
 from graphmodel.analyses.system.dependent import crews, standby
@@ -114,12 +113,6 @@ class SystemAnalysis(Analysis):
         if not self.system.flight:
             raise NotApplicableError("the model has no 'flight'")
         return Monitored(name, self.compiled.components_in(name), self._monitoring)
-
-    def longest_intervals(self) -> list[Interval]:
-        conditions, inside = self.compiled.conditions, self.compiled.components_in
-        return list(
-            longest_intervals({self.assessment(name): inside(*conditions[name].members) for name in conditions})
-        )
 
     def methods(self) -> dict[str, str]:
         system, units = self.system, self.processes.values()
