@@ -25,7 +25,7 @@ from graphmodel.notes import Notes
 from graphmodel.studies.tasks import Choice, Trials, as_written, choices
 
 # The scans of a model share so many trials. Each gets some, and few if a trial must read the model again.
-_TRIALS, _FEWEST_TRIALS, _MOST_TRIALS = 1200, 40, 300
+_TRIALS, _FEWEST_TRIALS, _MOST_TRIALS = 400, 30, 200
 _ROUND = (1, 2, 3, 5)  # times a power of ten: the intervals that are proposed together
 
 

@@ -16,7 +16,7 @@ from graphmodel.model.document import Path
 from graphmodel.model.edits import edited
 from graphmodel.model.flight_units import flight_unit
 from graphmodel.model.model import Model
-from graphmodel.model.system import System
+from graphmodel.model.system import Span, System
 
 _Place = tuple[str, str, int | None]  # a unit, its mode, and a tier of the check; or None for the deferral
 _NO_QUANTITIES = ("about", "source", "range", "uncertainty", "like", "state", "when", "accepted")
@@ -32,17 +32,13 @@ class Choice:
     places: frozenset[_Place]
     conditions: tuple[str, ...]  # those that it can change
     belongs_to: str | None = None  # the task of a unit's check
+    least: int = 1  # in flights: a check comes at most after every one, but a deferral can be 0
     reaches_further: bool = False  # whether a task's parameter is used for more than its places
     obstacle: str = ""  # why no other value can be tried
 
     @property
     def units(self) -> list[str]:
         return sorted({unit for unit, _, _ in self.places})
-
-    @property
-    def least(self) -> int:
-        """In flights. A deferral can be none, but a check cannot come more often than after every flight."""
-        return int(any(tier is not None for _, _, tier in self.places))
 
     def moves(self, process: FailureProcess) -> bool:
         return any(unit == checked_as(process) for unit, _, _ in self.places)
@@ -95,10 +91,19 @@ def choices(analysis: SystemAnalysis) -> list[Choice]:
         reached += tuple(path[1] for path in others if path[0] == "conditions" and isinstance(path[1], str))
         if any(path[0] in ("flight", "limits", "blocks", "common_causes") for path in others):
             reached = tuple(holds)
-        choice = Choice(task, True, model.parameters[task], frozenset(tasks[task]), tuple(dict.fromkeys(reached)))
-        if any(path[0] == "flight" for path in others):
-            choice = replace(choice, obstacle="the flight or the life depends on it")
-        found.append(replace(choice, reaches_further=bool(others) or _splits_a_group(system, of_task[task], task)))
+        spans = [span for span, name in system.tasks.items() if name == task]
+        found.append(
+            Choice(
+                task,
+                True,
+                model.parameters[task],
+                frozenset(tasks[task]),
+                tuple(dict.fromkeys(reached)),
+                least=int(any(span.key == "every" for span in spans)),
+                reaches_further=bool(others) or _splits_a_group(system, spans),
+                obstacle="the flight or the life depends on it" * any(path[0] == "flight" for path in others),
+            )
+        )
     for key, (label, check) in rows.items():
         now = check.every if check.is_periodic else None
         found.append(Choice(label, False, now, frozenset(checks[key]), holding(of_unit[key[0]]), check.task))
@@ -150,10 +155,9 @@ def _with_their_likes(model: Model, paths: list[Path]) -> set[str]:
     return found
 
 
-def _splits_a_group(system: System, components: set[str], task: str) -> bool:
+def _splits_a_group(system: System, spans: list[Span]) -> bool:
     """The members of a common-cause group must agree, so the model may refuse a task that moves only some."""
-    spans = [span for span, name in system.tasks.items() if name == task]
-    groups = {system.cause_of[name] for name in components if name in system.cause_of}
+    groups = {system.cause_of[span.component] for span in spans if span.component in system.cause_of}
     return any(
         len({frozenset(span[1:] for span in spans if span.component == member) for member in members}) > 1
         for members in (system.common_causes[group].members for group in groups)

@@ -126,10 +126,20 @@ def test_each_failed_takes_out_every_unit_but_no_external_event(on):
     assert found["monitor"]["results"]["conditions"]["loss"]["intensity"] == close(-math.expm1(-5e-6) / 5)
 
 
+def test_each_failed_lists_only_the_conditions_that_hold_the_unit(on):
+    text = ONE.replace("%s}", "1e-9}, b: {failure_probability: 0.5}").replace(
+        "major}", "major}, d: {when: b, limit: 0.1}"
+    )
+    table = on(text, "verify", "--each-failed").stdout.partition("Unit, condition")[2]
+    assert [each.split()[0] for each in table.splitlines()[2:6]] == ["a", "c", "b", "d"]
+    assert "H significant latent failure, 25.1309(b)(4)" in " ".join(table.split())
+    assert "listed only under the units that they hold: 'd'." in table
+
+
 def test_the_latency_rule_gives_the_longest_interval_in_closed_form(on):
     flights = math.floor(-math.log1p(-1e-3) / 1e-5 / 5)
-    assert line(on(PAIR, "verify", "--intervals"), "monitor")[4:] == [str(5 * flights), "h", "none", "meets"]
-    assert line(on(PAIR, "verify", "--intervals", "--set", "servo_rate=1"), "monitor")[4:] == ["none", "can"]
+    assert line(on(PAIR, "verify", "--intervals"), "interval")[4:] == [str(5 * flights), "h", "none", "meets"]
+    assert line(on(PAIR, "verify", "--intervals", "--set", "servo_rate=1"), "interval")[4:] == ["none", "can"]
 
 
 @pytest.mark.parametrize("method", ["average", "intensity"])
