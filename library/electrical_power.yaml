@@ -2,18 +2,22 @@ kind: system
 name: Electrical power with a ram air turbine
 about: >-
   Two engine generators with a common cause, an auxiliary generator, and a ram air turbine that is
-  tested only now and then. The numbers are illustrative.
+  deployed only now and then. The numbers are illustrative.
 parameters:
   generator_mtbf: {value: 12000 h, about: Mean time between failures of a generator, range: [4000 h, 40000 h]}
   beta: {value: 0.5 %, about: Share of a generator's failures that take both, range: [0.1 %, 5 %]}
-  turbine_check: {value: 1500 h, about: Interval of the turbine's deployment test, range: [300 h, 12000 h]}
+  turbine_check: {value: 450 h, about: Interval of the turbine's deployment test, range: [100 h, 12000 h]}
+  daily_check: {value: 3 flights, about: Interval of the checks before a day's first flight, range: [3 h, 150 h]}
 flight: {duration: 3 h, life: 90000 h}
 components:
   generator_1: {mtbf: generator_mtbf, about: Engine-driven generator}
   generator_2: {like: generator_1}
-  apu_generator: {failure_rate: 1e-4, check: {every: 150 h}, about: Auxiliary generator}
+  apu_generator: {failure_rate: 1e-4, check: {every: daily_check}, about: Auxiliary generator}
   apu_start: {failure_probability: 1 %, about: The auxiliary unit does not start in flight}
-  turbine: {failure_rate: 4e-6, check: {every: turbine_check, missed: 5 %}, about: Ram air turbine}
+  turbine:
+    about: Ram air turbine. Its built-in test sees most failures, and no test sees the last 0.1 %
+    failure_rate: 4e-6
+    check: [{every: daily_check, covers: 80 %}, {every: turbine_check, covers: 19.9 %}]
   actuator: {failure_rate: 2e-6, check: {every: turbine_check}, about: Deploys the turbine}
 common_causes:
   both_generators: {members: [generator_1, generator_2], beta: beta}

@@ -16,7 +16,7 @@ components:
     modes: {none: 118, minor: 57, major: 21, hazardous: 4}
   regulator:
     failure_rate: 3e-6
-    check: never
+    check: {every: 5000 h}
     modes: {none: 140, minor: 44, major: 14, hazardous: 2}
   electric_pump:
     failure_rate: 4e-5
