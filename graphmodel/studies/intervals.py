@@ -13,6 +13,7 @@ from functools import cache, partial
 from itertools import count
 from typing import NamedTuple
 
+from graphmodel import progress
 from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.analyses.system.conditions.assessment import Assessment
@@ -62,7 +63,8 @@ class Intervals(NamedTuple):
 def longest_intervals(analysis: SystemAnalysis, every_unit: bool = False) -> Intervals:
     """With `every_unit`, a unit that belongs to a task is also tried by itself."""
     study = _Study(analysis)
-    longest = [study.longest(each) for each in study.choices if every_unit or not each.belongs_to]
+    shown = [each for each in study.choices if every_unit or not each.belongs_to]
+    longest = list(map(study.longest, progress.over(shown, "intervals")))
     return Intervals(longest, study.together([each for each in longest if not each.choice.belongs_to]))
 
 
