@@ -118,3 +118,37 @@ def test_the_copies_lose_their_supplies_with_the_aircraft():
     graph = gm.load("twin_aircraft", set=stopped).graph
     for block in ("navigation", "air_conditioning", "flight_controls", "brakes/normal"):
         assert gm.unreliability(graph, block) == 1
+
+
+@pytest.mark.parametrize("name", ["electrical_power", "hydraulics"])
+def test_a_model_that_is_meant_to_pass_does_so_with_no_warning(name):
+    found = gm.verify(name)
+    assert (found.passed, list(found.warnings)) == (True, [])
+
+
+@pytest.fixture(scope="module")
+def elevator():
+    return gm.verify("fly_by_wire_elevator")
+
+
+def test_the_elevator_has_its_stated_size_and_passes_with_no_warning(elevator):
+    system = gm.load("fly_by_wire_elevator")._definition
+    events = sum(len(each.modes or [""]) for each in system.components.values()) + len(system.common_causes)
+    assert f"of {events} events" in PAGE
+    assert (elevator.passed, list(elevator.warnings)) == (True, [])
+
+
+def test_the_elevator_runs_away_as_often_as_its_six_pairs_say(elevator):
+    """To first order, a failure that is checked every T has been at risk for (T + 3 h) / 2 at the end of a flight."""
+    blind = 1e-6 * (0.95 * 3 + 0.049 * (1500 + 3) / 2 + 0.001 * (60_000 + 3) / 2)
+    stuck = 0.2e-6 * (750 + 3) / 2
+    expected = 2 * 2e-6 * blind + 4 * 0.8e-6 * stuck
+    assert elevator.results["conditions.runaway.average_per_flight_hour"] == close(expected, rel=2e-3)
+
+
+def test_the_elevators_dampers_are_over_the_limit_but_exempt_and_its_backup_is_not(elevator):
+    found = elevator.results.to_dict()["conditions"]
+    damper = found["flutter"]["significant_latent"]["left_active_ram.no_damping"]
+    backup = found["no_pitch_control"]["significant_latent"]["backup_module"]
+    assert (damper["probability"], damper["exempt"]) == (close(failed(0.6e-6, 2 * 365 * 9), rel=1e-3), True)
+    assert (backup["probability"], backup["exempt"]) == (close(5e-6 * (0.7 * 3 + 0.3 * 399), rel=1e-3), False)
