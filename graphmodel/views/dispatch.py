@@ -6,7 +6,7 @@ from graphmodel.analyses.system.conditions.assessment import RULES
 from graphmodel.errors import listing
 from graphmodel.studies.dispatch import Dispatch
 from graphmodel.views import conditions_summary
-from graphmodel.views.conditions_summary import FIGURES, UNKNOWN
+from graphmodel.views.conditions_summary import TITLES, UNKNOWN
 from graphmodel.views.page import Page, Table, Text
 
 _RULES = {"probability": "P", "no_single_failure": "S", "latency": "L", "residual_risk": "R", "significant_latent": "H"}
@@ -16,26 +16,30 @@ _LEGEND = "Rules broken: {}.".format(
 
 
 def dispatch_page(dispatches: list[Dispatch]) -> Page:
-    rows = [row for each in dispatches for row in _dispatch_rows(each)]
+    verified = [(each.verification.results, each.conditions) for each in dispatches if each.verification is not None]
+    wanted = {key for results, names in verified for key in conditions_summary.figures_for(results, names)}
+    keys = [key for key in TITLES if key in wanted]
+    rows = [row for each in dispatches for row in _dispatch_rows(each, keys)]
     passing = [each.unit for each in dispatches if each.verification]
     return [
         Text(["With each unit failed in turn, for the whole life:"], "title"),
-        Table(["Unit, condition", *FIGURES.values(), "Verdict", "Broken"], rows, footnote=_LEGEND),
+        Table(["Unit, condition", *map(TITLES.__getitem__, keys), "Verdict", "Broken"], rows, footnote=_LEGEND),
         Text([*_elsewhere(dispatches), *(line for each in dispatches for line in _dispatch_remarks(each))]),
         Text([f"The model passes with {len(passing)} of these {len(dispatches)} failures, one at a time."]),
     ]
 
 
-def _dispatch_rows(dispatch: Dispatch) -> Iterator[list[str]]:
+def _dispatch_rows(dispatch: Dispatch, keys: list[str]) -> Iterator[list[str]]:
     """The verdict on the whole model, then each condition that holds the unit."""
     found = dispatch.verification
-    yield [dispatch.unit, "", "", "", UNKNOWN if found is None else "passed" if found.passed else "not passed", ""]
+    outcome = UNKNOWN if found is None else "passed" if found.passed else "not passed"
+    yield [dispatch.unit, *[""] * len(keys), outcome, ""]
     if found is None:
         return
     for name in dispatch.conditions:
-        cells = conditions_summary.cells(found.results, name)
+        cells = conditions_summary.cells(found.results, name, keys=keys)
         broken = " ".join(_RULES[rule] for rule in conditions_summary.broken_rules(found.results, name))
-        yield [f"  {name}", *cells[: len(FIGURES)], cells[-1], broken]
+        yield [f"  {name}", *cells[: len(keys)], cells[-1], broken]
 
 
 def _elsewhere(dispatches: list[Dispatch]) -> Iterator[str]:

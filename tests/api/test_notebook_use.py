@@ -33,7 +33,8 @@ PUMP, VALVE = -math.expm1(-0.01), -math.expm1(-0.1)
 
 
 @pytest.mark.parametrize("name", library.models())
-def test_the_dict_of_a_file_is_the_model_of_that_file(name):
+def test_the_dict_of_a_file_is_the_model_of_that_file(name, monkeypatch):
+    monkeypatch.chdir(library.folder())  # where a dict's table is looked for
     data = yaml.safe_load(library.find(name).read_text(encoding="utf-8"))
     assert gm.solve(data).to_dict() == gm.solve(name).to_dict()
 

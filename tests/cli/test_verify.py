@@ -241,3 +241,9 @@ def test_a_chain_and_a_process_are_verified_too(on):
     chain = "kind: markov\ntransitions: {up: {out: 1}, out: {up: 3}}\ndown: [out]\nrequirements: [availability > 0.7]"
     process = "kind: process\nstart: a\ntransitions: {a: {done: 0.9, lost: 0.1}}\nrequirements: [outcomes.lost < 5 %]"
     assert [on(text, "verify").exit_code for text in (chain, process)] == [0, 1]
+
+
+def test_each_failed_shows_the_onset_where_that_is_judged(on):
+    printed = on(PAIR.replace("catastrophic", "major, method: onset"), "verify", "--each-failed").stdout
+    header, _, _, row = printed.partition("Unit, condition")[2].splitlines()[:4]
+    assert (header.split()[3], row.split()[4]) == ("Onset", "*1e-6")

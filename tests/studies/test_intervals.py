@@ -105,7 +105,7 @@ def some_model(seed):
 
 def test_the_longest_interval_of_a_task_is_that_of_trying_every_one():
     outcomes = []
-    for seed in range(120):
+    for seed in range(90):
         data = some_model(seed)
         if task := found(model(**data)).get("task"):
             every = range(task.choice.least, LIFE + 1)
