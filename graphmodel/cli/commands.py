@@ -227,7 +227,8 @@ def verify(source: Source, each_failed: bool, intervals: bool, plot: Path | None
     if plot:
         risk_plot.plot(system, found.results, plot, source.failed)
     if as_json:
-        print_data(view.as_json(found, intact, dispatches, None if longest is None else intervals_data(longest)))
+        for piece in view.as_json(found, intact, dispatches, None if longest is None else intervals_data(longest)):
+            print_data(piece)
     else:
         studies = [] if dispatches is None else dispatch_page(dispatches)
         studies += [] if longest is None else intervals_page(longest)

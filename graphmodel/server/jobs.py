@@ -56,7 +56,7 @@ def _verify(analysis: Analysis, question: bodies.Question) -> Answer:
             intact = verification.verify(posted.analysis(question.model_copy(update={"failed": []})))
     except ModelError as error:
         found._without_intact(error)
-    return Answer(as_json(found, intact, None, None).encode())
+    return Answer("".join(as_json(found, intact, None, None)).encode())
 
 
 def _diff(analysis: Analysis, question: bodies.Comparing) -> Answer:

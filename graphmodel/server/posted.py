@@ -2,12 +2,15 @@
 
 import json
 import re
+from collections.abc import Hashable
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from graphmodel import files, formats
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.kinds import analyse
+from graphmodel.analyses.measures import Options
 from graphmodel.errors import ModelError, suggest
 from graphmodel.formats import library, yaml_file
 from graphmodel.model.model import Model
@@ -18,7 +21,14 @@ UNNAMED = "<model>"  # unlike any file that it may use, or the two would be take
 
 def analysis(question: Question) -> Analysis:
     settings = {target.strip(): _value(target, value) for target, value in question.set.items()}
-    return analyse(_model(question, settings | {f"components.{name}.state": "failed" for name in question.failed}))
+    model = _model(question, settings | {f"components.{name}.state": "failed" for name in question.failed})
+    return analyse(model, Options(compiled=_compiled_for(repr(model._document.data.get("blocks")))))
+
+
+@lru_cache(maxsize=1)
+def _compiled_for(blocks: str) -> dict[Hashable, object]:
+    """The next request is most often the same system with another number, and need not solve all of it again."""
+    return {}
 
 
 def earlier(question: Comparing) -> Analysis:

@@ -34,7 +34,7 @@ from graphmodel.studies.sweep import sweep
 from graphmodel.views import page, pictures, verification
 from graphmodel.views.conditions_summary import NO_CERTIFICATE
 from graphmodel.views.numbers import shown
-from graphmodel.views.page import Page, Table, Text
+from graphmodel.views.page import Page, Table, Text, table_as_data
 from graphmodel.views.pictures.page import unit_key
 from graphmodel.views.study_plots import plot_sweep
 from graphmodel.views.summary import summary
@@ -82,20 +82,10 @@ def _parts(whole: Page) -> list[Json]:
     parts = []
     for part in whole:
         if isinstance(part, Table) and not part.is_empty:
-            parts.append(_table(part))
+            parts.append(table_as_data(part))
         elif isinstance(part, Text) and part.lines and part.role != "title":
             parts.append({"lines": list(part.lines), "role": part.role})
     return parts
-
-
-def _table(table: Table) -> Json:
-    filled = table.filled()
-    return {
-        "columns": [table.columns[i] for i in filled],
-        "rows": [[row[i] for i in filled] for row in table.rows],
-        "text_columns": sum(i < table.text_columns for i in filled),
-        "footnote": table.footnote,
-    }
 
 
 def _is_in_verdict(part: Table | Text) -> bool:

@@ -4,8 +4,8 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 from graphmodel.analyses.results import Results
 from graphmodel.model.common import FORMAT
@@ -55,6 +55,36 @@ def with_infinity_as_text(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return list(map(with_infinity_as_text, value))
     return str(value) if isinstance(value, float) and math.isinf(value) else value
+
+
+class Streamed(NamedTuple):
+    """A JSON object whose entries are made as they are written."""
+
+    entries: Iterable[tuple[str, object]]
+
+
+class Written(str):
+    """JSON text."""
+
+
+def pieces(value: object, indent: str = "\n") -> Iterator[str]:
+    """What `json.dumps` gives with an indent of 2."""
+    if isinstance(value, Streamed):
+        sign = "{"
+        for key, each in value.entries:
+            yield f"{sign}{indent}  {json.dumps(key)}: "
+            yield from pieces(each, indent + "  ")
+            sign = ","
+        yield "{}" if sign == "{" else indent + "}"
+    else:
+        text = (
+            value if isinstance(value, Written) else json.dumps(with_infinity_as_text(value), indent=2, allow_nan=False)
+        )
+        yield text.replace("\n", indent)
+
+
+def written(value: object) -> Written:
+    return Written("".join(pieces(value)))
 
 
 def as_csv(results: Results) -> str:

@@ -183,12 +183,12 @@ def as_text(page: Page) -> str:
 def as_data(page: Page) -> list[dict[str, object]]:
     """For JSON: a text has `lines` and a `role`, and a table has `columns`, `rows` and a `footnote`."""
     return [
-        {"lines": list(part.lines), "role": part.role} if isinstance(part, Text) else _table_as_data(part)
+        {"lines": list(part.lines), "role": part.role} if isinstance(part, Text) else table_as_data(part)
         for part in _parts(page)
     ]
 
 
-def _table_as_data(table: Table) -> dict[str, object]:
+def table_as_data(table: Table) -> dict[str, object]:
     filled = table.filled()
     return {
         "columns": [table.columns[i] for i in filled],

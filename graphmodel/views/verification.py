@@ -108,20 +108,29 @@ def as_json(
     intact: Verification | None,
     dispatches: list[Dispatch] | None,
     intervals: dict[str, object] | None,
-) -> str:
+) -> Iterator[str]:
+    """In pieces: with each unit failed, a whole aircraft has hundreds of megabytes."""
     whole = json.loads(export.as_json(verification.results)) | _verdicts(verification)
     whole["notes"] = [*verification._notes.texts(), NO_CERTIFICATE]
     if intact is not None:
         whole["not_failed"] = _variant(intact)
     if dispatches is not None:
-        whole["each_failed"] = {
-            each.unit: {"passed": False, "notes": [each.reason], "warnings": []}
-            if each.verification is None
-            else _variant(each.verification)
-            for each in dispatches
-        }
-    whole |= intervals or {}
-    return json.dumps(export.with_infinity_as_text(whole), indent=2, allow_nan=False) + "\n"
+        texts: dict[int, export.Written] = {}
+        whole["each_failed"] = export.Streamed((each.unit, _with_unit_out(each, texts)) for each in dispatches)
+    yield from export.pieces(export.Streamed((whole | (intervals or {})).items()))
+    yield "\n"
+
+
+def _with_unit_out(dispatch: Dispatch, texts: dict[int, export.Written]) -> object:
+    """Most conditions do not hold the unit, and share their results with other units. Each is written once."""
+    if (found := dispatch.verification) is None:
+        return {"passed": False, "notes": [dispatch.reason], "warnings": []}
+    results = dict(found.results._tree)
+    if conditions := results.get("conditions"):
+        texts |= {id(each): export.written(each) for each in conditions.values() if id(each) not in texts}
+        results["conditions"] = export.Streamed((name, texts[id(each)]) for name, each in conditions.items())
+    whole = {"results": export.Streamed(results.items())} | export.notes(found._notes) | _verdicts(found)
+    return export.written(export.Streamed(whole.items()))
 
 
 def _variant(verification: Verification) -> dict[str, Any]:
