@@ -1,7 +1,7 @@
 """What `verify` prints, as a page or as JSON: the verdicts, why each that fails does, and the studies asked for."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from graphmodel.analyses.verification import Finding, Verification
