@@ -7,12 +7,12 @@ import contextlib
 import functools
 import itertools
 import math
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 from scipy.integrate import solve_ivp
 
+from tests.across import brute_conditions
 from tests.across import brute_units as units
 from tests.across.brute_units import UndefinedError, ages, constant_rate, remembered, require
 from tests.brute_chains import BruteChain
@@ -32,7 +32,7 @@ class Source(NamedTuple):
 
 class System:
     def __init__(self, data):
-        self.data, self.units, self.time = data, data["components"], data["mission_time"]
+        self.data, self.units, self.time = data, data["components"], data.get("mission_time")
         self.blocks = dict(data["blocks"])
         if "inner.open" in str(self.blocks):
             self._write_out("inner", "open")
@@ -42,6 +42,8 @@ class System:
         self.negates = any({"not", "xor"} & block.keys() for block in self.blocks.values())
         self.lost = {name for name, unit in self.units.items() if unit.get("state") == "failed"}
         self.causes = data.get("common_causes", {})
+        self._conditions = [each["when"] for each in data.get("conditions", {}).values()]
+        self.logic = functools.cache(self._logic_of)
 
     def _write_out(self, name, mode):
         vote = self.blocks[name].get("k_of_n", {"k": 1, "of": []})
@@ -62,8 +64,8 @@ class System:
             yield from self._shares(name, group)
         for name, unit in self.units.items():
             if name not in taken and unit.get("state") != "working":
-                modes = unit.get("modes", {}) if f"'{name}." in str(self.blocks) else {}
-                ways = [(f"{name}.{m}", n / sum(modes.values()), {name, f"{name}.{m}"}) for m, n in modes.items()]
+                modes = units.shares(unit) if f"'{name}." in str([self.blocks, self._conditions]) else {}
+                ways = [(f"{name}.{mode}", share, {name, f"{name}.{mode}"}) for mode, share in modes.items()]
                 yield Source(name, unit, ways or [(name, 1, {name})])
 
     def _shares(self, name, group):
@@ -83,21 +85,22 @@ class System:
                 unit = typical | {key: whole * share / math.comb(size - 1, k - 1)}
                 yield Source(event, unit, [(event, 1, fails)], name if k > 1 else "")
 
-    @functools.cached_property
-    def _logic(self):
-        """The sources that matter, and whether `top` has failed: an axis for each, with 0 for not failed."""
+    def _logic_of(self, *members):
+        """The sources that matter, and whether each member has failed: an axis for each source, with 0 for good."""
         sources = list(self._candidates())
         states = itertools.product(*([set(), *(way[2] for way in source.ways)] for source in sources))
-        truth = np.array([has_failed(self.gates, "top", self.lost.union(*state)) for state in states])
-        truth = truth.reshape([len(source.ways) + 1 for source in sources])
-        matter = [np.diff(truth, axis=axis).any() for axis in range(len(sources))]
-        return list(itertools.compress(sources, matter)), truth[tuple(slice(None) if m else 0 for m in matter)]
+        failed = (self.lost.union(*state) for state in states)
+        truth = np.array([[has_failed(self.gates, member, each) for member in members] for each in failed])
+        truth = truth.T.reshape([len(members), *(len(source.ways) + 1 for source in sources)])
+        matter = [np.diff(truth, axis=axis + 1).any() for axis in range(len(sources))]
+        return list(itertools.compress(sources, matter)), truth[:, *(slice(None) if m else 0 for m in matter)]
 
-    sources = property(lambda self: self._logic[0])
+    sources = property(lambda self: self.logic("top")[0])
+    truth = property(lambda self: self.logic("top")[1][0])
 
     def chance(self, failed, **forced):
         """Of `top`, given that of each source."""
-        total = self._logic[1][..., None] * 1.0
+        total = np.asarray(self.truth)[..., None] * 1.0
         for source, q in zip(self.sources, failed, strict=True):
             q = forced.get(source.name, q)
             total = (1 - q) * total[0] + sum(q * way[1] * total[i] for i, way in enumerate(source.ways, 1))
@@ -115,7 +118,9 @@ class System:
         for name in source.unit["standby"] if source else self.units:
             unit = found[name] = dict(self.units[name])
             if ages(unit) or (name in self.in_standby and "state" not in unit):
+                unit = found[name] = units.in_the_long_run(unit) if repaired else unit
                 unit["failure_rate"] = constant_rate(unit)
+                unit["modes"] = units.shares(unit) or {"": 1}
                 require(unit["failure_rate"] and not (repaired and {"check", "spares"} & unit.keys()))
                 require(not repaired or ("mttr" in unit and not self.has_a_cause(name)))
             elif "state" in unit:
@@ -143,9 +148,7 @@ class System:
     @functools.cached_property
     def cut_sets(self):
         """Each a list of (source, way)."""
-        failing = [tuple(state) for state in np.argwhere(self._logic[1])]
-        events = [{(i, way) for i, way in enumerate(state) if way} for state in failing]
-        least = [each for each in events if not any(other < each for other in events)]
+        least = brute_conditions.least_failing(self.truth)
         return [[(self.sources[i], self.sources[i].ways[way - 1]) for i, way in sorted(each)] for each in least]
 
 
@@ -239,9 +242,11 @@ def _monitoring(system):
 @remembered
 def _monitored(components, flight):
     found, hidden = {}, []
+    for unit in filter(ages, components):
+        units.life(unit)
     for phase in _PHASES:
         time = flight.get(phase) or units.length_of(flight)
-        fails = np.array([units.life(unit).cdf(time) if ages(unit) else units.failed(unit, 0) for unit in components])
+        fails = np.array([units.failed(unit, time) for unit in components])
         checks = [unit["monitoring"].get(phase, {"missed": 1}) for unit in components]
         alarm, missed = (np.array([check.get(key, 0) for check in checks]) for key in ("false_alarm", "missed"))
         hidden.append((fails, missed))
@@ -273,56 +278,9 @@ def _monitored(components, flight):
     return found | {"blocks.top.monitoring.departs_with_fault": 1 - np.prod(1 - unseen)}
 
 
-def _condition(system):
-    require("conditions" in system.data)
-    condition, flight, limits = system.data["conditions"]["loss"], system.data["flight"], system.data.get("limits", {})
-    objective = limits.get("catastrophic", {"limit": 1e-9, "marginal": 3})
-    limit, hours = condition.get("limit", objective["limit"]), units.length_of(flight)
-    yield "conditions.loss.limit", limit
-    require(system.sources and not any("standby" in source.unit for source in system.sources))
-    flown = {source.name: units.flights(source.unit, flight) for source in system.sources}
-    starts, ends = (system.chance([each[moment] for each in flown.values()]) for moment in (0, 1))
-    starts[0], scale = 0, condition.get("demand", 1) / hours  # what is there from new arises in the first flight
-    found = {"average_per_flight_hour": ends.mean() * scale, "worst_per_flight_hour": ends.max() * scale}
-    if not system.negates:
-        found["intensity"] = ((ends - starts)[starts < 1] / (1 - starts[starts < 1])).max() * scale
-    found |= _rules(system, flown, hours, limits.get("latency", 1e-3))
-    judged = found.get("intensity" if "method" in condition else "average_per_flight_hour")
-    if judged is not None:
-        others = all(value for path, value in found.items() if path.startswith("rules."))
-        within = "meets" if judged <= limit else "marginal" if judged <= limit * objective["marginal"] else "fails"
-        found |= {"margin": limit / judged, "rules.probability": judged <= limit}
-        found["verdict"] = within if others else "fails"
-    yield from ((f"conditions.loss.{path}", value) for path, value in found.items())
-
-
-def _rules(system, flown, hours, most_latent):
-    sets = [
-        [(source, way) for source, way in each if not source.unit.get("external") and "state" not in source.unit]
-        for each in system.cut_sets
-    ]
-    singles = sorted({each[0][0].failure or each[0][1][0] for each in sets if len(each) == 1})
-    terms = defaultdict(dict)
-    for pair in (each for each in sets if len(each) == 2):
-        for (own, own_way), (other, (event, share, _)) in (pair, pair[::-1]):
-            name, (starts, ends, fails) = own.failure or own_way[0], flown[other.name]
-            if starts.any():
-                terms[f"latency.{name}"][event] = share * ends.max()
-            if flown[own.name][0].any():
-                terms[f"residual_risk.{name}"][event] = share * fails.mean() / hours
-    sums = {path: sum(each.values()) for path, each in terms.items()}
-    unaided = [] in (sets if system.lost else system.cut_sets)
-    return sums | {
-        "single_failures": singles,
-        "rules.no_single_failure": not singles and not unaided,
-        "rules.latency": all(value <= most_latent for path, value in sums.items() if path.startswith("latency")),
-        "rules.residual_risk": all(value <= 1e-5 for path, value in sums.items() if path.startswith("residual")),
-    }
-
-
 def results(data):
     system, found = System(data), {}
-    for family in (_cut_sets, _mission, _life, _long_run, _first_failure, _monitoring, _condition):
+    for family in (_cut_sets, _mission, _life, _long_run, _first_failure, _monitoring, brute_conditions.results):
         with contextlib.suppress(UndefinedError):
             for path, value in family(system):
                 found[path] = value.item() if isinstance(value, np.generic | np.ndarray) else value

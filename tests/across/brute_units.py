@@ -34,7 +34,34 @@ def ages(unit):
 
 def constant_rate(unit):
     rate = 1 / unit["mtbf"] if "mtbf" in unit else unit.get("failure_rate")
-    return None if isinstance(rate, dict) else rate
+    rate = rate or sum(mode.get("failure_rate", 0) for mode in unit.get("modes", {}).values() if isinstance(mode, dict))
+    return None if isinstance(rate, dict) or not rate else rate
+
+
+def shares(unit):
+    weights = {
+        name: mode.get("share", mode.get("failure_rate")) if isinstance(mode, dict) else mode
+        for name, mode in unit.get("modes", {}).items()
+    }
+    return {name: weight / sum(weights.values()) for name, weight in weights.items()}
+
+
+def of_mode(unit, mode, key):
+    """A mode's `check` or `deferred`: its own, or else the unit's. None for `evident`."""
+    own = unit.get("modes", {}).get(mode)
+    value = own[key] if isinstance(own, dict) and key in own else unit.get(key)
+    return None if value == "evident" else value
+
+
+def in_the_long_run(unit):
+    """The unit with the one check that all its failures have. Anything finer has no long run."""
+    modes = list(unit.get("modes", [""]))
+    check, *others = (of_mode(unit, mode, "check") for mode in modes)
+    require(all(other == check for other in others) and not isinstance(check, list))
+    require(not (isinstance(check, dict) and "covers" in check))
+    can_show = not check or (isinstance(check, dict) and "hidden_share" in check)
+    require(not (can_show and any(of_mode(unit, mode, "deferred") for mode in modes)))
+    return {key: value for key, value in unit.items() if key != "check"} | ({"check": check} if check else {})
 
 
 @remembered
@@ -54,12 +81,16 @@ def life(unit):
 def failed(unit, time):
     if not ages(unit):
         return float(unit["state"] == "failed") if "state" in unit else unit["failure_probability"]
+    require("age" not in unit or not {"glm", "periodic_test"} & unit.keys())
     if law := unit.get("glm"):
         both = law["failure_rate"] + law["repair_rate"]
         return law["failure_rate"] / both + (law["on_demand"] - law["failure_rate"] / both) * np.exp(-both * time)
     if law := unit.get("periodic_test"):
         return -np.expm1(-law["failure_rate"] * ((time - law["first"]) % law["every"]))
-    return -np.expm1(-rate * time) if (rate := constant_rate(unit)) else life(unit).cdf(time)
+    if rate := constant_rate(unit):
+        return -np.expm1(-rate * time)
+    law, age = life(unit), unit.get("age", 0)
+    return (law.cdf(age + time) - law.cdf(age)) / law.sf(age)
 
 
 @remembered
@@ -67,7 +98,7 @@ def long_run(unit, mission):
     """The chance of being down, that of not being ready, and the frequency, with a crew of its own."""
     if not ages(unit):
         return failed(unit, 0), failed(unit, 0), 0
-    law = life(unit)
+    law, unit = life(unit), in_the_long_run(unit)
     if unit.get("check") == "never":
         return 1, 1, 0
     require("mttr" in unit)
@@ -106,29 +137,6 @@ def _cycles(check, intermittent_rate, mission):
         false += in_use * good * (1 - passes)
         in_use = in_use * passes
     return up, ready, hidden, false
-
-
-@remembered
-def flights(unit, flight):
-    """For each flight, the chance of being failed at its start and at its end, and that a good unit fails in it."""
-    hours = length_of(flight)
-    count, check, found, hidden, age = int(flight["life"] // hours), unit.get("check"), [], 0, 0
-    if not ages(unit):
-        return np.tile([failed(unit, 0) * ("state" in unit), failed(unit, 0), failed(unit, 0)], (count, 1)).T
-    for _ in range(count):
-        if isinstance(rates := unit.get("failure_rate"), dict):
-            fails = 1 - math.exp(-sum(rate * flight["phases"][phase] for phase, rate in rates.items()))
-        else:
-            before, after = life(unit).sf(np.array([age, age + 1]) * unit.get("runs_for", hours))
-            fails = 1 - after / before
-        found.append((hidden, hidden + (1 - hidden) * fails, fails))
-        hidden += (1 - hidden) * fails * (0 if not check else 1 if check == "never" else check.get("hidden_share", 1))
-        age += 1
-        if isinstance(check, dict) and age % (check["every"] // hours) == 0:
-            hidden *= check.get("missed", 0)
-        if age == unit.get("replace_every", math.inf) // hours:
-            hidden, age = 0, 0
-    return np.transpose(found)
 
 
 def length_of(flight):

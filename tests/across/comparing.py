@@ -2,17 +2,19 @@
 
 import math
 
+import numpy as np
 from hypothesis import assume
 from hypothesis import strategies as st
 
 import graphmodel as gm
-from tests.across import brute_system, features
+from tests.across import brute_conditions, brute_system, features
 from tests.support import model
 
 
 def fits_a_condition(sketch):
     return not any(
-        ("check" in unit and ("failure_probability" in unit or "drift" in unit["check"]))
+        ("failure_probability" in unit and ("'check'" in str(unit) or "deferred" in unit))
+        or "'drift'" in str(unit)
         or ("check" not in unit and all(phase.get("missed") for phase in unit["monitoring"].values()))
         for unit in sketch.units.values()
     )
@@ -35,22 +37,37 @@ def sketches(draw, without=()):
 
 def solved(sketch, folder):
     """The results of `top` and of the condition by path, with the names that they have in the sketch; and the notes."""
-    results, found = gm.solve(features.written(sketch, folder)), {}
+    results = gm.solve(features.written(sketch, folder))
+    return by_path(results), results.notes
+
+
+def by_path(results):
+    found = {}
     for path, value in results.items():
         if path.endswith("top.cut_sets.top"):
             found |= {f"{path}.{' '.join(each['events'])}": each["probability"] for each in value}
+        elif path == "conditions.loss.cut_sets.top":
+            for each in value:
+                name = " ".join([*each["events"], *filter(None, [each.get("phase")])])
+                found |= {f"{path}.{name}.{key}": each[key] for key in each.keys() - {"events", "phase"}}
         elif path.startswith(("blocks.top.", "conditions.")):
             found[path] = [name.removeprefix("top/") for name in value] if isinstance(value, list) else value
-    return _that_matter({path.replace("top/", ""): value for path, value in found.items()}), results.notes
+    return _that_matter({path.replace("top/", ""): value for path, value in found.items()})
 
 
 def by_brute_force(sketch):
     return _that_matter(brute_system.results(sketch.data()))
 
 
+def condition_by_brute_force(data):
+    found = brute_conditions.results(brute_system.System(data))
+    return _that_matter({path: value.item() if isinstance(value, np.generic) else value for path, value in found})
+
+
 def _that_matter(found):
     """Without the importance of events that make no difference: the two sides list different ones."""
     idle = [path.removesuffix("birnbaum") for path in found if path.endswith("birnbaum") and abs(found[path]) < 1e-14]
+    idle += [path for path in found if path.startswith("conditions.loss.importance") and abs(found[path]) < 1e-13]
     return {path: value for path, value in found.items() if not path.startswith(tuple(idle))}
 
 

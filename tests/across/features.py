@@ -105,6 +105,26 @@ def _block_mode(sketch, names):
     sketch.so_far, sketch.shared = "inner.open", "b.shut"
 
 
+def _own_modes(sketch, names):
+    """One mode shows and is deferred, one is as its unit is, and one is never found."""
+    for name in INNER:
+        sketch.units[name]["modes"] = {
+            "open": {"share": 5, "check": "evident", "deferred": 25},
+            "shut": 3,
+            "worn": {"share": 1, "check": "never"},
+        }
+    if sketch.so_far == "inner":
+        sketch.blocks["inner"]["k_of_n"]["of"], sketch.shared = ["a.open", "b.shut", "c"], "a.worn"
+
+
+def _rated_modes(sketch, names):
+    """No block tells these apart."""
+    modes = {"open": {"failure_rate": 0.006}, "shut": {"failure_rate": 0.003, "check": {"every": 30}}}
+    for name in sketch.free("law", "e" if "modes" in sketch.units["a"] else names, "e"):
+        sketch.units[name] = {key: value for key, value in sketch.units[name].items() if key not in LAWS}
+        sketch.units[name]["modes"] = modes
+
+
 def _standby(**keys):
     def change(sketch, names):
         inner = sketch.blocks["inner"]
@@ -145,8 +165,18 @@ def _on_top(key, value, *bears_on):
     return Feature(lambda sketch, names: sketch.top.update({key: value}), key, bears_on)
 
 
-def _on_condition(key, value):
-    return Feature(lambda sketch, names: sketch.top["conditions"]["loss"].update({key: value}), key, (CONDITIONS,))
+def _for_drawing(sketch, names):
+    for name in names:
+        sketch.units[name] |= {"human": True, "link": ["d", "e"]}
+
+
+def _by_phase(sketch, names):
+    _phases(sketch, names)
+    sketch.top["conditions"]["loss"] |= {"when": {"ground": "top", "air": "pair"}, "per": "flight hour"}
+
+
+def _judged(**keys):
+    return lambda sketch, names: sketch.top["conditions"]["loss"].update(keys)
 
 
 def _like(sketch, names):
@@ -169,7 +199,20 @@ def _in_other_words(data, folder):
             unit["reliability"] = 1 - unit.pop("failure_probability")
         if unit.get("mttr"):
             unit["repair_rate"] = 1 / unit.pop("mttr")
-    return data
+    data["flight"]["hours_per_day"] = 8
+    return _in_flights_and_days(data)
+
+
+def _in_flights_and_days(value, key=None):
+    if isinstance(value, dict):
+        return {key: _in_flights_and_days(each, key) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_in_flights_and_days(each) for each in value]
+    if key in ("every", "life", "age"):
+        return f"{value / 10} flights"
+    if key in ("deferred", "replace_every"):
+        return f"{value / 8} calendar days"
+    return f"{value * 10} per flight" if key == "failure_rate" else value
 
 
 def _as_three_units(data, folder):
@@ -189,12 +232,29 @@ def _as_three_units(data, folder):
 
 
 def _in_a_table(data, folder):
-    rows = [{"name": name, **dict(_cells(keys))} for name, keys in data.pop("components").items()]
+    """Tiers have no cells, so those units stay where they are."""
+    units, rows = data.pop("components"), []
+    for name, keys in units.items():
+        if isinstance(keys.get("check"), list):
+            data.setdefault("components", {})[name] = keys
+        elif any(isinstance(mode, dict) and "failure_rate" in mode for mode in keys.get("modes", {}).values()):
+            rows += _of_an_fmea(name, keys)
+        else:
+            rows.append({"name": name, **dict(_cells(keys))})
     with (folder / "parts.csv").open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, dict.fromkeys(title for row in rows for title in row))
         writer.writeheader()
         writer.writerows(rows)
     return data | {"parts": "parts.csv"}
+
+
+def _of_an_fmea(name, keys):
+    """A row for each mode. The first also has the keys of the unit."""
+    first = {"name": name} | {key: value for key, value in keys.items() if key not in ("modes", "check", "deferred")}
+    for mode, own in keys["modes"].items():
+        inherited = {key: keys[key] for key in ("check", "deferred") if key in keys}
+        yield dict(_cells(first | {"mode": mode} | inherited | own))
+        first = {}
 
 
 def _cells(keys, under=""):
@@ -208,6 +268,11 @@ def _cells(keys, under=""):
 def _in_another_file(data, folder):
     moved = {key: data.pop(key) for key in ("components", "parts", "blocks", "common_causes") if key in data}
     _dump({"kind": "system", "flight": data["flight"], **moved}, folder / "used.yaml")
+    for condition in data.get("conditions", {}).values():
+        if isinstance(condition["when"], dict):
+            condition["when"]["air"] = "top/pair"
+        if "accepted" in condition:
+            condition["accepted"] = {f"top/{event}": reason for event, reason in condition["accepted"].items()}
     return data | {"blocks": {"top": {"use": "used.yaml", "block": "top"}}}
 
 
@@ -216,6 +281,9 @@ def _spelt(spelling):
 
 
 _CHECK = {"every": 40, "false_alarm": 0.1, "missed": 0.2, "duration": 1, "false_repair_time": 3}
+_TIERS = [{"every": 10, "covers": 0.5}, {"every": 50, "covers": 0.3, "missed": 0.2}]
+_LIMITS = {"catastrophic": {"limit": 0.004, "marginal": 3}, "latency": 0.9, "significant_latent": 0.5}
+_LIMITS |= {"residual_risk": {"limit": 0.01, "marginal": 4}}
 _IN_SERVICE = (LONG_RUN, MONITORING, CONDITIONS)
 
 # They are applied in this order.
@@ -230,20 +298,23 @@ FEATURES = {
     "periodic_test": _law("periodic_test", {"failure_rate": 0.01, "every": 6, "first": 3}),
     "no_law": _on_units("no_law", "no data", slot="law"),
     "rates by phase": Feature(_rates_by_phase),
-    "phases": Feature(_phases),
     "mttr": _on_units("mttr", 11, LONG_RUN),
     "mttr of 0": _on_units("mttr", 0, LONG_RUN),
     "no mttr": _on_units("mttr", None),
-    "human": _on_units("human", True),
-    "link": _on_units("link", ["d", "e"]),
+    "human and link": Feature(_for_drawing),
     "check": _on_units("check", _CHECK, *_IN_SERVICE),
     "hidden_share": _on_units("check", _CHECK | {"hidden_share": 0.4}, *_IN_SERVICE),
     "check never": _on_units("check", "never", *_IN_SERVICE),
+    "covers": _on_units("check", {"every": 40, "covers": 0.8, "hidden_share": 0.7}, *_IN_SERVICE),
+    "tiers": _on_units("check", _TIERS, *_IN_SERVICE),
     "drift": _on_units("check", {"every": 40, "drift": {"noise": 0.2, "threshold": 0.9}}, *_IN_SERVICE),
     "intermittent_rate": _on_units("intermittent_rate", 0.003, *FAMILIES),
     "spares": _on_units("spares", {"stock": 4, "reorder_at": 1, "lead_time": 150}, LONG_RUN),
     "monitoring": _on_units("monitoring", {"in_flight": {"false_alarm": 0.1, "missed": 0.25}}, MONITORING, CONDITIONS),
     "replace_every": _on_units("replace_every", 75, *FAMILIES),
+    "deferred": _on_units("deferred", 35, LONG_RUN, CONDITIONS),
+    "renewed": _on_units("renewed", True, CONDITIONS),
+    "age": _on_units("age", 30, *FAMILIES),
     "runs_for": _on_units("runs_for", 4, *FAMILIES),
     "external": _on_units("external", True, MONITORING, CONDITIONS),
     "dormant_rate": _on_units("dormant_rate", 0.002, *FAMILIES),
@@ -251,6 +322,8 @@ FEATURES = {
     "working": _state("working"),
     "NAME.MODE": Feature(_unit_mode),
     "BLOCK.MODE": Feature(_block_mode),
+    "own modes": Feature(_own_modes),
+    "rated modes": Feature(_rated_modes),
     "standby": Feature(_standby(), "standby", FAMILIES),
     "switch_failure": Feature(_standby(switch_failure=0.1), "switch_failure", FAMILIES),
     "series": _gate("series", lambda x, y: {"series": {"series": [x, y]}}),
@@ -264,10 +337,13 @@ FEATURES = {
     "mgl": _common_cause("mgl", [0.2, 0.3], [0.2]),
     "alpha": _common_cause("alpha", [0.8, 0.15, 0.05], [0.9, 0.1]),
     "repair_crews": _on_top("repair_crews", 1, LONG_RUN),
-    "limits": _on_top("limits", {"catastrophic": {"limit": 0.004, "marginal": 3}, "latency": 0.9}, CONDITIONS),
-    "demand": _on_condition("demand", 0.25),
-    "method": _on_condition("method", "intensity")._replace(key="verdict on intensity"),
-    "limit": _on_condition("limit", 0.01),
+    "limits": _on_top("limits", _LIMITS, CONDITIONS),
+    "by phase": Feature(_by_phase, "when", (CONDITIONS,)),
+    "demand and per": Feature(_judged(demand=0.25, per="flight"), "demand", (CONDITIONS,)),
+    "intensity": Feature(_judged(method="intensity"), "verdict on intensity", (CONDITIONS,)),
+    "onset": Feature(_judged(method="onset", severity="hazardous"), "onset", (CONDITIONS,)),
+    "no effect": Feature(_judged(severity="none")),
+    "limit and accepted": Feature(_judged(limit=0.01, accepted={"d": "Argued."}), "limit", (CONDITIONS,)),
     "quantity": _spelt(_as_three_units),
     "other words": _spelt(_in_other_words),
     "like": Feature(_like),

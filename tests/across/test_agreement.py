@@ -27,7 +27,9 @@ def flat(tree, under=""):
         if isinstance(value, dict):
             found |= flat(value, f"{under}{key}.")
         elif key == "top" and isinstance(value, list):
-            found |= {f"{under}{each['events']}": each["probability"] for each in value}
+            for each in value:
+                figures = {key: each[key] for key in each.keys() - {"events", "phase"}}
+                found |= flat(figures, f"{under}{each['events']}{each.get('phase', '')}.")
         else:
             found[under + key] = math.inf if value == "inf" else value
     return found

@@ -52,7 +52,7 @@ EACH_KIND = pytest.mark.parametrize(
 TIMES = {"mttr", "mtbf", "scale", "mean", "median", "every", "first", "duration", "false_repair_time", "lead_time"}
 TIMES |= {"replace_every", "runs_for", "mission_time", "life", "post_flight", "pre_flight", "phases", "deadline"}
 TIMES |= {"time", "service_time", "patience", "shift", "flight_time", "flying_day", "working_day", "fault_time"}
-TIMES |= {"damage_time"}
+TIMES |= {"damage_time", "deferred", "age"}
 RATES = {"failure_rate", "rate", "repair_rate", "dormant_rate", "intermittent_rate", "limit", "arrival_rate"}
 RATES |= {"throughput"}
 TIME_UNITS = {"min": Fraction(1, 60), "s": Fraction(1, 3600), "d": 24, "y": 8760, "FH": 1, "hours": 1}
@@ -66,7 +66,9 @@ def rows(data, name=str):
     for row in solved(**data)._rows():
         steps = tuple(map(name, row.steps))
         if row.steps[-2:] == ("cut_sets", "top"):
-            found |= {(*steps, *sorted(map(name, each["events"]))): (each["probability"], "") for each in row.value}
+            figure, unit = ("probability", "") if steps[0] == "blocks" else ("average_per_flight_hour", "/h")
+            for each in row.value:
+                found[*steps, each.get("phase"), *sorted(map(name, each["events"]))] = each[figure], unit
         else:
             found[steps] = sorted(map(name, row.value)) if isinstance(row.value, list) else row.value, row.unit
     return found
@@ -158,7 +160,9 @@ def test_other_units_change_nothing(models, draw, random):
 @settings(max_examples=30)
 @given(st.data(), st.sampled_from([0.3, 1e-3, 1e-6]))
 def test_a_faster_clock_scales_times_and_rates_and_keeps_probabilities(models, draw, factor):
-    data, judged = draw.draw(models), {"limit", "margin", "rules", "verdict"}  # the limits stay per hour
+    data, judged = draw.draw(models), {"limit", "margin", "rules", "verdict", "exempt", "standing"}
+    for condition in data.get("conditions", {}).values():  # the limits stay per hour, and so does a figure per flight
+        condition["per"] = "flight hour"
     found = rows(with_quantities(data, lambda time: time * factor, lambda rate: rate / factor))
     scale = {"h": factor, "/h": 1 / factor}
     expected = {path: (value * scale[unit] if unit else value, unit) for path, (value, unit) in rows(data).items()}
@@ -185,8 +189,9 @@ MERITS = {"reliability", "availability", "operational_readiness", "mttf", "mttf_
 
 
 @settings(max_examples=150)
-@given(sketches(without=("not", "xor")), st.sampled_from("abcde"), st.data())
+@given(sketches(without=("not", "xor", "own modes", "rated modes")), st.sampled_from("abcde"), st.data())
 def test_a_worse_unit_improves_nothing(sketch, name, draw):
+    """Modes that are found apart are left out: one can shield another."""
     data = sketch.data()
     groups = (group["members"] for group in data.get("common_causes", {}).values())
     alike, unit = next((each for each in groups if name in each), [name]), data["components"][name]

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 
 import graphmodel as gm
 from graphmodel.model.blocks import BlockEntry
-from graphmodel.model.components import Component
+from graphmodel.model.components import Component, FailureMode
 from graphmodel.model.conditions import Condition
 from graphmodel.model.system import System
 from tests.across import brute_system, features
@@ -24,17 +24,20 @@ NO_CONSTANT_RATE = {"weibull", "gamma", "dn", "lognormal", "glm", "periodic_test
 # One key of each set, and the words that say why.
 REFUSED = [
     (CAUSES, NO_CONSTANT_RATE, "needs a fixed probability or a constant rate"),
-    (CAUSES, {"NAME.MODE", "BLOCK.MODE"}, "has modes, which a member of a group cannot have"),
-    ({"standby", "switch_failure"}, {"NAME.MODE"}, "the units of a standby block are components"),
+    (CAUSES, {"NAME.MODE", "BLOCK.MODE", "own modes", "rated modes"}, "has modes, which a member of a group cannot have"),
+    ({"standby", "switch_failure"}, {"NAME.MODE", "own modes"}, "the units of a standby block are components"),
     ({"rates by phase"}, {"runs_for"}, "'runs_for' has no meaning"),
+    ({"onset"}, {"not", "xor"}, "'onset' has no meaning over 'not' or 'xor'"),
+    ({"by phase"}, {"intensity", "onset"}, "a condition by phase has no"),
 ]
 IN_NO_CONDITION = "inside the condition 'loss'"
 
 OF_THE_LONG_RUN = ("unavailability", "availability", "operational_readiness", "failure_frequency", "mean_up_time")
 OF_THE_LONG_RUN += ("mean_down_time", "mttf_with_repair")
+OF_ARISING = ("intensity", "onset_per_flight_hour")
 MEASURES = {
     "blocks.top": ("unreliability", "reliability", "failure_rate", "mttf", "monitoring", *OF_THE_LONG_RUN),
-    "conditions.loss": ("average_per_flight_hour", "worst_per_flight_hour", "intensity", "single_failures", "verdict"),
+    "conditions.loss": ("average_per_flight_hour", "worst_per_flight_hour", "single_failures", "verdict", *OF_ARISING),
 }
 
 
@@ -68,6 +71,7 @@ def unexplained(sketch, found, notes):
         for measure in measures
         if measure not in left_out and not any(path.startswith(f"{subject}.{measure}") for path in found)
         if subject != "conditions.loss" or "conditions" in sketch.top
+        if measure not in OF_ARISING or isinstance(sketch.top["conditions"]["loss"]["when"], str)
     ]
 
 
@@ -131,7 +135,7 @@ def test_every_key_of_a_system_takes_part():
     """A new key fails here until it has a feature, and the brute force knows what it means."""
     keys = {
         f.alias or name
-        for schema in (System, Component, BlockEntry, Condition)
+        for schema in (System, Component, FailureMode, BlockEntry, Condition)
         for name, f in schema.model_fields.items()
     }
     tried = [features.combined({name: INNER}).data() for name in FEATURES]
