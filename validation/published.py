@@ -28,6 +28,21 @@ def not_reproduced() -> Iterator[Check]:
     yield Check(what, "Nikolaev", "0.266186", as_stated["intercept.probability"])
 
 
+def announced_pair() -> Iterator[Check]:
+    """Two failures that are never looked for, over 187 flights of 7.5 h."""
+    condition = solved(
+        "system",
+        flight={"duration": "7.5 h", "life": "187 flights"},
+        components={name: {"failure_rate": rate, "check": "never"} for name, rate in (("a", 1.728e-7), ("b", 3.257e-7))},
+        blocks={"both": {"and": ["a", "b"]}},
+        conditions={"loss": {"when": "both", "severity": "catastrophic"}},
+    )["conditions.loss"]
+    what = "Two hidden failures at 1.728e-7 and 3.257e-7 /h, over 187 flights of 7.5 h: average per flight hour"
+    yield Check(what, "MathPages", "4.958e-9", condition["average_per_flight_hour"])
+    what = "The same if the two together are announced and mended: onset per flight hour"
+    yield Check(what, "MathPages", "7.891e-11", condition["onset_per_flight_hour"])
+
+
 def common_causes() -> Iterator[Check]:
     groups = {kind: [f"{kind}{train}" for train in range(3)] for kind in ("pump", "valve")}
     trains = {f"train{train}": {"or": [f"pump{train}", f"valve{train}"]} for train in range(3)}
@@ -74,4 +89,4 @@ def tandem_queues() -> Iterator[Check]:
 
 
 def checks() -> list[Check]:
-    return [*papers(), *common_causes(), *tandem_queues()]
+    return [*papers(), *announced_pair(), *common_causes(), *tandem_queues()]
