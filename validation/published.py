@@ -33,7 +33,9 @@ def announced_pair() -> Iterator[Check]:
     condition = solved(
         "system",
         flight={"duration": "7.5 h", "life": "187 flights"},
-        components={name: {"failure_rate": rate, "check": "never"} for name, rate in (("a", 1.728e-7), ("b", 3.257e-7))},
+        components={
+            name: {"failure_rate": rate, "check": "never"} for name, rate in (("a", 1.728e-7), ("b", 3.257e-7))
+        },
         blocks={"both": {"and": ["a", "b"]}},
         conditions={"loss": {"when": "both", "severity": "catastrophic"}},
     )["conditions.loss"]

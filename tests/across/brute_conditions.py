@@ -96,16 +96,17 @@ def _chance(truth, states):
 
 def results(system):
     require("conditions" in system.data)
-    yield from ((f"conditions.loss.{path}", value) for path, value in _results(Condition(system)))
+    yield from ((f"conditions.loss.{path}", value) for path, value in _results(system))
 
 
-def _results(condition):
-    keys, limits = condition.keys, condition.system.data.get("limits", {})
+def _results(system):
+    keys, limits = system.data["conditions"]["loss"], system.data.get("limits", {})
     limit, factor = OBJECTIVES.get(keys.get("severity"), (None, 1))
     if stated := limits.get(keys.get("severity")):
         limit, factor = stated["limit"], stated.get("marginal", 1)
     if limit := keys.get("limit", limit):
         yield "limit", limit
+    condition = Condition(system)
     sets = condition.cut_sets()
     yield "cut_sets.count", len(sets)
     yield from ((f"cut_sets.by_order.{order}", n) for order, n in Counter(len(events) for events, _ in sets).items())

@@ -59,7 +59,8 @@ def _chances_by_phase(unit, flight):
     """That a good unit has failed by the end of each phase, as a function of its age."""
     lengths = flight.get("phases") or {"": flight["duration"]}
     if isinstance(rates := unit.get("failure_rate"), dict):
-        return lambda _: -np.expm1(-np.cumsum([rates[phase] * length for phase, length in lengths.items()]))
+        chances = -np.expm1(-np.cumsum([rates[phase] * length for phase, length in lengths.items()]))
+        return lambda _: chances
     ends = np.cumsum(list(lengths.values()), dtype=float)
     run = np.append(np.minimum(ends, unit.get("runs_for", math.inf))[:-1], unit.get("runs_for", ends[-1]))
     if rate := units.constant_rate(unit):

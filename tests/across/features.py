@@ -283,7 +283,7 @@ def _spelt(spelling):
 _CHECK = {"every": 40, "false_alarm": 0.1, "missed": 0.2, "duration": 1, "false_repair_time": 3}
 _TIERS = [{"every": 10, "covers": 0.5}, {"every": 50, "covers": 0.3, "missed": 0.2}]
 _LIMITS = {"catastrophic": {"limit": 0.004, "marginal": 3}, "latency": 0.9, "significant_latent": 0.5}
-_LIMITS |= {"residual_risk": {"limit": 0.01, "marginal": 4}}
+_LIMITS |= {"hazardous": {"limit": 0.01}, "residual_risk": {"limit": 0.01, "marginal": 4}}
 _IN_SERVICE = (LONG_RUN, MONITORING, CONDITIONS)
 
 # They are applied in this order.
@@ -314,7 +314,7 @@ FEATURES = {
     "replace_every": _on_units("replace_every", 75, *FAMILIES),
     "deferred": _on_units("deferred", 35, LONG_RUN, CONDITIONS),
     "renewed": _on_units("renewed", True, CONDITIONS),
-    "age": _on_units("age", 30, *FAMILIES),
+    "age": _on_units("age", 30),  # a constant rate has no memory
     "runs_for": _on_units("runs_for", 4, *FAMILIES),
     "external": _on_units("external", True, MONITORING, CONDITIONS),
     "dormant_rate": _on_units("dormant_rate", 0.002, *FAMILIES),

@@ -24,12 +24,18 @@ NO_CONSTANT_RATE = {"weibull", "gamma", "dn", "lognormal", "glm", "periodic_test
 # One key of each set, and the words that say why.
 REFUSED = [
     (CAUSES, NO_CONSTANT_RATE, "needs a fixed probability or a constant rate"),
-    (CAUSES, {"NAME.MODE", "BLOCK.MODE", "own modes", "rated modes"}, "has modes, which a member of a group cannot have"),
+    (
+        CAUSES,
+        {"NAME.MODE", "BLOCK.MODE", "own modes", "rated modes"},
+        "has modes, which a member of a group cannot have",
+    ),
     ({"standby", "switch_failure"}, {"NAME.MODE", "own modes"}, "the units of a standby block are components"),
     ({"rates by phase"}, {"runs_for"}, "'runs_for' has no meaning"),
     ({"onset"}, {"not", "xor"}, "'onset' has no meaning over 'not' or 'xor'"),
     ({"by phase"}, {"intensity", "onset"}, "a condition by phase has no"),
 ]
+# The second takes the place of the first, or leaves it nothing to judge.
+MOOT = {("intensity", "onset"), ("intensity", "no effect"), ("onset", "no effect"), ("limits", "no effect")}
 IN_NO_CONDITION = "inside the condition 'loss'"
 
 OF_THE_LONG_RUN = ("unavailability", "availability", "operational_readiness", "failure_frequency", "mean_up_time")
@@ -108,7 +114,7 @@ def test_a_key_moves_the_results_that_it_bears_on_or_a_note_names_it(name, outco
         (_, found, notes), (_, without, _) = outcome(name, other), outcome(other)
         moved = {family_of(path) for path in (found.keys() ^ without.keys()) | differences(found, without, 1e-9).keys()}
         given = {family_of(path) for path in found if not path.endswith(".limit") and ".cut_sets." not in path}
-        if not any(feature.key in note for note in notes):
+        if (name, other) not in MOOT and not any(feature.key in note for note in notes):
             silent += [(other, family) for family in feature.bears_on if family in given - moved]
     assert silent == []
 

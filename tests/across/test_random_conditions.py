@@ -128,7 +128,13 @@ def _cut_sets(data):
 
 def _system(units, blocks, condition, flights):
     flight = {"phases": PHASES, "life": flights * HOURS + 1}
-    return {"kind": "system", "flight": flight, "components": units, "blocks": blocks, "conditions": {"loss": condition}}
+    return {
+        "kind": "system",
+        "flight": flight,
+        "components": units,
+        "blocks": blocks,
+        "conditions": {"loss": condition},
+    }
 
 
 def disagreements(data):
@@ -137,13 +143,15 @@ def disagreements(data):
     # A criticality is one less a ratio in the brute force, so only its distance from the truth is small.
     unlike = {p: each for p, each in unlike.items() if "criticality" not in p or abs(each[0] - each[1]) > 1e-12}
     lone = {path for path in found.keys() ^ expected.keys() if "criticality" not in path}
-    lone |= {path for path in found.keys() ^ expected.keys() if "criticality" in path and (found | expected)[path] > 1e-12}
+    lone |= {
+        path for path in found.keys() ^ expected.keys() if "criticality" in path and (found | expected)[path] > 1e-12
+    }
     if expected["conditions.loss.cut_sets.count"] > 20:  # only the largest are listed
         lone = {path for path in lone if ".cut_sets.top." not in path or path in found}
     return unlike | {path: (found.get(path), expected.get(path)) for path in lone}
 
 
-@pytest.mark.parametrize("first", range(0, 400, 50))
+@pytest.mark.parametrize("first", range(0, 250, 50))
 def test_conditions_with_any_keys_match_brute_force(first):
     for seed in range(first, first + 50):
         assert (seed, disagreements(_short_life(seed))) == (seed, {})

@@ -286,7 +286,9 @@ def test_given_is_what_failed_gives(when, run, tmp_path):
         return json.loads(run("solve", "model.yaml", "--json", *options).stdout)["results"]["conditions"]["c"]
 
     failed = {name: [name] for name in ("a", "b", "m.open", "m.shut", "w")} | {"alike": ["a", "b"]}
-    assert figures()["given"] == close({name: figures(*each)["average_per_flight_hour"] for name, each in failed.items()})
+    assert figures()["given"] == close(
+        {name: figures(*each)["average_per_flight_hour"] for name, each in failed.items()}
+    )
 
 
 # Rules
@@ -385,33 +387,25 @@ def test_a_repair_that_is_deferred_counts_and_an_mttr_does_not():
     assert (deferred["average_per_flight_hour"], deferred["verdict"]) == (close(1.5e-9 * 1.02 / 1.01, 2e-3), "marginal")
 
 
-@pytest.mark.parametrize("duration", [0.5, 2])
-@pytest.mark.parametrize(("limit", "verdict"), [("0.7e-6 per flight", "fails"), ("1.5e-6 per flight", "meets")])
-def test_a_limit_per_flight_is_held_against_the_chance_per_flight_or_refused(duration, limit, verdict):
-    units, flight = {"a": {"failure_rate": "1e-6 per flight"}}, FLIGHT | {"duration": duration}
-    try:
-        found = assessed(units, flight=flight, severity="minor", limit=limit, per="flight")["verdict"]
-    except gm.ModelError as error:
-        found = verdict if "conditions.c.limit" in str(error) else error
-    assert found == verdict
+@pytest.mark.parametrize("keys", [{"per": "flight"}, {"when": {"takeoff": "a"}}])
+def test_a_limit_in_flights_is_refused_where_the_figure_is_not_divided_by_the_duration(keys):
+    with pytest.raises(gm.ModelError, match=r"conditions\.c\.limit"):
+        assessed({"a": {"failure_rate": 1e-6}}, flight=PHASED, limit="0.7e-6 per flight", **keys)
 
 
 @pytest.mark.parametrize(
-    "unit",
+    ("unit", "when", "warns"),
     [
-        {"failure_rate": "1e-6 per cycle", "runs_for": "6 min"},
-        {"weibull": {"shape": 1, "scale": "1e6 cycles"}, "runs_for": "6 min"},
-        {"failure_rate": {"takeoff": "1e-6 per flight", "cruise": 0, "landing": 0}},
+        ({"failure_rate": "1e-6 per cycle", "runs_for": "6 min"}, "a", True),
+        ({"weibull": {"shape": 1, "scale": "1e6 cycles"}, "runs_for": "6 min"}, "a", True),
+        ({"failure_rate": {"takeoff": "1e-6 per flight", "cruise": 0, "landing": 0}}, "a", True),
+        ({"failure_rate": "1e-6 per flight"}, {"takeoff": "a"}, True),
+        ({"failure_rate": "1e-6 per flight"}, "a", False),
+        ({"failure_rate": 1e-6, "runs_for": "6 min", "check": {"every": "5 flights"}}, "a", False),
     ],
 )
-def test_a_chance_per_flight_is_not_cut_down_in_silence_where_a_unit_runs_for_a_part_of_it(unit):
-    try:
-        found = solved(**system({"a": unit}, flight=PHASED, per="flight"))
-    except gm.ModelError as error:
-        said = "components.a" in str(error)
-    else:
-        said = found.warnings or found["conditions.c.average_per_flight_hour"] == close(q(1e-6, 1))
-    assert said
+def test_a_chance_per_flight_that_counts_for_a_part_of_the_flight_gets_a_warning(unit, when, warns):
+    assert ("flights_in_part" in warned({"a": unit}, when, flight=PHASED)) == warns
 
 
 # Warnings and notes
@@ -465,9 +459,18 @@ def test_an_mttr_with_no_deferral_gets_a_note(keys, when, has_note):
     assert noted("end before the next flight", units, when) == has_note
 
 
-@pytest.mark.parametrize(("keys", "has_note"), [({"missed": 0.05}, True), ({"missed": 0}, False), ({"covers": 0.95}, False)])
+@pytest.mark.parametrize(
+    ("keys", "has_note"), [({"missed": 0.05}, True), ({"missed": 0}, False), ({"covers": 0.95}, False)]
+)
 def test_missed_gets_a_note_that_tells_it_from_covers(keys, has_note):
     assert noted("'missed' is a slip", {"a": {"failure_rate": 1e-6, "check": {"every": 10} | keys}}) == has_note
+
+
+@pytest.mark.parametrize(("key", "value"), [("age", 200), ("renewed", True)])
+def test_the_long_run_is_that_of_new_units(key, value):
+    unit = {"weibull": {"shape": 3, "scale": 300}, "mttr": 5, key: value}
+    found = solved(kind="system", components={"a": unit}, blocks={"top": {"or": ["a"]}})
+    assert found["blocks.top.unavailability"] == close(5 / (5 + 300 * mp.gamma(mp.mpf(4) / 3)))
 
 
 @pytest.mark.parametrize("method", ["average", "onset"])
