@@ -1,6 +1,5 @@
 """One component through the flights of a life, as a distribution over its explicit states."""
 
-import functools
 import math
 from collections import defaultdict
 from typing import NamedTuple
@@ -55,18 +54,19 @@ def _faults(unit, hours):
     return {fault: share for fault, share in found.items() if share}
 
 
-def _chances_by_phase(unit, flight):
-    """That a good unit has failed by the end of each phase, as a function of its age."""
+def _chances_by_phase(unit, flight, age, count):
+    """That a good unit has failed by the end of each phase: a row for each flight since it had that age."""
     lengths = flight.get("phases") or {"": flight["duration"]}
-    if isinstance(rates := unit.get("failure_rate"), dict):
-        chances = -np.expm1(-np.cumsum([rates[phase] * length for phase, length in lengths.items()]))
-        return lambda _: chances
     ends = np.cumsum(list(lengths.values()), dtype=float)
     run = np.append(np.minimum(ends, unit.get("runs_for", math.inf))[:-1], unit.get("runs_for", ends[-1]))
-    if rate := units.constant_rate(unit):
-        return lambda _: -np.expm1(-rate * run)
-    law = units.life(unit)
-    return functools.cache(lambda age: -np.expm1(law.logsf(age + run) - law.logsf(age)))
+    if isinstance(rates := unit.get("failure_rate"), dict):
+        hazard = np.cumsum([rates[phase] * length for phase, length in lengths.items()])
+    elif rate := units.constant_rate(unit):
+        hazard = rate * run
+    else:
+        law, ages = units.life(unit), age + run[-1] * np.arange(count)[:, None]
+        hazard = law.logsf(ages) - law.logsf(ages + run)
+    return np.broadcast_to(-np.expm1(-hazard), (count, len(run)))
 
 
 @units.remembered
@@ -77,7 +77,8 @@ def history(unit, flight):
     if not units.ages(unit):
         there = {mode: np.full(count, share * units.failed(unit, 0)) for mode, share in modes.items()}
         return History(there if "state" in unit else start, unnoticed, [there] * phases, there)
-    faults, chances, arisen = _faults(unit, hours), _chances_by_phase(unit, flight), np.zeros((phases, count))
+    faults, arisen = _faults(unit, hours), np.zeros((phases, count))
+    chances = {first: _chances_by_phase(unit, flight, unit.get("age", 0) * first, count) for first in (True, False)}
     states = {State(None, 0, True): 1.0}
     for number in range(count):
         landed, good = defaultdict(float), 0
@@ -87,7 +88,7 @@ def history(unit, flight):
                 unnoticed[state.fault.mode][number] += weight * bool(state.fault.every)
                 landed[state] += weight
                 continue
-            failed = chances(unit.get("age", 0) * state.first + state.flown * unit.get("runs_for", hours))
+            failed = chances[state.first][state.flown]
             arisen[:, number] += weight * failed
             good += weight
             landed[state] += weight * (1 - failed[-1])
