@@ -313,8 +313,8 @@ FEATURES = {
     "monitoring": _on_units("monitoring", {"in_flight": {"false_alarm": 0.1, "missed": 0.25}}, MONITORING, CONDITIONS),
     "replace_every": _on_units("replace_every", 75, *FAMILIES),
     "deferred": _on_units("deferred", 35, LONG_RUN, CONDITIONS),
-    "renewed": _on_units("renewed", True, CONDITIONS),
-    "age": _on_units("age", 30),  # a constant rate has no memory
+    "renewed": _on_units("renewed", True),  # with a constant rate, this and `age` rightly move nothing
+    "age": _on_units("age", 30),
     "runs_for": _on_units("runs_for", 4, *FAMILIES),
     "external": _on_units("external", True, MONITORING, CONDITIONS),
     "dormant_rate": _on_units("dormant_rate", 0.002, *FAMILIES),
