@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import graphmodel as gm
-from graphmodel.server import workbench
+from graphmodel.server import form
 from tests.server.api_server import serving
 from tests.support import close, model, refusal, solved
 
@@ -197,8 +197,8 @@ def test_an_editors_own_step_leaves_a_chain_of_rates_as_it_is(run):
 
 def test_the_workbench_offers_the_step_as_a_time_and_the_transitions_as_probabilities():
     text = yaml.safe_dump(YEARLY)
-    assert "/h" not in json.dumps(workbench.fields(model(text), text))
-    assert "length of a step" in json.dumps(workbench.fields(model(text), text))
+    assert "/h" not in json.dumps(form.fields(model(text), {"model": text}))
+    assert "length of a step" in json.dumps(form.fields(model(text), {"model": text}))
 
 
 def test_it_is_solved_and_drawn_over_http(tmp_path):

@@ -2,8 +2,10 @@
 
 import { $, make } from "./dom.js";
 
-const text = $("text");
-const gutter = $("gutter");
+const text = make("textarea", { id: "text", wrap: "off", spellcheck: false, autocapitalize: "off" });
+const gutter = make("div", { id: "gutter", ariaHidden: true });
+text.setAttribute("aria-describedby", "errors");
+$("editor").append(make("div", { id: "lines" }, gutter, text), make("div", { id: "errors", role: "alert" }));
 text.onscroll = () => (gutter.scrollTop = text.scrollTop);
 
 export function number() {
@@ -26,7 +28,7 @@ function entry({ message, file, line }, isHere) {
   return make("button", { onclick: () => goTo(line) }, `Line ${line}: ${message}`);
 }
 
-function goTo(line) {
+export function goTo(line) {
   const lines = text.value.split("\n");
   const start = lines.slice(0, line - 1).reduce((sum, each) => sum + each.length + 1, 0);
   text.focus();

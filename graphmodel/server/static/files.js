@@ -4,6 +4,15 @@ import { json } from "./api.js";
 import { $, make, say } from "./dom.js";
 import * as drafts from "./drafts.js";
 
+$("files").append(
+  make("select", { id: "models", ariaLabel: "Model" }),
+  make("span", { id: "dirty", hidden: true }, "Unsaved"),
+  make("button", { id: "revert", title: "Drop the unsaved text and read the model again" }, "Revert"),
+  make("form", { id: "saving" },
+    make("input", { id: "name", ariaLabel: "File name", required: true, spellcheck: false }),
+    make("button", { id: "save", title: "Save in the served folder (Ctrl+S)" }, "Save")),
+);
+
 const PICKED = "#model=";
 let open = null; // {key, saved, version, crlf}: `saved` is the text that `version` stands for
 let opening = 0;

@@ -2,6 +2,8 @@
 
 import { $, make } from "./dom.js";
 
+$("values").append(make("fieldset", { id: "form", ariaLabel: "Values" }), make("p", { id: "about", className: "quiet" }));
+
 let base = null; // the characters of the text in which the fields' places were found
 let fields = [];
 let layout = "";

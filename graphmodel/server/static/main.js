@@ -3,17 +3,14 @@
 import { call, json } from "./api.js";
 import * as diagram from "./diagram.js";
 import { $, make, offer, parts, say } from "./dom.js";
-import * as editor from "./editor.js";
-import * as files from "./files.js";
-import * as form from "./form.js";
 import * as plot from "./plot.js";
+import * as source from "./source.js";
 import * as units from "./units.js";
 
-const PAUSE = 250; // milliseconds without a key before a solve
 const STATES = { fresh: "Up to date", solving: "Out of date: solving…", wrong: "Out of date: see the error" };
 let latest = new AbortController();
 
-const request = () => ({ model: $("text").value, file: files.fileName(), failed: units.failed });
+const request = () => ({ ...source.request(), failed: units.failed });
 
 function setState(state) {
   document.body.dataset.state = state;
@@ -25,9 +22,6 @@ function changed(pause = 0) {
   latest.abort();
   const { signal } = (latest = new AbortController());
   setState("solving");
-  files.remember();
-  editor.number();
-  form.follow($("text").value);
   plot.follow();
   setTimeout(() => signal.aborted || solve(signal), pause);
 }
@@ -36,48 +30,32 @@ async function solve(signal) {
   const body = { ...request(), view: $("views").value };
   try {
     const view = await json("POST", "/workbench/view", body, signal);
-    if (!signal.aborted) show(view, body.model);
+    if (!signal.aborted) show(view, body);
   } catch (error) {
     if (signal.aborted) return;
-    editor.showErrors(error.errors ?? [{ message: String(error) }], isHere);
+    source.showErrors(error.errors ?? [{ message: String(error) }]);
     setState("wrong");
   }
 }
 
-/** The server calls a text that has no file "<model>". */
-const isHere = ({ file }) => !file || file === (files.fileName() ?? "<model>");
-
-function show(view, text) {
+function show(view, body) {
   document.title = `${view.title || view.kind} · graphmodel`;
-  editor.showErrors([]);
   units.drop(view.gone);
   if (view.gone.length) say(`No longer in the model, and so no longer failed: ${view.gone.join(", ")}.`, true);
   const { passed, outcome, parts: reasons } = view.verdict ?? {};
   const verdict = outcome ? [make("p", { className: `outcome ${passed ? "passed" : ""}` }, outcome), ...parts(reasons)] : [];
   $("verdict").replaceChildren(...verdict);
   $("results").replaceChildren(...parts(view.results));
-  form.show(view.fields, text, rewrite);
+  source.show(view, body);
   diagram.show(view.diagram, view.units, units.choose);
   units.show(view.units);
   plot.show(view);
   setState("fresh");
 }
 
-function rewrite(text) {
-  const { scrollTop } = $("text");
-  Object.assign($("text"), { value: text, scrollTop });
-  typed();
-}
-
-function typed() {
-  say("");
-  changed(PAUSE);
-}
-
-function opened(text) {
-  Object.assign($("text"), { value: text, selectionStart: 0, selectionEnd: 0, scrollTop: 0 });
-  for (const id of ["verdict", "results", "diagram", "errors"]) $(id).replaceChildren();
-  for (const part of [form, plot, units]) part.clear();
+function opened() {
+  for (const id of ["verdict", "results", "diagram"]) $(id).replaceChildren();
+  for (const part of [plot, units]) part.clear();
   offer($("views"), []);
   diagram.fit();
   changed();
@@ -89,7 +67,7 @@ function saved(name) {
 }
 
 async function downloadReport() {
-  const download = `${$("name").value.replace(/^.*\/|\.\w+$/g, "") || "report"}.html`;
+  const download = `${source.stem() || "report"}.html`;
   changed(); // the report reads used files afresh, and the page must agree with it
   say("Writing the report…");
   try {
@@ -102,15 +80,8 @@ async function downloadReport() {
   }
 }
 
-$("text").oninput = typed;
 $("views").onchange = () => (diagram.fit(), changed());
 $("report").onclick = downloadReport;
-addEventListener("keydown", (event) => {
-  if (event.key !== "s" || !(event.ctrlKey || event.metaKey)) return;
-  event.preventDefault();
-  $("saving").requestSubmit();
-});
-addEventListener("focus", () => $("text").value && changed()); // a used file may have been edited meanwhile
 plot.start(request);
 units.start(changed);
-files.start({ opened, saved }).catch((error) => say(error.message, true));
+source.start({ changed, opened, saved });
