@@ -2,60 +2,88 @@
 
 import html
 import io
-import re
 from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
+from graphmodel import progress
 from graphmodel.analyses.analysis import Analysis
-from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.results import Results, Row
 from graphmodel.analyses.solve import solve
+from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.analyses.verification import verify
 from graphmodel.errors import ModelError
+from graphmodel.model.model import Model
 from graphmodel.model.system import System
+from graphmodel.server import answers, details, places, posted
+from graphmodel.server.bodies import Exploring
+from graphmodel.server.diagrams import diagram
 from graphmodel.server.form import fields
-from graphmodel.server.posted import can_fail
+from graphmodel.server.parts import Json, Parts
+from graphmodel.server.places import Place
+from graphmodel.studies import variables
 from graphmodel.studies.runner import Machines
 from graphmodel.studies.sweep import sweep
-from graphmodel.views import page, pictures, verification
-from graphmodel.views.conditions_summary import NO_CERTIFICATE
-from graphmodel.views.numbers import shown
-from graphmodel.views.page import Page, Table, Text, table_as_data
-from graphmodel.views.pictures.page import unit_key
+from graphmodel.views import conditions_summary, page, verification
+from graphmodel.views.page import Page, Table, Text
 from graphmodel.views.study_plots import plot_sweep
 from graphmodel.views.summary import summary
 
-Json = dict[str, Any]
+Body = dict[str, Any]  # as the page sent it
 
-_MOST_UNITS, _MOST_PATHS = 300, 1000
+_MOST_PATHS = 2000
+_MANY_CONDITIONS, _MANY_COMPONENTS = 8, 500
+_RANKINGS = ("cut_sets", "importance", "given")
+_OVER_TIME = ("failure_rate", "mttf")
 
 
-def view(analysis: Analysis, body: Json) -> Json:
-    """Everything on the page comes from this one answer, so that no two parts show different models."""
-    model, results = analysis.model, solve(analysis)
-    known = can_fail(model)
-    diagram = _diagram(analysis, body.get("view"))
+def view(analysis: Analysis, body: Body) -> Json:
+    """The whole model, and all that `chosen` gives: after an edit, no two parts of the page show different models."""
+    model, parts = analysis.model, Parts(analysis)
+    results = solve(analysis, without=_until_chosen(model))
+    known = posted.can_fail(model)
     return {
         "title": model.name,
         "kind": model.kind,
-        "verdict": _verdict(analysis, results),
-        "results": _parts([part for part in summary(results) if not (model._has_rules and _is_in_verdict(part))]),
-        "diagram": diagram,
-        "units": _units(analysis, results, diagram.get("svg", "")),
+        "verdict": _verdict(analysis, results, parts),
+        "results": parts([part for part in summary(results) if not (model._has_rules and _is_in_verdict(part))]),
+        "names": places.names(analysis.system) if isinstance(analysis, SystemAnalysis) else {},
         "gone": [name for name in body.get("failed", ()) if name not in known],
         "fields": fields(model, body),
         "paths": _paths(results),
+    } | chosen(analysis, body)
+
+
+def chosen(analysis: Analysis, body: Body) -> Json:
+    """What depends on where the reader is: on `trail`, and for the diagram on `view` and `sheet`."""
+    if not isinstance(analysis, SystemAnalysis):
+        return {"trail": [], "details": None, "changes": [], "diagram": diagram(analysis, [], body.get("view"), None)}
+    trail = places.trail(analysis.system, body.get("trail", []))
+    drawn = diagram(analysis, trail, body.get("view"), body.get("sheet"))
+    if trail and trail[-1].kind == "component" and (frame := drawn.get("of")) and frame not in trail:
+        trail = places.trail(analysis.system, [*trail[:-1], frame, trail[-1]])  # the diagram went down to show it
+    return {
+        "trail": trail,
+        "details": _details(analysis, trail) if trail else None,
+        "changes": Parts(analysis)(_changes(analysis, body, trail)),
+        "diagram": drawn,
     }
 
 
-def plot(analysis: Analysis, body: Json) -> bytes:
-    """`result` is a path, and `vary` maps one or two inputs to what `--vary` takes. Notes go in the SVG's `desc`."""
+def plot(analysis: Analysis, body: Body) -> bytes:
+    """`result` is a path, and `vary` maps one or two inputs to what `--vary` takes.
+
+    The inputs listed under `whole` take only the whole numbers nearest their grid. Notes go in the SVG's `desc`.
+    """
     vary, path = body.get("vary"), body.get("result")
     is_grid = isinstance(vary, dict) and len(vary) in (1, 2) and all(isinstance(each, str) for each in vary.values())
     if not (is_grid and vary and path and isinstance(path, str)):
         raise ModelError("a plot needs 'result', a path, and 'vary', one or two inputs with their LOW..HIGH:N.")
-    swept = sweep(analysis.model, vary, [path], analysis.options, Machines())
+    scales, whole = variables.Scales(analysis.model, vary), [name for name in vary if name in body.get("whole", ())]
+    grids = {name: variables.grid(name, vary[name], scales) for name in whole}
+    rounded = {name: list(dict.fromkeys(map(round, grid.values))) for name, grid in grids.items()}
+    swept = sweep(analysis.model, vary | rounded, [path], analysis.options, Machines())
+    swept._variables = [it._replace(is_log=grids[it.name].is_log) if it.name in grids else it for it in swept._variables]
     reasons = list(dict.fromkeys(row["reason"] for row in swept.rows if "reason" in row))[:3]
     if reasons and not swept._measures:
         raise ModelError(f"no point has a result: {reasons[0]}")
@@ -65,86 +93,59 @@ def plot(analysis: Analysis, body: Json) -> bytes:
     return start + notes.encode() + end
 
 
-def _parts(whole: Page) -> list[Json]:
-    parts = []
-    for part in whole:
-        if isinstance(part, Table) and not part.is_empty:
-            parts.append(table_as_data(part))
-        elif isinstance(part, Text) and part.lines and part.role != "title":
-            parts.append({"lines": list(part.lines), "role": part.role})
-    return parts
+def _until_chosen(model: Model) -> tuple[str, ...]:
+    """The results that a whole aircraft gives only for the part that is chosen. They take most of its time."""
+    if len(model._conditions) <= _MANY_CONDITIONS:
+        return ()
+    return _RANKINGS + _OVER_TIME * (len(model._defined_as(System).components) > _MANY_COMPONENTS)
 
 
 def _is_in_verdict(part: Table | Text) -> bool:
     return part.topic == "conditions" or (isinstance(part, Text) and part.role == "warning")
 
 
-def _verdict(analysis: Analysis, results: Results) -> Json | None:
+def _verdict(analysis: Analysis, results: Results, parts: Parts) -> Json | None:
     if not analysis.model._has_rules:
         return None
-    found = verify(analysis)
+    found = verify(analysis, without=_RANKINGS)
+    if len(found.verdicts) > _MANY_CONDITIONS:
+        urgency = {name: rank for rank, name in enumerate(conditions_summary.by_urgency(results))}
+        found.verdicts = dict(sorted(found.verdicts.items(), key=lambda each: urgency.get(each[0], -1)))
     said = set(results._notes)  # these stand under the results
     notes = page.notes(note for note in found._notes if note not in said)
-    parts = [page.warnings(found._notes), *verification.findings(found), notes, Text([NO_CERTIFICATE], "quiet")]
-    return {"passed": found.passed, "outcome": verification.outcome(found), "parts": _parts(parts)}
+    body = [page.warnings(found._notes), *verification.findings(found), notes]
+    body.append(Text([conditions_summary.NO_CERTIFICATE], "quiet"))
+    return {"passed": found.passed, "outcome": verification.outcome(found), "parts": parts(body)}
 
 
-def _diagram(analysis: Analysis, wanted: object) -> Json:
-    """A diagram that cannot be drawn must not cost the results."""
-    views = list(pictures.views_of(analysis.model.kind))
-    chosen = next((name for name in views if name == wanted), views[0])
-    diagram: Json = {"views": views, "view": chosen}
+def _details(analysis: SystemAnalysis, trail: list[Place]) -> Json:
+    place, found = trail[-1], details.of(analysis, trail)
+    section = f"{place.kind}s"
+    given = getattr(analysis.system, section)[place.name]
+    written = answers.located(analysis.model._document.mistake((section, place.name), ""))
+    return {
+        "about": given.about,
+        "rank": getattr(given, "severity", None) or getattr(given, "level", None),
+        "modes": list(getattr(given, "modes", None) or ()),
+        "file": written["file"],
+        "line": written["line"],
+        "via": written.get("via", []),
+        "parts": Parts(analysis)(found.page),
+        "paths": _plottable(row for row in found.results._rows() if place.name in row.steps),
+    }
+
+
+def _changes(analysis: SystemAnalysis, body: Body, trail: list[Place]) -> Page:
+    known = posted.can_fail(analysis.model)
+    if not (failed := [name for name in body.get("failed", ()) if name in known]):
+        return []
     try:
-        svg = pictures.render(pictures.to_pydot(analysis, chosen, pictures.Framing()), "svg")
-    except (ModelError, LeftOutError) as error:
-        reason = error._mistakes[0].message if isinstance(error, ModelError) else str(error)
-        return diagram | {"problem": f"No diagram: {reason}"}
-    return diagram | {"svg": svg.decode()}
-
-
-def _units(analysis: Analysis, results: Results, svg: str) -> list[Json]:
-    """The first components, and any other that is drawn."""
-    drawn = set(re.findall(r'id="(unit_[0-9a-f]*)_', svg))
-    components = getattr(analysis.model._definition, "components", {})
-    return [
-        {
-            "name": name,
-            "key": unit_key(name),
-            "about": component.about,
-            "modes": list(component.modes or ()),
-            "figures": _figures(results, name, list(component.modes or ())),
-        }
-        for index, (name, component) in enumerate(components.items())
-        if index < _MOST_UNITS or unit_key(name) in drawn
-    ]
-
-
-def _figures(results: Results, name: str, modes: list[str]) -> list[Json]:
-    own = [[_label(row.measure.label, row.steps[2:-1]), shown(row)] for row in results._rows("components", name)]
-    weights = {block: list(results._rows("blocks", block, "importance", name)) for block in results._at("blocks") or ()}
-    labels = list(dict.fromkeys(row.measure.label for rows in weights.values() for row in rows))
-    cells = {block: {row.measure.label: shown(row) for row in rows} for block, rows in weights.items() if rows}
-    importance = [[block, *(found.get(label, "") for label in labels)] for block, found in cells.items()]
-    tables = [_in_conditions(results, name, modes), Table(["", ""], own), Table(["Importance in", *labels], importance)]
-    return _parts([*tables])
-
-
-def _in_conditions(results: Results, name: str, modes: list[str]) -> Table:
-    """Criticality is of the whole unit. The other figures are of an event, which may be one of its modes."""
-    rows = []
-    for condition in results._at("conditions") or ():
-        for event, label in {name: condition, **{f"{name}.{mode}": f"{condition}: {mode}" for mode in modes}}.items():
-            paths = [("importance", event, "criticality"), ("given", event)]
-            paths += [("significant_latent", event, key) for key in ("probability", "standing")]
-            if any(cells := [shown(results._row("conditions", condition, *path)) for path in paths]):
-                if cells[1] and results._model._conditions[condition].is_per_flight:
-                    cells[1] = cells[1].replace("/h", "/flight")
-                rows.append([label, *cells])
-    return Table(["In condition", "Criticality", "Average given it", "Latent", "Standing"], rows)
-
-
-def _label(label: str, within: tuple[str, ...]) -> str:
-    return f"{label} ({'.'.join(within)})" if within else label
+        intact = posted.analysis(Exploring.model_validate(body | {"failed": []}))
+    except ModelError as error:
+        return [Text([f"There are no figures without the failure: {error._mistakes[0].message}"], "note")]
+    assert isinstance(intact, SystemAnalysis)
+    with progress.doing("comparing"):
+        return details.changes(analysis, intact, failed, trail)
 
 
 def _paths(results: Results) -> list[Json]:
@@ -152,9 +153,12 @@ def _paths(results: Results) -> list[Json]:
     order = {"conditions": 0, "blocks": 1, "components": 3}
     branches = sorted(results._tree, key=lambda key: order.get(key, 2))
     whole = (row for key in branches for row in _under(results, key) if not _is_of_an_event(row))
-    of_events = filter(_is_of_an_event, results._rows("conditions"))
-    numbers = ((row for row in rows if type(row.value) in (int, float)) for rows in (whole, of_events))
-    return [{"path": row.path, "label": row.measure.label} for each in numbers for row in islice(each, _MOST_PATHS)]
+    return _plottable(whole) + _plottable(filter(_is_of_an_event, results._rows("conditions")))
+
+
+def _plottable(rows: Iterable[Row]) -> list[Json]:
+    numbers = islice((row for row in rows if type(row.value) in (int, float)), _MOST_PATHS)
+    return [{"path": row.path, "label": row.measure.label} for row in numbers]
 
 
 def _is_of_an_event(row: Row) -> bool:

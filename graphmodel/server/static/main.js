@@ -1,68 +1,90 @@
-// Keeps the figures in step with the text.
+// Keeps the figures in step with the text, and with where the reader is.
 
 import { call, json } from "./api.js";
 import * as diagram from "./diagram.js";
-import { $, make, offer, parts, say } from "./dom.js";
+import { $, make, say } from "./dom.js";
+import * as failures from "./failures.js";
+import * as panes from "./panes.js";
 import * as plot from "./plot.js";
+import * as results from "./results.js";
 import * as source from "./source.js";
-import * as units from "./units.js";
+import * as trail from "./trail.js";
 
-const STATES = { fresh: "Up to date", solving: "Out of date: solving…", wrong: "Out of date: see the error" };
+const STATES = { fresh: "Up to date", solving: "Out of date: solving…", moving: "Opening…", wrong: "Out of date: see the error" };
 let latest = new AbortController();
+let title = "";
 
-const request = () => ({ ...source.request(), failed: units.failed });
+const request = () => ({ ...source.request(), failed: failures.failed });
 
-function setState(state) {
+function setState(state, progress = "") {
   document.body.dataset.state = state;
-  $("state").textContent = STATES[state];
+  $("state").textContent = (state === "fresh" && source.caveat?.()) || `${STATES[state]} ${progress}`.trim();
 }
 
-/** Each change disowns every request before it, so that a late answer is never shown. */
-function changed(pause = 0) {
+/** Each request disowns every one before it, so that a late answer is never shown. */
+function ask(state, route, show, pause = 0) {
   latest.abort();
   const { signal } = (latest = new AbortController());
-  setState("solving");
-  plot.follow();
-  setTimeout(() => signal.aborted || solve(signal), pause);
-}
-
-async function solve(signal) {
-  const body = { ...request(), view: $("views").value };
-  try {
-    const view = await json("POST", "/workbench/view", body, signal);
-    if (!signal.aborted) show(view, body);
-  } catch (error) {
+  setState(state);
+  setTimeout(async () => {
     if (signal.aborted) return;
-    source.showErrors(error.errors ?? [{ message: String(error) }]);
-    setState("wrong");
-  }
+    const [here, body] = [trail.here, { ...request(), ...trail.here }];
+    try {
+      const answer = await json("POST", route, body, signal, (progress) => signal.aborted || setState(state, progress));
+      if (signal.aborted) return;
+      const hasMoved = here !== trail.here;
+      show?.(answer, body);
+      if (!hasMoved) showChosen(answer);
+      setState("fresh");
+      if (hasMoved) moved();
+    } catch (error) {
+      if (signal.aborted) return;
+      source.showErrors(error.errors ?? [{ message: String(error) }]);
+      setState("wrong");
+    }
+  }, pause);
 }
 
-function show(view, body) {
-  document.title = `${view.title || view.kind} · graphmodel`;
-  units.drop(view.gone);
+function changed(pause = 0) {
+  plot.follow();
+  ask("solving", "/workbench/view", showWhole, pause);
+}
+
+/** A solve under way is not thrown away for a click: the new place is asked for when it ends. */
+function moved() {
+  const { state } = document.body.dataset;
+  if (state === "wrong") changed();
+  else if (state !== "solving") ask("moving", "/workbench/chosen");
+}
+
+function showWhole(view, body) {
+  title = view.title || source.stem() || view.kind;
+  document.title = `${title} · graphmodel`;
+  failures.drop(view.gone);
   if (view.gone.length) say(`No longer in the model, and so no longer failed: ${view.gone.join(", ")}.`, true);
-  const { passed, outcome, parts: reasons } = view.verdict ?? {};
-  const verdict = outcome ? [make("p", { className: `outcome ${passed ? "passed" : ""}` }, outcome), ...parts(reasons)] : [];
-  $("verdict").replaceChildren(...verdict);
-  $("results").replaceChildren(...parts(view.results));
   source.show(view, body);
-  diagram.show(view.diagram, view.units, units.choose);
-  units.show(view.units);
+  trail.offerNames(view.names);
+  results.showWhole(view);
   plot.show(view);
-  setState("fresh");
+}
+
+function showChosen(answer) {
+  trail.show(answer.trail, title);
+  results.showChosen(answer);
+  diagram.show(answer.diagram, answer.trail.at(-1));
+  plot.offerFirst(answer.details?.paths ?? []);
 }
 
 function opened() {
-  for (const id of ["verdict", "results", "diagram"]) $(id).replaceChildren();
-  for (const part of [plot, units]) part.clear();
-  offer($("views"), []);
-  diagram.fit();
+  failures.drop();
+  for (const part of [results, diagram, plot]) part.clear();
+  $("trail").replaceChildren();
+  trail.recall();
   changed();
 }
 
 function saved(name) {
-  say(`Saved ${name}${units.failed.length ? ", without the what-if failures" : ""}.`);
+  say(`Saved ${name}${failures.failed.length ? ", without the what-if failures" : ""}.`);
   changed(); // in its new place, the files that it uses may be others
 }
 
@@ -71,7 +93,8 @@ async function downloadReport() {
   changed(); // the report reads used files afresh, and the page must agree with it
   say("Writing the report…");
   try {
-    const href = URL.createObjectURL(await (await call("POST", "/api/v1/report", request())).blob());
+    const report = await call("POST", "/api/v1/report", request(), undefined, (progress) => say(`Writing the report… ${progress}`));
+    const href = URL.createObjectURL(await report.blob());
     make("a", { href, download }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
     say(`Downloaded ${download}.`);
@@ -80,8 +103,9 @@ async function downloadReport() {
   }
 }
 
-$("views").onchange = () => (diagram.fit(), changed());
 $("report").onclick = downloadReport;
+panes.start();
 plot.start(request);
-units.start(changed);
+trail.start(moved);
+failures.start(changed);
 source.start({ changed, opened, saved });

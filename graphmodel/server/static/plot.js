@@ -4,11 +4,13 @@ import { call } from "./api.js";
 import { $, make, offer, parseSvg } from "./dom.js";
 import { amount } from "./form.js";
 
+const MOST_OFFERED = 500;
 let fields = [];
+let [ofChosen, ofWhole] = [[], []]; // the results that can be plotted
 let drawn = null; // the stamp of the request that the picture answers
 let figures; // the results on the page, which also move when a used file does
 const stamp = (body) => JSON.stringify([body, figures]);
-let ticket = 0;
+let latest = new AbortController();
 let model;
 const axes = [axis("x", "against", "First"), axis("y", "and", "Second")];
 
@@ -40,24 +42,49 @@ function around({ value, whole, most }) {
 export function start(request) {
   model = request;
   $("plotting").onsubmit = (event) => (event.preventDefault(), draw());
-  $("plotting").onchange = $("plotting").oninput = follow;
+  $("plotting").onchange = $("plotting").oninput = $("result").onchange = follow;
+  $("search").oninput = () => offerResults();
+}
+
+/** Those whose path or label holds every word of the search. With none, the search may itself be a path. */
+function offerResults(kept = []) {
+  const typed = $("search").value.trim();
+  const words = typed.toLowerCase().split(/\s+/);
+  const found = [...ofChosen, ...ofWhole].filter(({ path, label }) => words.every((word) => `${path} ${label}`.toLowerCase().includes(word)));
+  const paths = [...new Set([...found.slice(0, MOST_OFFERED).map(({ path }) => path), ...kept])];
+  const none = typed.includes(".") ? [typed, typed] : ["", "No result matches"];
+  offer($("result"), paths.length ? paths.map((path) => [path, path]) : [none]);
+  $("draw").disabled = !$("result").value;
+  follow();
+}
+
+/** The result of a picture stays chosen while the reader goes elsewhere. */
+const plotted = () => (drawn && $("result").value ? [$("result").value] : []);
+
+/** The results of the place that is chosen. */
+export function offerFirst(paths) {
+  const isNew = paths[0]?.path !== ofChosen[0]?.path;
+  ofChosen = paths;
+  if (isNew && !drawn) offer($("result"), []);
+  offerResults(plotted());
 }
 
 export function show(view) {
   figures = view.results;
   fields = view.fields.filter((field) => field.varies);
-  offer($("result"), view.paths.map(({ path }) => [path, path]));
+  ofWhole = view.paths;
   const options = fields.map((field) => [field.target, field.target]);
   axes.forEach((each, i) => {
     const before = each.select.value;
     offer(each.select, i ? [["", "nothing else"], ...options] : options);
     if (each.select.value !== before || !before) suggestRange(each);
   });
-  follow();
+  offerResults(plotted());
 }
 
 export function clear() {
-  [drawn, ticket] = [null, ticket + 1];
+  latest.abort();
+  [drawn, ofChosen, ofWhole, $("search").value] = [null, [], [], ""];
   for (const select of [$("result"), ...axes.map((each) => each.select)]) offer(select, []);
   $("plot").replaceChildren();
 }
@@ -65,15 +92,11 @@ export function clear() {
 function request() {
   const used = axes.filter((each) => each.select.value);
   const vary = used.map((each) => [each.select.value, grid(each, used.length === 1 ? 25 : 11)]);
-  return { ...model(), result: $("result").value, vary: Object.fromEntries(vary) };
+  const whole = fields.filter((field) => field.whole && vary.some(([target]) => target === field.target)).map((field) => field.target);
+  return { ...model(), result: $("result").value, vary: Object.fromEntries(vary), whole };
 }
 
-function grid({ select, low, high, log }, most) {
-  const span = high.value - low.value;
-  if (fields.find((each) => each.target === select.value)?.whole && span > 0) {
-    const steps = Array.from({ length: most }, (_, i) => Math.round(Number(low.value) + (span * i) / (most - 1)));
-    return [...new Set(steps)].join(",");
-  }
+function grid({ low, high, log }, most) {
   return `${low.value}..${high.value}:${most}${log.checked ? ":log" : ""}`;
 }
 
@@ -85,19 +108,22 @@ export function follow() {
 }
 
 async function draw() {
-  const [mine, body] = [++ticket, request()];
+  latest.abort();
+  const { signal } = (latest = new AbortController());
+  const body = request();
   const asked = stamp(body);
   const tell = (className, text) => $("plot").replaceChildren(make("p", { className }, text));
   if (axes[0].select.value && axes[0].select.value === axes[1].select.value) return tell("outcome", "Choose two different values.");
-  tell("quiet", "Plotting…");
+  const progress = (words) => signal.aborted || tell("quiet", `Plotting… ${words}`);
+  progress("");
   try {
-    const svg = await (await call("POST", "/workbench/plot", body)).text();
-    if (mine !== ticket) return;
+    const svg = await (await call("POST", "/workbench/plot", body, signal, progress)).text();
+    if (signal.aborted) return;
     drawn = asked;
     $("plot").replaceChildren(...picture(svg, body));
     follow();
   } catch (error) {
-    if (mine === ticket) tell("outcome", error.message);
+    if (!signal.aborted) tell("outcome", error.message);
   }
 }
 

@@ -1,0 +1,240 @@
+"""What the workbench says of a chosen condition, block or component, and of what a failure changes.
+
+Each solves only what it shows.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from graphmodel.analyses.measures import LeftOutError
+from graphmodel.analyses.results import Results, Row
+from graphmodel.analyses.solve import solve
+from graphmodel.analyses.system.analysis import SystemAnalysis
+from graphmodel.analyses.system.events import BasicEvent
+from graphmodel.errors import LimitError, ModelError
+from graphmodel.model.system import System
+from graphmodel.server import places
+from graphmodel.server.places import Place
+from graphmodel.views import conditions_explain, conditions_summary, exposure, page, rows
+from graphmodel.views.conditions_explain import Room
+from graphmodel.views.numbers import beside, figure, percent, shown
+from graphmodel.views.page import Page, Table, Text
+from graphmodel.views.system.pages import rule
+
+_ROOM = Room(ranked=10, findings=200)
+_MOST_ROWS = 200
+_RANKINGS = ("cut_sets", "importance")
+_IMPORTANCE = {"criticality": "Criticality", "birnbaum": "Birnbaum", "raw": "RAW", "rrw": "RRW"}
+
+
+class Details(NamedTuple):
+    page: Page
+    results: Results  # which the page was made from
+
+
+def of(analysis: SystemAnalysis, trail: list[Place]) -> Details:
+    match trail[-1].kind:
+        case "condition":
+            body, results = _condition(analysis, trail[-1])
+        case "block":
+            body, results = _block(analysis, trail[-1])
+        case "component":
+            body, results = _component(analysis, trail)
+    return Details([page.warnings(results._notes), *body, page.notes(results._notes)], results)
+
+
+def _heading(words: str) -> Text:
+    return Text([words], "headline")
+
+
+def _condition(analysis: SystemAnalysis, place: Place) -> Details:
+    name, results = place.name, solve(analysis, [place.path])
+    assessment = analysis.assessment(name)
+    body = [
+        *conditions_summary.verdicts(results, [name]),
+        conditions_summary.why(results, name),
+        conditions_summary.accepted(results, [name]),
+        _heading("What carries the risk"),
+        *conditions_explain.risk(assessment, results, _ROOM),
+        _heading("Rules and latent failures"),
+        *conditions_explain.rules(assessment, results, _ROOM),
+        _members(analysis, place),
+        Text([" ".join(conditions_explain.method(assessment, results))], "quiet"),
+    ]
+    return Details(body, results)
+
+
+def _block(analysis: SystemAnalysis, place: Place) -> Details:
+    system, name, results = analysis.system, place.name, _applicable(analysis, [place.path])
+    holding = _conditions_with(system, name)
+    judged = solve(analysis, [f"conditions.{each}" for each in holding], (*_RANKINGS, "given")) if holding else None
+    body = [
+        Text([f"It {rule(system.blocks[name])}."]),
+        _figures([row for row in results._rows("blocks", name) if row.steps[2] not in _RANKINGS]),
+        Text([rows.NOT_OF_CONDITIONS] if holding else [], "quiet"),
+        _members(analysis, place),
+        *([] if judged is None else [_heading("Conditions that hold it"), *_verdicts(judged)]),
+        *rows.weak_points(results, name, _ROOM.ranked),
+    ]
+    return Details(body, results)
+
+
+def _verdicts(results: Results) -> Page:
+    return conditions_summary.verdicts(results, conditions_summary.by_urgency(results))
+
+
+def _members(analysis: SystemAnalysis, place: Place) -> Table:
+    system, names = analysis.system, places.members(analysis.system, place)
+    listed = [[name, _in_brief(system, system.owner(name))] for name in names[:_MOST_ROWS]]
+    return Table(["Member", ""], listed, 2, page.more(len(names), len(listed), "members", "find any by its name"))
+
+
+def _in_brief(system: System, name: str) -> str:
+    if name in system.components:
+        return system.components[name].about
+    return system.blocks[name].about or rule(system.blocks[name])
+
+
+def _component(analysis: SystemAnalysis, trail: list[Place]) -> Details:
+    system, name = analysis.system, trail[-1].name
+    holding = _conditions_with(system, name)
+    blocks = [each for each in system.reported_blocks if name in system.inside(each)]
+    on_trail = [each.name for each in trail if each.kind == "block"]
+    blocks = list(dict.fromkeys(on_trail + blocks * (len(blocks) <= _ROOM.ranked)))  # a supply is in hundreds
+    paths = [f"conditions.{each}" for each in holding] + [f"blocks.{each}.importance" for each in blocks]
+    results = _applicable(analysis, [trail[-1].path, *paths], without=("cut_sets",))
+    importance = [
+        [block, *(shown(results._row("blocks", block, "importance", name, key)) for key in _IMPORTANCE)]
+        for block in blocks
+    ]
+    users = [block for block in system.blocks if name in map(system.owner, system.members(block))]
+    body = [
+        Table(["Input", "As written"], list(_inputs(analysis.model._document.data["components"][name])), 2),
+        _in_conditions(results, name, holding),
+        _exposures(analysis, name) if holding else Text(["It is in no condition."] * bool(system.conditions)),
+        _figures(list(results._rows("components", name))),
+        Table(["Importance in", *_IMPORTANCE.values()], importance),
+        Text([rows.NOT_OF_CONDITIONS] if holding else [], "quiet"),
+        Table(["Member of", ""], [[block, _in_brief(system, block)] for block in users[:_MOST_ROWS]], 2),
+    ]
+    return Details(body, results)
+
+
+def _applicable(analysis: SystemAnalysis, paths: list[str], without: tuple[str, ...] = ()) -> Results:
+    """Without the paths under which this model has nothing, such as the importance in a block that cannot fail."""
+
+    def has_results(path: str) -> bool:
+        try:
+            solve(analysis, [path], without)
+        except ModelError:
+            return False
+        return True
+
+    try:
+        return solve(analysis, paths, without)
+    except ModelError:
+        kept = list(filter(has_results, paths))
+        return solve(analysis, kept, without) if kept else Results(analysis)
+
+
+def _conditions_with(system: System, name: str) -> list[str]:
+    return [each for each, condition in system.conditions.items() if name in system.inside(*condition.members)]
+
+
+def _inputs(written: object) -> Iterator[list[str]]:
+    """Each value under its dotted key, in the order of the file."""
+    waiting: list[tuple[tuple[str, ...], object]] = [((), written)]
+    while waiting:
+        keys, value = waiting.pop()
+        if isinstance(value, dict | list):
+            entries = value.items() if isinstance(value, dict) else enumerate(value, 1)
+            waiting += reversed([((*keys, str(key)), each) for key, each in entries])
+        elif keys != ("about",):
+            yield [".".join(keys), str(value)]
+
+
+def _exposures(analysis: SystemAnalysis, name: str) -> Table:
+    process = analysis.processes[name]
+    events = [BasicEvent(process, mode if mode.name else None) for mode in process.modes]
+    try:
+        return exposure.table([exposure.exposure_of(event, analysis.flights, analysis.system) for event in events])
+    except (LeftOutError, LimitError):
+        return exposure.table([])  # its conditions say why
+
+
+def _in_conditions(results: Results, name: str, conditions: list[str]) -> Table:
+    """The largest share first. Criticality is of the whole unit; the rest is of an event, which may be a mode."""
+    system = results._model._defined_as(System)
+    events = {name: "", **{f"{name}.{mode}": f": {mode}" for mode in system.components[name].modes or ()}}
+
+    def criticality(condition: str, event: str = name) -> float | None:
+        return results._at("conditions", condition, "importance", event, "criticality")
+
+    listed = []
+    for condition in sorted(conditions, key=lambda each: -abs(criticality(each) or 0)):
+        limit, per = conditions_summary.objective(results, condition)[0], conditions_summary.unit(results, condition)
+        for event, mode in events.items():
+            share, given = criticality(condition, event), results._at("conditions", condition, "given", event)
+            latent = results._at("conditions", condition, "significant_latent", event) or {}
+            cells = [
+                "" if share is None else "< 0.01 %" if 0 < share < 1e-4 else percent(share),
+                "" if given is None else f"{beside(given, limit)[0]} {per}",
+                figure(latent["probability"]) if "probability" in latent else "",
+                latent.get("standing", ""),
+            ]
+            if any(cells) or not mode:
+                listed.append([condition + mode, *cells])
+    return Table(["In condition", "Criticality", "Average given it", "Latent probability", "Standing"], listed)
+
+
+def _figures(found: list[Row]) -> Table:
+    def label(row: Row) -> str:
+        return row.measure.label + (f" ({row.steps[3]})" if ".PHASE." in row.measure.path else "")
+
+    return Table(["", ""], [[label(row), shown(row)] for row in found])
+
+
+# What the failures change
+
+
+def changes(after: SystemAnalysis, before: SystemAnalysis, failed: list[str], trail: list[Place]) -> Page:
+    """For the conditions that hold a failed unit, and for such blocks at the top and on the trail."""
+    system = after.system
+    units = [place.name for name in failed if (place := places.named(system, name))]
+    conditions = list(dict.fromkeys(each for unit in units for each in _conditions_with(system, unit)))
+    blocks = [each.name for each in trail if each.kind == "block"] + ([] if conditions else system.tops())
+    blocks = [each for each in dict.fromkeys(blocks) if set(units) & set(system.inside(each))][:_MOST_ROWS]
+    keys = ["unreliability", "unavailability"] if system.is_repaired else ["unreliability"]
+    paths = [f"conditions.{each}" for each in conditions] + [f"blocks.{each}.{key}" for each in blocks for key in keys]
+    if not paths:
+        return [Text(["No block or condition holds what has failed."])]
+    old, new = (_applicable(each, paths, (*_RANKINGS, "given")) for each in (before, after))
+    of_blocks = [
+        [block, row.measure.label, shown(row), shown(new._row(*row.steps)) or "-"]
+        for block in blocks
+        for row in old._rows("blocks", block)
+    ]
+    return [
+        _changed_conditions(old, new, conditions),
+        Table(["Block", "Result", "Before", "After"], of_blocks, 2),
+    ]
+
+
+def _changed_conditions(old: Results, new: Results, names: list[str]) -> Table:
+    """Those whose verdict changes come first, and then the most urgent."""
+
+    def verdict(results: Results, name: str) -> str:
+        return results._at("conditions", name, "verdict") or conditions_summary.UNKNOWN
+
+    def judged(results: Results, name: str) -> str:
+        value = results._at("conditions", name, conditions_summary.stated(results, name).judged)
+        if value is None:
+            return "-"
+        limit, per = conditions_summary.objective(results, name)[0], conditions_summary.unit(results, name)
+        return f"{beside(value, limit)[0]} {per}"
+
+    urgency = {name: rank for rank, name in enumerate(conditions_summary.by_urgency(new))}
+    names = sorted(names, key=lambda name: (verdict(old, name) == verdict(new, name), urgency.get(name, -1)))
+    listed = [[name, judged(old, name), judged(new, name), verdict(old, name), verdict(new, name)] for name in names]
+    footnote = "The figure that is judged, for each condition that holds what has failed."
+    return Table(["Condition", "Before", "After", "Was", "Verdict"], listed, footnote=footnote)
