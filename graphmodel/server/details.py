@@ -6,18 +6,24 @@ Each solves only what it shows.
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from pydantic import BaseModel
+
 from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.results import Results, Row
 from graphmodel.analyses.solve import solve
 from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.analyses.system.events import BasicEvent
 from graphmodel.errors import LimitError, ModelError
+from graphmodel.model.components import Component
+from graphmodel.model.fields import RATE
 from graphmodel.model.system import System
-from graphmodel.server import places
-from graphmodel.server.places import Place
+from graphmodel.model.units import BASE_UNITS
+from graphmodel.studies.changed_inputs import amount_of
+from graphmodel.server import trails
+from graphmodel.server.trails import Place
 from graphmodel.views import conditions_explain, conditions_summary, exposure, page, rows
 from graphmodel.views.conditions_explain import Room
-from graphmodel.views.numbers import beside, figure, percent, shown
+from graphmodel.views.numbers import beside, figure, number, percent, shown
 from graphmodel.views.page import Page, Table, Text
 from graphmodel.views.system.pages import rule
 
@@ -84,7 +90,7 @@ def _verdicts(results: Results) -> Page:
 
 
 def _members(analysis: SystemAnalysis, place: Place) -> Table:
-    system, names = analysis.system, places.members(analysis.system, place)
+    system, names = analysis.system, trails.members(analysis.system, place)
     listed = [[name, _in_brief(system, system.owner(name))] for name in names[:_MOST_ROWS]]
     return Table(["Member", ""], listed, 2, page.more(len(names), len(listed), "members", "find any by its name"))
 
@@ -107,9 +113,10 @@ def _component(analysis: SystemAnalysis, trail: list[Place]) -> Details:
         [block, *(shown(results._row("blocks", block, "importance", name, key)) for key in _IMPORTANCE)]
         for block in blocks
     ]
+    written = analysis.model._document.data["components"][name]
     users = [block for block in system.blocks if name in map(system.owner, system.members(block))]
     body = [
-        Table(["Input", "As written"], list(_inputs(analysis.model._document.data["components"][name])), 2),
+        Table(["Input", "As written", "Value"], list(_inputs(system.components[name], written)), 3),
         _in_conditions(results, name, holding),
         _exposures(analysis, name) if holding else Text(["It is in no condition."] * bool(system.conditions)),
         _figures(list(results._rows("components", name))),
@@ -141,16 +148,35 @@ def _conditions_with(system: System, name: str) -> list[str]:
     return [each for each, condition in system.conditions.items() if name in system.inside(*condition.members)]
 
 
-def _inputs(written: object) -> Iterator[list[str]]:
-    """Each value under its dotted key, in the order of the file."""
-    waiting: list[tuple[tuple[str, ...], object]] = [((), written)]
+def _inputs(component: Component, written: object) -> Iterator[list[str]]:
+    """Each key that it has or takes from another, with the value that was solved, and the text if that is other."""
+    waiting: list[tuple[tuple[str, ...], object, object, str]] = [((), component, written, "")]
     while waiting:
-        keys, value = waiting.pop()
-        if isinstance(value, dict | list):
-            entries = value.items() if isinstance(value, dict) else enumerate(value, 1)
-            waiting += reversed([((*keys, str(key)), each) for key, each in entries])
-        elif keys != ("about",):
-            yield [".".join(keys), str(value)]
+        keys, value, text, unit = waiting.pop()
+        if below := list(_entries(value, unit)):
+            waiting += reversed([((*keys, key), each, _under(text, key), own) for key, each, own in below])
+        elif keys and keys[-1] != "about" and value is not None:
+            solved = f"{number(value, 6)} {unit}".rstrip() if isinstance(value, float) else str(value)
+            as_written = str(text).replace("`", "") if isinstance(text, str | int | float) else ""
+            yield [".".join(keys), as_written * (as_written.lower() != solved.lower()), solved]
+
+
+def _entries(value: object, unit: str) -> Iterator[tuple[str, object, str]]:
+    """What a value holds, each with its key and its unit. Lists count from 1."""
+    if isinstance(value, BaseModel):
+        for key, field in type(value).model_fields.items():
+            if key in value.model_fields_set:
+                amount = RATE if key == "failure_rate" else amount_of(field)
+                yield key, getattr(value, key), BASE_UNITS.get(amount.dimension, "") if amount else ""
+    elif isinstance(value, dict | list | tuple):
+        entries = value.items() if isinstance(value, dict) else enumerate(value, 1)
+        yield from ((str(key), each, unit) for key, each in entries)
+
+
+def _under(written: object, key: str) -> object:
+    if isinstance(written, list):  # a list of one tier is read as that check
+        return written[int(key) - 1] if key.isdecimal() else _under(written[0], key)
+    return written.get(key) if isinstance(written, dict) else None
 
 
 def _exposures(analysis: SystemAnalysis, name: str) -> Table:
@@ -200,7 +226,7 @@ def _figures(found: list[Row]) -> Table:
 def changes(after: SystemAnalysis, before: SystemAnalysis, failed: list[str], trail: list[Place]) -> Page:
     """For the conditions that hold a failed unit, and for such blocks at the top and on the trail."""
     system = after.system
-    units = [place.name for name in failed if (place := places.named(system, name))]
+    units = [place.name for name in failed if (place := trails.named(system, name))]
     conditions = list(dict.fromkeys(each for unit in units for each in _conditions_with(system, unit)))
     blocks = [each.name for each in trail if each.kind == "block"] + ([] if conditions else system.tops())
     blocks = [each for each in dict.fromkeys(blocks) if set(units) & set(system.inside(each))][:_MOST_ROWS]

@@ -6,9 +6,9 @@ from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.errors import ModelError
 from graphmodel.model.system import System
-from graphmodel.server import places
+from graphmodel.server import trails
 from graphmodel.server.parts import Json, without_commands
-from graphmodel.server.places import Place
+from graphmodel.server.trails import Place
 from graphmodel.views import pictures
 from graphmodel.views.pictures.svg_file import unit_key
 
@@ -67,7 +67,7 @@ def _blocks(analysis: SystemAnalysis, trail: list[Place]) -> Json:
     """A chosen component that lies in a fold is shown in its own block."""
     frame, unit = _split(trail)
     svg = _svg(analysis, "blocks", frame)
-    if unit and unit_key(unit) not in svg and (way := places.way(analysis.system, frame, unit)):
+    if unit and unit_key(unit) not in svg and (way := trails.way(analysis.system, frame, unit)):
         svg = _svg(analysis, "blocks", frame := way[-1])
     return {"svg": svg, "of": frame}
 
@@ -78,7 +78,7 @@ def _tree(analysis: SystemAnalysis, trail: list[Place], wanted: object) -> Json:
     if trail and trail[0].kind == "condition":
         frame = trail[0]
     elif frame is None and unit:
-        frame = next(iter(places.way(system, None, unit)), None)
+        frame = next(iter(trails.way(system, None, unit)), None)
     elif frame is None and len(tops := system.tops()) > 1:
         roots = [Place("condition", name) for name in system.conditions] + [Place("block", name) for name in tops]
         return _choose("A tree is drawn for one condition or block.", roots)
@@ -102,21 +102,21 @@ def _of_one(analysis: SystemAnalysis, trail: list[Place], view: str) -> Json:
     system, (frame, unit) = analysis.system, _split(trail)
     own = [trail[-1]] if unit and view != "chain" else []
     subjects = _able(system, view, own) or _subjects(system, view, frame) or _subjects(system, view, None)
-    if len(subjects) != 1 or (frame and subjects[0].name not in (frame.name, *places.inside(system, frame))):
+    if len(subjects) != 1 or (frame and subjects[0].name not in (frame.name, *trails.inside(system, frame))):
         return _choose(_ONE_AT_A_TIME[view], subjects)
     try:
         return {"svg": _svg(analysis, view, subjects[0]), "of": subjects[0]}
     except ModelError as error:
-        inner = [Place("block", name) for name in reversed(places.inside(system, subjects[0])) if name in system.blocks]
+        inner = [Place("block", name) for name in reversed(trails.inside(system, subjects[0])) if name in system.blocks]
         return _problem(error) | {"choices": _able(system, view, inner)[:_MOST_CHOICES]}
 
 
 def _subjects(system: System, view: str, frame: Place | None) -> list[Place]:
     if view == "cycle":
-        names = places.inside(system, frame)
+        names = trails.inside(system, frame)
     else:
-        names = [frame.name] if frame and frame.kind == "block" else places.members(system, frame)
-    return _able(system, view, list(dict.fromkeys(filter(None, (places.named(system, name) for name in names)))))
+        names = [frame.name] if frame and frame.kind == "block" else trails.members(system, frame)
+    return _able(system, view, list(dict.fromkeys(filter(None, (trails.named(system, name) for name in names)))))
 
 
 def _able(system: System, view: str, among: list[Place]) -> list[Place]:

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.measures import Described
 from graphmodel.model.system import System
-from graphmodel.server import places
-from graphmodel.server.places import Place
+from graphmodel.server import trails
+from graphmodel.server.trails import Place
 from graphmodel.views.exposure import ABOUT_RATE
 from graphmodel.views.page import Page, Table, Text, table_as_data
 
@@ -39,6 +39,7 @@ _COLUMNS = {
     ("Requirement", "Value"): "The result that the requirement names.",
     ("Requirement", "Verdict"): "Whether the result keeps its bound. One that cannot be computed does not.",
     ("Derived", "Value"): "The value of that expression under `derived`.",
+    ("Input", "Value"): "What was solved, in hours or per hour.",
     ("", "Per"): "Whether the figures are per flight hour or per flight.",
     ("", "Rate"): ABOUT_RATE,
     ("", "Partner's rate"): ABOUT_RATE,
@@ -125,10 +126,10 @@ class Parts:
         if first in ("Condition", "In condition"):
             name = next((it for it in (label, label.rpartition(": ")[0]) if it in system.conditions), "")
             return [(name, Place("condition", name) if name else None), (label[len(name) :], None)]
-        if place := places.named(system, label.strip()):
+        if place := trails.named(system, label.strip()):
             return [(label.strip(), place)]
         name = _AFTER_NAME.sub("", label := label.strip())
-        pieces = [(piece, places.named(system, piece)) for piece in re.split(r"( \+ )", name)]
+        pieces = [(piece, trails.named(system, piece)) for piece in re.split(r"( \+ )", name)]
         return [*pieces, (label[len(name) :], None)]
 
 

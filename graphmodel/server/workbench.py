@@ -3,11 +3,13 @@
 import html
 import io
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 from graphmodel import progress
 from graphmodel.analyses.analysis import Analysis
+from graphmodel.analyses.kinds import analyse
 from graphmodel.analyses.results import Results, Row
 from graphmodel.analyses.solve import solve
 from graphmodel.analyses.system.analysis import SystemAnalysis
@@ -15,12 +17,12 @@ from graphmodel.analyses.verification import verify
 from graphmodel.errors import ModelError
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
-from graphmodel.server import answers, details, places, posted
+from graphmodel.server import answers, details, trails, posted
 from graphmodel.server.bodies import Exploring
 from graphmodel.server.diagrams import diagram
 from graphmodel.server.form import fields
 from graphmodel.server.parts import Json, Parts
-from graphmodel.server.places import Place
+from graphmodel.server.trails import Place
 from graphmodel.studies import variables
 from graphmodel.studies.runner import Machines
 from graphmodel.studies.sweep import sweep
@@ -42,26 +44,28 @@ def view(analysis: Analysis, body: Body) -> Json:
     model, parts = analysis.model, Parts(analysis)
     results = solve(analysis, without=_until_chosen(model))
     known = posted.can_fail(model)
+    is_system = isinstance(analysis, SystemAnalysis)
+    apart = analyse(model, analysis.options) if is_system else analysis  # or a part would have the notes of the whole
     return {
         "title": model.name,
         "kind": model.kind,
         "verdict": _verdict(analysis, results, parts),
         "results": parts([part for part in summary(results) if not (model._has_rules and _is_in_verdict(part))]),
-        "names": places.names(analysis.system) if isinstance(analysis, SystemAnalysis) else {},
+        "names": trails.names(model._defined_as(System)) if is_system else {},
         "gone": [name for name in body.get("failed", ()) if name not in known],
         "fields": fields(model, body),
         "paths": _paths(results),
-    } | chosen(analysis, body)
+    } | chosen(apart, body)
 
 
 def chosen(analysis: Analysis, body: Body) -> Json:
     """What depends on where the reader is: on `trail`, and for the diagram on `view` and `sheet`."""
     if not isinstance(analysis, SystemAnalysis):
         return {"trail": [], "details": None, "changes": [], "diagram": diagram(analysis, [], body.get("view"), None)}
-    trail = places.trail(analysis.system, body.get("trail", []))
+    trail = trails.trail(analysis.system, body.get("trail", []))
     drawn = diagram(analysis, trail, body.get("view"), body.get("sheet"))
     if trail and trail[-1].kind == "component" and (frame := drawn.get("of")) and frame not in trail:
-        trail = places.trail(analysis.system, [*trail[:-1], frame, trail[-1]])  # the diagram went down to show it
+        trail = trails.trail(analysis.system, [*trail[:-1], frame, trail[-1]])  # the diagram went down to show it
     return {
         "trail": trail,
         "details": _details(analysis, trail) if trail else None,
@@ -83,7 +87,7 @@ def plot(analysis: Analysis, body: Body) -> bytes:
     grids = {name: variables.grid(name, vary[name], scales) for name in whole}
     rounded = {name: list(dict.fromkeys(map(round, grid.values))) for name, grid in grids.items()}
     swept = sweep(analysis.model, vary | rounded, [path], analysis.options, Machines())
-    swept._variables = [it._replace(is_log=grids[it.name].is_log) if it.name in grids else it for it in swept._variables]
+    swept._variables = [replace(it, is_log=grids[it.name].is_log) if it.name in grids else it for it in swept._variables]
     reasons = list(dict.fromkeys(row["reason"] for row in swept.rows if "reason" in row))[:3]
     if reasons and not swept._measures:
         raise ModelError(f"no point has a result: {reasons[0]}")

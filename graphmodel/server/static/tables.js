@@ -27,11 +27,11 @@ function unbroken(text) {
 }
 
 /** A long name may break between its words. */
-const breakable = (name) => name.split(/(?<=_|\.(?=[a-z]))/i).flatMap((word, i) => (i ? [make("wbr"), ...unbroken(word)] : unbroken(word)));
+const breakable = (name) => name.split(/(?<=[_/](?=[a-z])|\.(?=[a-z]))/i).flatMap((word, i) => (i ? [make("wbr"), ...unbroken(word)] : unbroken(word)));
 
 function table({ columns, rows, text_columns: textColumns, footnote, about, about_rows: aboutRows, links }) {
   const kind = (i) => (i < textColumns ? "" : "number");
-  const heading = (text, i) => make("th", { className: kind(i), title: about[i], scope: "col" }, text);
+  const heading = (text, i) => make("th", { className: kind(i), title: about[i], scope: "col" }, text.replace(" /", "\u00a0/"));
   const cell = (row) => (text, i) => {
     const pieces = (i === 0 && links[row]) || [[text, null]];
     const words = pieces.flatMap(([piece, place]) => (place ? link(place, ...breakable(piece)) : kind(i) ? piece : breakable(piece)));
