@@ -40,6 +40,7 @@ _COLUMNS = {
     ("Requirement", "Verdict"): "Whether the result keeps its bound. One that cannot be computed does not.",
     ("Derived", "Value"): "The value of that expression under `derived`.",
     ("Input", "Value"): "What was solved, in hours or per hour.",
+    ("Rule", ""): "Whether the condition keeps that rule of 14 CFR.",
     ("", "Per"): "Whether the figures are per flight hour or per flight.",
     ("", "Rate"): ABOUT_RATE,
     ("", "Partner's rate"): ABOUT_RATE,
