@@ -2,6 +2,7 @@
 
 Any layer names its steps, with `doing` or `over`. That costs next to nothing, and shows nothing unless the command line
 has called `shown_on`. A thread draws the line, so it moves even while one long step runs.
+The server follows the same steps with a `Watch`.
 """
 
 import os
@@ -27,16 +28,55 @@ class Step:
         self.what, self.total, self.done = what, total, 0
 
     def __enter__(self) -> Self:
+        if _watch:
+            _watch.heed()
+            _watch.steps[self] = None
         if _line:
             _line.steps[self] = None
         return self
 
     def __exit__(self, *_: object) -> None:
+        if _watch:
+            _watch.steps.pop(self, None)
         if _line:
             _line.steps.pop(self, None)
 
     def __str__(self) -> str:
         return f"{self.what} {self.done:,}/{self.total:,}" if self.total and self.total > 1 else self.what
+
+
+class Unwanted(BaseException):
+    """Ends work that nobody waits for. It is no `Exception`, so that no handler on the way takes it for a fault."""
+
+
+class Watch:
+    """For a `with` around some work. Another thread may read its steps meanwhile, and say that it is not wanted.
+
+    The work then ends where its next step starts, and never within one, so that whatever it has cached is whole.
+    """
+
+    def __init__(self) -> None:
+        self.steps: dict[Step, None] = {}  # outermost first
+        self.is_wanted = True
+
+    def __enter__(self) -> Self:
+        global _watch
+        _watch = self
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        global _watch
+        _watch = None
+
+    def __str__(self) -> str:
+        return ", ".join(map(str, self.steps.copy()))
+
+    def heed(self) -> None:
+        if not self.is_wanted:
+            raise Unwanted
+
+
+_watch: Watch | None = None
 
 
 def doing(what: str, total: int | None = None) -> Step:
@@ -46,7 +86,7 @@ def doing(what: str, total: int | None = None) -> Step:
 
 def over(items: Iterable[_Item], what: str, total: int | None = None) -> Iterable[_Item]:
     """`items`, counted as a loop takes them. Give a `total` for those that have no length."""
-    if not _line:
+    if not (_line or _watch):
         return items
     return _counted(items, Step(what, len(items) if total is None and isinstance(items, Sized) else total))
 
@@ -54,6 +94,8 @@ def over(items: Iterable[_Item], what: str, total: int | None = None) -> Iterabl
 def _counted(items: Iterable[_Item], step: Step) -> Iterator[_Item]:
     with step:
         for item in items:
+            if _watch:
+                _watch.heed()
             yield item
             step.done += 1
 

@@ -1,13 +1,18 @@
 """What goes back to a client, in a form that can pass between processes."""
 
+import html
 import json
 import os
 import re
-from collections.abc import Iterable
+import sysconfig
+from collections.abc import Callable, Iterable
+from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from graphmodel.errors import Mistake
 from graphmodel.formats import library
+from graphmodel.formats.reuse import LONGEST_TRAIL
 
 JSON, SVG = "application/json", "image/svg+xml"
 
@@ -36,12 +41,40 @@ def past_limit(*messages: str, **more: Any) -> Answer:
     return refusal(422, map(Mistake, messages), limit=True, **more)
 
 
-def _without_install_path(text: str) -> str:
-    return text.replace(f"{library.folder()}{os.sep}", "<library>/")
+def fault(error: Exception) -> Answer:
+    """What an unforeseen error says may name any file, so only its kind goes back."""
+    return refusal(500, [Mistake(f"graphmodel failed with {type(error).__name__}. The server's log has the details.")])
+
+
+def without_install_paths(text: str, spelt: Callable[[str], str] = str) -> str:
+    for folder, name in _install_paths().items():
+        text = text.replace(spelt(folder), spelt(name))
+    return text
+
+
+def anonymous(answer: Answer) -> Answer:
+    """A note, a reason or a title may name the file of a library model, even in an answer that is no refusal."""
+    spelt = {JSON: lambda text: json.dumps(text)[1:-1], SVG: html.escape, "text/html": html.escape}
+    if answer.media_type not in spelt:
+        return answer
+    return answer._replace(content=without_install_paths(answer.content.decode(), spelt[answer.media_type]).encode())
+
+
+@cache
+def _install_paths() -> dict[str, str]:
+    """Those that may lie within another come first."""
+    folders = {
+        library.folder(): "<library>/",
+        Path(__file__).parents[1]: "<graphmodel>/",
+        **{Path(sysconfig.get_path(name)): "<python>/" for name in ("purelib", "platlib", "stdlib")},
+    }
+    return {f"{folder}{os.sep}": name for folder, name in folders.items()}
 
 
 def _located(mistake: Mistake) -> dict[str, Any]:
-    mistake = Mistake(_without_install_path(mistake.message), _without_install_path(mistake.place), mistake.line)
+    # A long trail is cut short at its start, which may be in the middle of a path.
+    place = _STEP.sub("", mistake.place, count=1) if len(mistake.place) >= LONGEST_TRAIL else mistake.place
+    mistake = Mistake(without_install_paths(mistake.message), without_install_paths(place), mistake.line)
     via, start = [], 0
     while step := _STEP.match(mistake.place, start):
         via.append({"file": step[1], "line": int(step[2])})

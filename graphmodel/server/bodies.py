@@ -4,7 +4,7 @@ import json
 from collections import Counter
 from typing import Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import Base64Bytes, BaseModel, ConfigDict, Field, ValidationError
 
 from graphmodel.errors import ModelError, suggest
 
@@ -40,8 +40,17 @@ class Comparing(Question):
     old_file: str | None = Field(None, description="Its name in the served folder, as `file` is for `model`.")
 
 
+class Reporting(Question):
+    each_failed: bool = Field(False, description="Add the dispatch table, as `--each-failed` does.")
+    intervals: bool = Field(False, description="Add the longest intervals of the checks, as `--intervals` does.")
+
+
 class Exploring(Question):
     model_config = ConfigDict(extra="ignore")  # the workbench reads its own keys
+
+
+class Upload(Body):
+    files: dict[str, Base64Bytes] = Field(min_length=1)
 
 
 class Saving(Body):
@@ -55,7 +64,7 @@ QUESTIONS: dict[str, type[Question]] = {
     "verify": Question,
     "draw": Drawing,
     "sweep": Sweep,
-    "report": Question,
+    "report": Reporting,
     "diff": Comparing,
     "view": Exploring,
     "plot": Exploring,

@@ -1,6 +1,7 @@
 """The model files that the workbench lists, opens and saves."""
 
 import hashlib
+import json
 import os
 import re
 import textwrap
@@ -20,6 +21,7 @@ from graphmodel.formats import library, yaml_file
 from graphmodel.server.answers import RefusedError
 
 _ENDINGS = (".yaml", ".yml", ".json")
+_SHOWN = (*_ENDINGS, ".csv", ".tsv", ".xml", ".graphml", ".dot", ".gv", ".tra")
 _MOST_FOLDERS = 5_000  # a home directory may be served by mistake
 
 
@@ -64,8 +66,25 @@ class Folder:
             content = files.read_bytes(path)
         return {"text": files.decoded(content, Path(name)), "version": _version(content)}
 
+    def version(self, name: str) -> str | None:
+        path = self._path(name)
+        with _called(name):
+            return _version(files.read_bytes(path)) if os.path.isfile(path) else None
+
+    def used(self, name: str) -> str:
+        """The text of a file that a model names, to be looked at. `name` is as errors give it."""
+        own = name.removeprefix("<library>/")
+        folder = self if own == name else Folder(library.folder())
+        path = folder._path(os.path.normpath(own), _SHOWN)
+        if not os.path.isfile(path):
+            raise RefusedError(404, f"there is no file '{name}'.")
+        with _called(name):
+            content = files.read_bytes(path)
+        return content.decode(files.marked_encoding(content) or "utf-8", "replace")
+
     def save(self, name: str, text: str, version: str | None) -> str:
         path, content = self._path(name), text.encode()
+        _check_format(name, text)
         with self._saving, _called(name):
             if not os.path.isdir(path.parent):
                 folder = Path(name).parent.as_posix()
@@ -85,18 +104,18 @@ class Folder:
             models = (name for name in names if name.lower().endswith(_ENDINGS))
             yield from (Path(here, name).relative_to(self._root).as_posix() for name in models)
 
-    def _path(self, name: str) -> Path:
-        if not self._is_offered(name):
-            rule = f"be inside the served folder, not be hidden, and end in one of: {', '.join(_ENDINGS)}"
+    def _path(self, name: str, endings: tuple[str, ...] = _ENDINGS) -> Path:
+        if not self._is_offered(name, endings):
+            rule = f"be inside the served folder, not be hidden, and end in one of: {', '.join(endings)}"
             raise RefusedError(403, f"'{name}' is refused. A file must {rule}.")
         return self._root / name
 
-    def _is_offered(self, name: str) -> bool:
+    def _is_offered(self, name: str, endings: tuple[str, ...] = _ENDINGS) -> bool:
         with files.confined(self._root):
             if not name.isprintable() or Path(name).is_absolute() or not files.within_reach(self._root / name):
                 return False
         target = Path(os.path.realpath(self._root / name)).relative_to(self._root)
-        return _is_model(Path(name)) and _is_model(target)
+        return _is_model(Path(name), endings) and _is_model(target, endings)
 
 
 @contextmanager
@@ -109,9 +128,23 @@ def _called(name: str) -> Iterator[None]:
         raise ModelError(*named) from None
 
 
-def _is_model(name: Path) -> bool:
+def _check_format(name: str, text: str) -> None:
+    """A file is read by its ending. A text may have mistakes when it is saved, but not be of another format."""
+    text, is_json = text.removeprefix("\ufeff"), name.lower().endswith(".json")
+    try:
+        data = json.loads(text, parse_int=str)
+    except (ValueError, RecursionError):
+        if is_json:
+            advice = f"Save it as '{name[: -len('.json')]}.yaml', or correct it."
+            raise RefusedError(422, f"the text is not JSON, so '{name}' could not be read. {advice}") from None
+    else:
+        if not is_json and isinstance(data, dict) and "nodes" in data:
+            raise RefusedError(422, "the text is node-link JSON, so its name must end in .json.")
+
+
+def _is_model(name: Path, endings: tuple[str, ...]) -> bool:
     """Hidden files are the settings of other tools, some of which run what they find there."""
-    return name.suffix.lower() in _ENDINGS and not any(part.startswith(".") for part in name.parts)
+    return name.suffix.lower() in endings and not any(part.startswith(".") for part in name.parts)
 
 
 def _version(content: bytes) -> str:

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from graphmodel import files
+from graphmodel import files, progress
 from graphmodel.analyses import solve, verification
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.errors import LimitError, ModelError
 from graphmodel.formats import library
-from graphmodel.server import bodies, posted
-from graphmodel.server.answers import SVG, Answer, past_limit, refusal
+from graphmodel.server import bodies, form, posted, uploads
+from graphmodel.server.answers import SVG, Answer, anonymous, past_limit, refusal
 from graphmodel.studies import diff, sweep
 from graphmodel.studies.runner import Machines
 from graphmodel.views import diff as diff_view
@@ -25,13 +25,35 @@ def answer(job: str, content: bytes) -> Answer:
     """The served folder is the working directory, so messages name files as the client does."""
     try:
         with files.confined(Path.cwd(), library.folder()):
-            question = bodies.read(content, bodies.QUESTIONS[job])
-            analysis = (posted.analysis_while_edited if job == "view" else posted.analysis)(question)
-            return _JOBS[job](analysis, json.loads(content) if job in ("view", "plot") else question)
+            return anonymous(_done(job, content))
     except LimitError as error:
         return refusal(422, error._mistakes, limit=True)
     except ModelError as error:
         return refusal(422, error._mistakes)
+
+
+def _done(job: str, content: bytes) -> Answer:
+    if job == "import":
+        return _json(uploads.as_one_text(bodies.read(content, bodies.Upload).files))
+    if job == "form":
+        return _json(_form(bodies.read(content, bodies.Exploring)))
+    question = bodies.read(content, bodies.QUESTIONS[job])
+    with progress.doing("reading the model"):
+        analysis = (posted.analysis_while_edited if job == "view" else posted.analysis)(question)
+    return _JOBS[job](analysis, json.loads(content) if job in ("view", "plot") else question)
+
+
+def _json(data: object) -> Answer:
+    return Answer(json.dumps(data, allow_nan=False).encode())
+
+
+def _form(question: bodies.Question) -> list[form.Json]:
+    """The fields alone, for a text whose solve is slow or is refused."""
+    body = {"model": question.model}
+    try:
+        return form.fields(posted.model(question, {}), body)
+    except ModelError as error:
+        return form.fields_despite(error, body)
 
 
 def _solve(analysis: Analysis, question: bodies.Question) -> Answer:
@@ -68,7 +90,7 @@ def _draw(analysis: Analysis, question: bodies.Drawing) -> Answer:
     return Answer(pictures.render(dot, question.format), _PICTURES[question.format])
 
 
-def _report(analysis: Analysis, _: bodies.Question) -> Answer:
+def _report(analysis: Analysis, question: bodies.Reporting) -> Answer:
     from graphmodel.views.report import page  # this and the workbench load matplotlib
 
     return Answer(page(analysis), "text/html")
@@ -77,7 +99,7 @@ def _report(analysis: Analysis, _: bodies.Question) -> Answer:
 def _view(analysis: Analysis, body: dict[str, Any]) -> Answer:
     from graphmodel.server.workbench import view
 
-    return Answer(json.dumps(view(analysis, body), allow_nan=False).encode())
+    return _json(view(analysis, body))
 
 
 def _plot(analysis: Analysis, body: dict[str, Any]) -> Answer:

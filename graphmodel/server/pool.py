@@ -4,6 +4,7 @@ import asyncio
 import os
 import pickle
 import sys
+import time
 from asyncio.subprocess import PIPE, Process
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
@@ -14,9 +15,14 @@ from graphmodel.server.answers import Answer, RefusedError, past_limit
 from graphmodel.server.settings import Settings
 
 _DIED = (asyncio.IncompleteReadError, ConnectionError)
-_GRACE = 2  # seconds that an abandoned request may go on: a new worker would cost as much
+_GLANCE = 0.05  # seconds between looks at whether the client is still there
+# An abandoned request ends at its next step. Its worker is replaced only if that step is long in coming, since a new
+# one takes seconds to start, and has no diagrams.
+_GRACE = 2  # seconds, if another request waits
+_LONG_GRACE = 10
 
 ClientLeft = Callable[[], Awaitable[bool]]
+Tell = Callable[[str], object]
 
 
 class Pool:
@@ -35,11 +41,14 @@ class Pool:
                 keeper.cancel()
             await asyncio.gather(*keepers, return_exceptions=True)
 
-    async def ask(self, job: str, content: bytes, client_left: ClientLeft) -> Answer:
+    async def ask(self, job: str, content: bytes, client_left: ClientLeft, tell: Tell = lambda _: None) -> Answer:
+        """`tell` is given what the request is doing, now and then."""
+        tell("waiting for a worker")
         worker, sound = await self._hand_over(pickle.dumps((job, content)), client_left), False
+        tell("")
         try:
             async with asyncio.timeout(self._settings.seconds):
-                answer, sound = await _outcome(worker, client_left)
+                answer, sound = await self._outcome(worker, client_left, tell)
             return answer
         except TimeoutError:
             advice = "Ask for less with 'only', or raise --time-limit."
@@ -52,6 +61,20 @@ class Pool:
                 self._idle.put_nowait(worker)
             else:
                 _end(worker)
+
+    async def _outcome(self, worker: Process, client_left: ClientLeft, tell: Tell) -> tuple[Answer, bool]:
+        assert worker.stdin
+        receiving, left_at = asyncio.create_task(_answer(worker, tell)), None
+        try:
+            while not (await asyncio.wait([receiving], timeout=_GLANCE))[0]:
+                if left_at is None and await client_left():
+                    left_at = time.monotonic()
+                    worker.stdin.write(pickle.dumps("stop"))
+                if left_at is not None and time.monotonic() - left_at > (_GRACE if self._waiting else _LONG_GRACE):
+                    raise _abandoned()
+            return receiving.result()
+        finally:
+            receiving.cancel()
 
     async def _keep_one(self) -> None:
         while True:
@@ -111,15 +134,11 @@ async def _takes(worker: Process, message: bytes) -> bool:
             _end(worker)
 
 
-async def _outcome(worker: Process, client_left: ClientLeft) -> tuple[Answer, bool]:
-    receiving = asyncio.create_task(_receive(worker))
-    try:
-        while not (await asyncio.wait([receiving], timeout=_GRACE))[0]:
-            if await client_left():
-                raise _abandoned()
-        return receiving.result()
-    finally:
-        receiving.cancel()
+async def _answer(worker: Process, tell: Tell) -> tuple[Answer, bool]:
+    while isinstance(message := await _receive(worker), str):
+        tell(message)
+    answer, is_sound = message
+    return answer, is_sound
 
 
 async def _receive(worker: Process) -> Any:

@@ -21,8 +21,8 @@ UNNAMED = "<model>"  # unlike any file that it may use, or the two would be take
 
 def analysis(question: Question) -> Analysis:
     settings = {target.strip(): _value(target, value) for target, value in question.set.items()}
-    model = _model(question, settings | {f"components.{name}.state": "failed" for name in question.failed})
-    return analyse(model, Options(compiled=_compiled_for(repr(model._document.data.get("blocks")))))
+    found = model(question, settings | {f"components.{name}.state": "failed" for name in question.failed})
+    return analyse(found, Options(compiled=_compiled_for(repr(found._document.data.get("blocks")))))
 
 
 @lru_cache(maxsize=1)
@@ -33,7 +33,7 @@ def _compiled_for(blocks: str) -> dict[Hashable, object]:
 
 def earlier(question: Comparing) -> Analysis:
     """It has a name of its own, so that an error says which of the two models is wrong."""
-    return analyse(_model(question.model_copy(update={"model": question.old, "file": question.old_file}), {}, "<old>"))
+    return analyse(model(question.model_copy(update={"model": question.old, "file": question.old_file}), {}, "<old>"))
 
 
 def analysis_while_edited(question: Question) -> Analysis:
@@ -61,7 +61,7 @@ def _value(target: str, value: Any) -> Any:
     return yaml_file.parse(text, f"--set {target}").value() if text[:1] in ("[", "{") else text
 
 
-def _model(question: Question, settings: dict[str, Any], unnamed: str = UNNAMED) -> Model:
+def model(question: Question, settings: dict[str, Any], unnamed: str = UNNAMED) -> Model:
     file = question.file or unnamed
     files.require_reach(Path(file))
     if isinstance(question.model, dict):

@@ -1,4 +1,7 @@
-"""A worker process. Requests come on standard input; answers go to standard output, each after its length."""
+"""A worker process. Requests come on standard input; answers go to standard output, each after its length.
+
+To a request it says "taken", then now and then what it is doing, and last the answer. "stop" ends the latest request.
+"""
 
 import ctypes
 import os
@@ -9,12 +12,14 @@ import threading
 import time
 import traceback
 from pathlib import Path
+from queue import SimpleQueue
 from typing import BinaryIO
 
-from graphmodel.errors import Mistake
-from graphmodel.server.answers import Answer, past_limit, refusal
+from graphmodel import progress
+from graphmodel.server.answers import Answer, fault, past_limit, without_install_paths
 
 _SET_PARENT_DEATH_SIGNAL = 1
+_TICK = 0.4  # seconds between reports of progress
 
 
 def main(server: int, folder: str, megabytes: int) -> None:
@@ -24,13 +29,52 @@ def main(server: int, folder: str, megabytes: int) -> None:
     os.chdir(folder := os.path.realpath(folder))
     sys.set_int_max_str_digits(0)  # exact counts may be very long
     _answer("solve", b'{"model": "navigation"}', megabytes)  # pays for the imports
+    pipes = _Pipes(requests, answers)  # before the limit, which the stacks of its threads must not count towards
     _limit_memory(megabytes)
-    _send(answers, "ready")
-    while requests.peek(1):
-        job, content = pickle.load(requests)
-        _send(answers, "taken")
+    pipes.send("ready")
+    for job, content, watch in iter(pipes.requests.get, None):
+        pipes.send("taken", watch)
         os.chdir(folder)  # another folder may have taken its name
-        _send(answers, _answer(job, content, megabytes))
+        with watch:
+            outcome = _answer(job, content, megabytes)
+        pipes.send(outcome)
+
+
+class _Pipes:
+    """Listens to the server and reports to it, while the main thread works."""
+
+    def __init__(self, requests: BinaryIO, answers: BinaryIO) -> None:
+        self.requests: SimpleQueue[tuple[str, bytes, progress.Watch] | None] = SimpleQueue()
+        self._answers, self._sending = answers, threading.RLock()
+        self._watch: progress.Watch | None = None
+        threading.Thread(target=self._listen, args=(requests,), daemon=True).start()
+        threading.Thread(target=self._report, daemon=True).start()
+
+    def send(self, message: object, then_reporting: progress.Watch | None = None) -> None:
+        content = pickle.dumps(message)
+        with self._sending:
+            self._watch = then_reporting
+            self._answers.write(len(content).to_bytes(8))
+            self._answers.write(content)
+            self._answers.flush()
+
+    def _listen(self, requests: BinaryIO) -> None:
+        latest = progress.Watch()
+        try:
+            while True:
+                if (message := pickle.load(requests)) == "stop":
+                    latest.is_wanted = False
+                else:
+                    self.requests.put((*message, latest := progress.Watch()))
+        except (EOFError, MemoryError):
+            self.requests.put(None)
+
+    def _report(self) -> None:
+        while True:
+            time.sleep(_TICK)
+            with self._sending:
+                if self._watch:
+                    self.send(without_install_paths(str(self._watch)), self._watch)
 
 
 def _answer(job: str, content: bytes, megabytes: int) -> tuple[Answer, bool]:
@@ -39,21 +83,15 @@ def _answer(job: str, content: bytes, megabytes: int) -> tuple[Answer, bool]:
 
     try:
         return jobs.answer(job, content), True
+    except progress.Unwanted:
+        return Answer(b"", status=499), True
     except MemoryError:
         pass  # the memory comes back only once the exception is gone
     except Exception as error:
-        traceback.print_exc()
-        message = f"graphmodel failed with {type(error).__name__}. The server's log has the details."
-        return refusal(500, [Mistake(message)]), False
+        sys.stderr.write(without_install_paths(traceback.format_exc()))
+        return fault(error), False
     advice = "Ask for less with 'only', or raise --memory-limit."
     return past_limit(f"the model needs more memory than the limit of {megabytes:,} MB. {advice}"), False
-
-
-def _send(stream: BinaryIO, message: object) -> None:
-    content = pickle.dumps(message)
-    stream.write(len(content).to_bytes(8))
-    stream.write(content)
-    stream.flush()
 
 
 def _end_with(server: int) -> None:

@@ -1,37 +1,98 @@
 // The model's text, with line numbers and errors. Tab leaves it, so that the keyboard is never trapped.
+//
+// Lines wrap. Behind the textarea lies an unseen copy of each line, which wraps alike and so gives its number a place.
 
 import { $, make } from "./dom.js";
 
-const text = make("textarea", { id: "text", wrap: "off", spellcheck: false, autocapitalize: "off" });
-const gutter = make("div", { id: "gutter", ariaHidden: true });
-text.setAttribute("aria-describedby", "errors");
-$("editor").append(make("div", { id: "lines" }, gutter, text), make("div", { id: "errors", role: "alert" }));
-text.onscroll = () => (gutter.scrollTop = text.scrollTop);
+const area = make("textarea", { id: "text", spellcheck: false, autocapitalize: "off", readOnly: true, onkeydown: keepIndent });
+const gutter = make("div", { id: "gutter", className: "numbered", ariaHidden: true });
+const notice = make("p", { id: "notice", role: "status" });
+const own = make("div", { className: "lines" }, make("div", { className: "sheet" }, gutter, area));
+const other = make("div", { id: "other", hidden: true }); // a file that the model names
+area.setAttribute("aria-describedby", "errors");
+$("editor").append(notice, own, other, make("div", { id: "errors", role: "alert" }));
 
-export function number() {
-  const count = text.value.split("\n").length;
-  while (gutter.childElementCount > count) gutter.lastChild.remove();
-  for (let line = gutter.childElementCount + 1; line <= count; line++) gutter.append(make("div", {}, line));
-  gutter.scrollTop = text.scrollTop;
+export const text = () => area.value;
+export const tell = (words) => (notice.textContent = words);
+
+export function start(typed) {
+  area.oninput = () => (number(), typed());
 }
 
-/** `isHere` tells an error in this text from one in a file that it uses. */
-export function showErrors(errors, isHere) {
-  for (const marked of gutter.querySelectorAll(".wrong")) Object.assign(marked, { className: "", title: "" });
-  text.setAttribute("aria-invalid", errors.length > 0);
-  $("errors").replaceChildren(...errors.map((error) => entry(error, error.line && isHere(error))));
+/** Shows another model, or with null none. */
+export function open(given) {
+  Object.assign(area, { value: given ?? "", readOnly: given === null, selectionStart: 0, selectionEnd: 0 });
+  back();
+  number();
+  own.scrollTop = 0;
 }
 
-function entry({ message, file, line }, isHere) {
-  if (!isHere) return make("button", {}, line ? `${file}, line ${line}: ${message}` : message);
-  Object.assign(gutter.children[line - 1] ?? {}, { className: "wrong", title: message });
-  return make("button", { onclick: () => goTo(line) }, `Line ${line}: ${message}`);
+export function rewrite(given) {
+  area.value = given;
+  number();
 }
 
+function number() {
+  const [lines, rows] = [area.value.split("\n"), [...gutter.children]];
+  for (const row of rows.slice(lines.length)) row.remove();
+  lines.forEach((line, i) => {
+    const row = rows[i] ?? gutter.appendChild(make("div", {}, i + 1));
+    if (row.dataset.line !== line) row.dataset.line = line;
+  });
+  mark(gutter, null);
+}
+
+/** Enter starts the new line under the one before, and deeper after a key that opens a mapping. */
+function keepIndent(event) {
+  if (event.key !== "Enter" || event.isComposing || event.ctrlKey || event.metaKey || event.altKey) return;
+  const before = area.value.slice(0, area.selectionStart);
+  const line = before.slice(before.lastIndexOf("\n") + 1);
+  const indent = line.match(/^ */)[0] + (/^[^#]*[:{[] *$/.test(line) ? "  " : "");
+  if (document.execCommand("insertText", false, `\n${indent}`)) event.preventDefault(); // no other way keeps Undo
+}
+
+/** `isHere` tells an error in this text from one in a file that it uses, which `goElsewhere(file, line)` shows. */
+export function showErrors(errors, isHere, goElsewhere) {
+  for (const marked of gutter.querySelectorAll(".wrong")) marked.classList.remove("wrong");
+  area.setAttribute("aria-invalid", errors.length > 0);
+  const entries = errors.map(({ message, file, line }) => {
+    if (!line) return make("button", {}, isHere(file) ? message : `${file}: ${message}`);
+    if (!isHere(file)) return make("button", { onclick: () => goElsewhere(file, line) }, `${file}, line ${line}: ${message}`);
+    gutter.children[line - 1]?.classList.add("wrong");
+    return make("button", { onclick: () => (goTo(line), area.focus({ preventScroll: true })) }, `Line ${line}: ${message}`);
+  });
+  $("errors").replaceChildren(...entries);
+}
+
+/** The focus stays where it is, for whoever is going through a diagram by keyboard. */
 export function goTo(line) {
-  const lines = text.value.split("\n");
-  const start = lines.slice(0, line - 1).reduce((sum, each) => sum + each.length + 1, 0);
-  text.focus();
-  text.setSelectionRange(start, start + (lines[line - 1] ?? "").length);
-  text.scrollTop = (line - 4) * gutter.firstChild.offsetHeight;
+  const lines = area.value.split("\n");
+  const end = lines.slice(0, line).join("\n").length;
+  area.setSelectionRange(end, end);
+  back();
+  mark(gutter, line);
+}
+
+/** Shows a line of another file, to be read only. */
+export function showOther(file, given, line) {
+  const rows = make("div", { className: "numbered" });
+  given.split("\n").forEach((each, i) => rows.append(make("div", {}, i + 1, make("span", {}, each))));
+  const title = make("div", { className: "title" }, make("span", {}, `${file} (read-only)`), make("button", { onclick: back }, "Back to the model"));
+  other.replaceChildren(title, make("div", { className: "lines", tabIndex: 0 }, rows));
+  [own.hidden, other.hidden] = [true, false];
+  mark(rows, line);
+}
+
+function back() {
+  [own.hidden, other.hidden] = [false, true];
+  other.replaceChildren();
+}
+
+function mark(rows, line) {
+  rows.querySelector(".marked")?.classList.remove("marked");
+  const row = rows.children[line - 1];
+  if (!row) return;
+  row.classList.add("marked");
+  const scrolled = rows.closest(".lines");
+  scrolled.scrollTop = row.offsetTop - scrolled.clientHeight / 3;
 }

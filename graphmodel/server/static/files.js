@@ -1,106 +1,176 @@
-// Which model is open: picking, saving and reverting.
+// Which model is open, and how its text stands to its file.
 
-import { json } from "./api.js";
+import * as disk from "./disk.js";
 import { $, make, say } from "./dom.js";
 import * as drafts from "./drafts.js";
-
-$("files").append(
-  make("select", { id: "models", ariaLabel: "Model" }),
-  make("span", { id: "dirty", hidden: true }, "Unsaved"),
-  make("button", { id: "revert", title: "Drop the unsaved text and read the model again" }, "Revert"),
-  make("form", { id: "saving" },
-    make("input", { id: "name", ariaLabel: "File name", required: true, spellcheck: false }),
-    make("button", { id: "save", title: "Save in the served folder (Ctrl+S)" }, "Save")),
-);
+import * as editor from "./editor.js";
+import * as picker from "./picker.js";
+import * as uploads from "./uploads.js";
 
 const PICKED = "#model=";
-let open = null; // {key, saved, version, crlf}: `saved` is the text that `version` stands for
+const GLANCE = 2000; // milliseconds between looks at the file on disk
+const ADVICE = {
+  changed: "This file has changed on disk. Revert reads it again; Save asks before it replaces it.",
+  gone: "This file is no longer on disk under this name. Save writes it again.",
+};
+
+let open = null; // a model, as disk.js gives it
+let onDisk = ""; // a key of ADVICE, or empty while the file is as it was read
 let opening = 0;
 let listeners;
-let saving = Promise.resolve(); // each save needs the version that the one before it gets
+let queue = Promise.resolve(); // each save, and each look at the disk, needs the version that the save before it gets
+export let whyNone = ""; // why no model is open
 
-const split = (key) => [key.slice(0, key.indexOf(":")), key.slice(key.indexOf(":") + 1)];
-export const fileName = () => (open && split(open.key)[0] === "folder" ? split(open.key)[1] : undefined);
+const inTurn = (action) => (queue = queue.then(action));
+export const fileName = () => (open?.key.startsWith("folder:") ? picker.split(open.key)[1] : undefined);
+export const caveat = () => onDisk && (onDisk === "gone" ? "File gone from disk" : "File changed on disk");
 
+$("files").append(
+  picker.select,
+  make("button", { id: "new", title: "Start a new model", onclick: () => pick("new:untitled.yaml", null) }, "New"),
+  make("button", { id: "open", title: "Open a model with the files that it names, or drop them on the page", onclick: () => uploads.chooser.click() }, "Open…"),
+  uploads.chooser,
+  make("form", { id: "saving", onsubmit: (event) => (event.preventDefault(), inTurn(save)) },
+    make("input", { id: "name", ariaLabel: "File name", required: true, spellcheck: false }),
+    make("button", { id: "save", title: "Save in the served folder (Ctrl+S)" }, "Save")),
+  make("button", { id: "revert", title: "Drop the unsaved text and read the model again", onclick: revert }, "Revert"),
+  make("span", { id: "dirty", hidden: true }, "Unsaved"),
+);
+
+/** The listeners are `opened(text)`, `saved(name)`, and `disk()` for a change of `caveat`. */
 export async function start(given) {
   listeners = given;
-  $("models").onchange = () => pick($("models").value);
-  $("revert").onclick = revert;
-  $("saving").onsubmit = (event) => (event.preventDefault(), (saving = saving.then(save)));
-  addEventListener("pagehide", remember); // another tab may have stored its own draft since
-  const keys = await list();
-  const wanted = decodeURIComponent(location.hash.slice(PICKED.length));
-  await pick(keys.includes(wanted) || drafts.get(wanted) ? wanted : keys[0]);
-}
-
-async function list() {
-  const { library, folder, root } = await json("GET", "/workbench/files");
-  drafts.within(root);
-  const groups = {
-    Folder: folder.map((name) => new Option(name, `folder:${name}`)),
-    Library: library.map(({ name, title }) => new Option(title ? `${name}: ${title}` : name, `library:${name}`)),
+  const { root, first } = await picker.refresh();
+  drafts.start(root, showList);
+  uploads.start(take);
+  picker.select.onchange = () => {
+    const draft = drafts.all().find(({ id }) => id === picker.select.value);
+    pick(draft?.key ?? picker.select.value, draft);
   };
-  const filled = Object.entries(groups).filter(([, options]) => options.length);
-  $("models").replaceChildren(...filled.map(([label, options]) => make("optgroup", { label }, ...options)));
-  if (open) $("models").value = open.key;
-  return [...$("models").options].map((option) => option.value);
+  addEventListener("hashchange", () => linked() && linked() !== open?.key && follow(linked()));
+  addEventListener("focus", () => (inTurn(look), picker.refresh().then(showList, () => {})));
+  setInterval(() => document.hidden || inTurn(look), GLANCE);
+  await follow(linked() || first);
 }
 
-async function read(key) {
-  const [place, name] = split(key);
-  const query = new URLSearchParams({ [place === "library" ? "library" : "name"]: name });
-  const { text, version } = await json("GET", `/workbench/file?${query}`);
-  const saved = text.replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n"); // as a textarea holds it
-  return { text: saved, saved, version, crlf: text.includes("\r\n") };
-}
+const showList = () => picker.show(open?.key);
 
-async function pick(key, afresh = false) {
-  const ticket = ++opening;
+function linked() {
+  const written = location.hash.startsWith(PICKED) ? location.hash.slice(PICKED.length) : "";
   try {
-    const draft = afresh ? null : drafts.get(key);
-    const { text, ...rest } = draft ?? (await read(key));
-    if (ticket !== opening) return;
-    become({ ...rest, key });
-    say(draft ? "Your unsaved text is restored." : "");
-    listeners.opened(text);
-  } catch (error) {
-    if (ticket !== opening) return;
-    $("models").value = open?.key;
-    say(error.message, true);
+    return decodeURIComponent(written);
+  } catch {
+    return written; // a name with a bare %
   }
 }
 
+/** A link to a model that is not there leaves none open: the figures of another could be taken for its own. */
+const follow = (key) => pick(key, undefined, (error) => close(`Cannot open '${picker.split(key)[1]}': ${error.message}`));
+
+async function pick(key, draft = drafts.preferred(key), failed = (error) => say(`Not opened: ${error.message}`, true)) {
+  const ticket = ++opening;
+  try {
+    const { saved, version, crlf } = draft ?? (await disk.read(key));
+    if (ticket !== opening) return;
+    drafts.show(key, draft);
+    const hasOthers = drafts.all().some((each) => each.key === key && each.id !== draft?.id);
+    say([draft && "Your unsaved text is restored.", hasOthers && "The list has other unsaved text of this model."].filter(Boolean).join(" "));
+    become({ key, saved, version, crlf });
+    listeners.opened(draft?.text ?? saved);
+    if (draft) inTurn(look);
+  } catch (error) {
+    if (ticket !== opening) return;
+    showList();
+    failed(error);
+  }
+}
+
+async function take(files) {
+  if (!files.length) return;
+  const ticket = ++opening;
+  try {
+    const { name, text, notes } = await uploads.asOneText(files, { name: ownName().replace(/^.*\//, ""), text: editor.text() });
+    if (ticket !== opening) return;
+    drafts.show(`opened:${name}`, null);
+    say(notes.length ? "Opened. Read the notes at the top of the text." : "Opened. It is not in the served folder until you save it.", notes.length > 0);
+    become({ key: `opened:${name}`, saved: null, version: null });
+    listeners.opened(text);
+  } catch (error) {
+    if (ticket !== opening) return;
+    const [{ file, line } = {}] = error.errors ?? [];
+    say("Not opened.", true);
+    editor.tell(`Not opened: ${file ? `${file}${line ? `, line ${line}` : ""}: ` : ""}${error.message}`);
+  }
+}
+
+function ownName() {
+  const [place, name] = picker.split(open?.key ?? ":");
+  return place === "library" ? `${name}.yaml` : name;
+}
+
 function become(model) {
-  open = model;
-  $("models").value = open.key;
-  $("name").value = fileName() ?? `${split(open.key)[1]}.yaml`;
-  history.replaceState(null, "", PICKED + encodeURIComponent(open.key));
+  [open, onDisk, whyNone] = [model, "", ""];
+  editor.tell("");
+  $("name").value = ownName();
+  showList();
+  if (open) history.replaceState(null, "", PICKED + encodeURIComponent(open.key));
+}
+
+function close(why) {
+  become(null);
+  whyNone = `${why} Choose a model from the list, or press New.`;
+  say("");
+  listeners.opened(null);
 }
 
 /** Call this after each change of the text. */
 export function remember() {
-  if (!open) return;
-  const text = $("text").value;
-  const wasDirty = !$("dirty").hidden;
-  $("dirty").hidden = text === open.saved;
-  // A tab with no edits leaves the draft alone: it may be another tab's.
-  if (wasDirty || text !== open.saved) drafts.put(open.key, text === open.saved ? null : { ...open, text });
+  $("dirty").hidden = !open || editor.text() === open.saved;
+  if (open) drafts.keep(open, editor.text());
 }
 
-function revert() {
-  if (open && ($("dirty").hidden || confirm("Drop your unsaved changes to this model?"))) pick(open.key, true);
+async function look() {
+  const [model, name] = [open, fileName()];
+  if (!name) return;
+  const version = await disk.versionOf(name).catch(() => undefined); // a server that is away is no change of the file
+  const found = version === model.version ? "" : version === null ? "gone" : "changed";
+  if (open !== model || version === undefined || found === onDisk) return;
+  onDisk = found;
+  editor.tell(ADVICE[found] ?? "");
+  listeners.disk();
+}
+
+/** The draft goes only once there is something to put in its place, or no hope of that. */
+async function revert() {
+  if (!open || !($("dirty").hidden || confirm("Drop your unsaved changes to this model?"))) return;
+  const { key } = open;
+  try {
+    const model = await disk.read(key);
+    if (open?.key !== key) return;
+    drafts.drop(key);
+    say("");
+    become(model);
+    listeners.opened(model.saved);
+  } catch (error) {
+    if (error.status !== 404 || $("dirty").hidden || open?.key !== key) return say(`Not reverted: ${error.message}`, true);
+    drafts.drop(key);
+    close("The text is dropped, and it has no file.");
+  }
 }
 
 async function save() {
   if (!open) return;
-  const [from, name, text] = [open, $("name").value.trim(), $("text").value];
-  const body = { name, text: from.crlf ? text.replaceAll("\n", "\r\n") : text, version: name === fileName() ? from.version : null };
+  const [from, typed, text] = [open, $("name").value.trim(), editor.text()];
+  const name = /\.\w+$/.test(typed) ? typed : `${typed}.yaml`;
   try {
-    const { version } = await json("PUT", "/workbench/file", body);
-    if (open === from || drafts.get(from.key)?.text === text) drafts.put(from.key, null);
-    if (open === from) become({ key: `folder:${name}`, saved: text, version, crlf: from.crlf });
+    const model = await disk.save(from, name, text);
+    if (open === from || drafts.current(from.key)?.text === text) drafts.drop(from.key);
+    if (open === from) {
+      drafts.show(model.key, null);
+      become(model);
+    }
     listeners.saved(name);
-    await list();
+    picker.refresh().then(showList, () => {});
   } catch (error) {
     say(`Not saved: ${error.message}`, true);
   }

@@ -1,13 +1,25 @@
 // The form. It holds no values of its own: each field rewrites its place in the text.
 
 import { $, make } from "./dom.js";
+import { rewritten } from "./rewriting.js";
 
-$("values").append(make("fieldset", { id: "form", ariaLabel: "Values" }), make("p", { id: "about", className: "quiet" }));
+const AT_ONCE = 200; // rows; a whole aircraft has thousands
 
-let base = null; // the characters of the text in which the fields' places were found
+const search = make("input", { id: "value-search", type: "search", placeholder: "Search the values", ariaLabel: "Search the values" });
+const form = make("fieldset", { id: "form", ariaLabel: "Values" });
+const about = make("p", { id: "about", className: "quiet" });
+$("values").append(search, form, about);
+
+let base = ""; // the text in which the fields' places were found
 let fields = [];
-let layout = "";
 let produced = null; // the text that the form stands for
+let solved = new Map(); // by `identity`: the fields of the latest answer, which say what each value came to
+let most = AT_ONCE;
+let changed;
+
+const identity = ({ group, target }) => `${group} ${target}`;
+export const isEmpty = () => !fields.length;
+export const isWaiting = () => form.disabled;
 
 export function amount(value, unit) {
   const rounded = Number(value.toPrecision(6));
@@ -15,55 +27,72 @@ export function amount(value, unit) {
   return `${isLong ? rounded.toExponential().replace("+", "") : rounded} ${unit}`.trim();
 }
 
-/** Places are good only for the text that they came from, so the form waits while that is typed in. */
-export function follow(text) {
-  $("form").disabled = text !== produced;
+/** `listener(text)` is called for each change. */
+export function start(listener) {
+  changed = listener;
+  search.oninput = () => ((most = AT_ONCE), build(), (form.scrollTop = 0));
 }
 
-export function show(given, text, changed) {
-  [base, fields, produced] = [Array.from(text), given, text]; // the server counts code points
-  const wanted = JSON.stringify(fields.map((field) => [field.target, field.group]));
-  if (wanted !== layout) build(changed); // otherwise the focus stays where it is
-  layout = wanted;
-  $("form").querySelectorAll(".field").forEach((row, i) => {
-    const [, input, meaning] = row.children;
-    if (input.value.trim() !== fields[i].text) input.value = fields[i].text;
-    row.title = input.title = fields[i].about;
-    meaning.textContent = `= ${amount(fields[i].value, fields[i].unit)}`;
-  });
+/** Places are good only for the text that they came from, so the form waits while that is typed in. */
+export function follow(text) {
+  form.disabled = text !== produced;
+}
+
+/**
+ * While the user is in the form, it keeps its fields and goes on rewriting the text that they came from. Half a value
+ * may be a word or a parameter's name, for which the server has no field.
+ */
+export function show(given, text) {
+  solved = new Map(given.map((field) => [identity(field), field]));
+  const isInUse = text === produced && form.contains(document.activeElement);
+  if (isInUse) {
+    for (const field of fields) if (field.origin && field.typed === undefined) field.text = solved.get(identity(field))?.text ?? field.text;
+  } else {
+    [base, fields, produced] = [text, given.map((field) => ({ ...field })), text];
+    build();
+  }
+  fill();
   follow(text);
 }
 
 export function clear() {
-  [fields, layout, produced] = [[], "", null];
-  $("form").replaceChildren();
+  [fields, produced, most, search.value] = [[], null, AT_ONCE, ""];
+  form.replaceChildren();
 }
 
-function build(changed) {
-  const rows = fields.flatMap((field, i) => {
-    const input = make("input", { name: field.target, spellcheck: false, autocomplete: "off" });
-    input.setAttribute("aria-label", field.label);
-    input.oninput = () => changed(rewritten(i, input.value.trim()));
-    input.onfocus = () => ($("about").textContent = fields[i].about); // a tooltip for the keyboard
-    input.onblur = () => ($("about").textContent = "");
-    const steps = field.label.split(/(?<=\.)/).flatMap((step) => [step, make("wbr")]); // a long path breaks at its dots
-    const row = make("label", { className: "field" }, make("span", {}, ...steps), input, make("span", { className: "quiet figures" }));
-    return field.group === fields[i - 1]?.group ? [row] : [make("h3", {}, field.group), row];
-  });
-  $("form").replaceChildren(...(rows.length ? rows : [make("p", { className: "quiet" }, "This text has no values for the form.")]));
+function build() {
+  const words = search.value.toLowerCase().split(/\s+/);
+  const matches = (field) => words.every((word) => `${field.group} ${field.label} ${field.origin ?? ""}`.toLowerCase().includes(word));
+  const found = fields.filter(matches);
+  const rows = found.slice(0, most).flatMap((field, i) => (field.group === found[i - 1]?.group ? [row(field)] : [make("h3", {}, field.group), row(field)]));
+  const more = make("button", { onclick: () => ((most += AT_ONCE), build()) }, `Show more of the other ${(found.length - most).toLocaleString("en")}`);
+  const none = make("p", { className: "quiet" }, fields.length ? "No value matches." : "This text has no values for the form.");
+  const { scrollTop } = form;
+  form.replaceChildren(...(found.length ? rows : [none]), ...(found.length > most ? [more] : []));
+  fill();
+  form.scrollTop = scrollTop;
 }
 
-function rewritten(index, value) {
-  fields[index].typed = value;
-  const typed = fields.filter((field) => field.typed !== undefined).sort((a, b) => b.start - a.start);
-  const characters = [...base];
-  for (const field of typed) characters.splice(field.start, field.end - field.start, spelt(field.typed));
-  return (produced = characters.join(""));
+function row(field) {
+  const input = make("input", { name: field.target, ariaLabel: field.label, spellcheck: false, autocomplete: "off" });
+  input.oninput = () => {
+    field.typed = input.value.trim();
+    changed((produced = rewritten(base, fields)));
+  };
+  input.onfocus = () => (about.textContent = input.title); // a tooltip for the keyboard
+  input.onblur = () => (about.textContent = "");
+  const steps = field.label.split(/(?<=[./])/).flatMap((step) => [step, make("wbr")]); // a long path breaks at its dots
+  return make("label", { className: "field", field }, make("span", {}, ...steps), input, make("span", { className: "quiet figures" }));
 }
 
-/** In quotes wherever YAML or JSON would read it as anything but one value. */
-function spelt(value) {
-  const isJson = base.find((character) => character.trim()) === "{";
-  const bare = isJson ? /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i : /^-?[\p{L}\d_(.][\p{L}\d_ .+\-*/^%()]*$/u;
-  return bare.test(value) ? value : JSON.stringify(value);
+function fill() {
+  for (const line of form.querySelectorAll(".field")) {
+    const { field, children: [, input, meaning] } = line;
+    const now = solved.get(identity(field)) ?? {};
+    if (input.value.trim() !== (field.typed ?? field.text)) input.value = field.typed ?? field.text;
+    const origin = now.origin ? `From ${now.origin}. A change is written into this model, and wins over that.` : "";
+    line.title = input.title = `${now.about ?? field.about ?? ""} ${origin}`.trim();
+    line.classList.toggle("inherited", Boolean(now.origin));
+    meaning.textContent = now.value === undefined ? "" : `= ${amount(now.value, now.unit)}`;
+  }
 }
