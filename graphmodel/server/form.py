@@ -18,7 +18,7 @@ from graphmodel.model.fields import POSITIVE_RATE, PROBABILITY, RATE, SHARE, Amo
 from graphmodel.model.flight_units import flight_unit
 from graphmodel.model.model import Model
 from graphmodel.model.units import BASE_UNITS, Dimension, Quantity
-from graphmodel.server.places import Gap, Places, Written
+from graphmodel.server.written import Gap, Places, Written
 from graphmodel.studies.changed_inputs import amount_of
 
 Json = dict[str, Any]
