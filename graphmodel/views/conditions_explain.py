@@ -12,19 +12,9 @@ from graphmodel.views import conditions_risk, conditions_summary, exposure, late
 from graphmodel.views.exposure import EventExposure, exposure_of
 from graphmodel.views.numbers import beside, duration
 from graphmodel.views.page import Page, Table, Text
+from graphmodel.views.rows import ON_A_SCREEN, Room
 
-_MOST_PARTNERS = 6
-
-
-class Room(NamedTuple):
-    """The most rows of a table."""
-
-    ranked: int  # where the largest come first, and the rest tell little
-    findings: int  # where each row needs an answer
-
-
-_ON_A_SCREEN = Room(15, page.MOST_ROWS)
-_ASKED_FOR = 500
+_ASKED_FOR = Room(ranked=500, listed=500)
 
 
 def explain(assessment: Assessment, results: Results, selected: Results, key: str | None) -> Page:
@@ -37,7 +27,7 @@ def explain(assessment: Assessment, results: Results, selected: Results, key: st
         case "importance":
             return [*opening, *_criticality(selected, name, _ASKED_FOR)]
         case "given":
-            events = list(selected._at("conditions", name, "given") or ())[:_ASKED_FOR]
+            events = list(selected._at("conditions", name, "given") or ())[: _ASKED_FOR.ranked]
             given = conditions_risk.given(selected, name, _ASKED_FOR)
             return [*opening, given, exposure.table(exposures(assessment, results, events))]
         case "significant_latent" | "latent_pairs":
@@ -47,7 +37,7 @@ def explain(assessment: Assessment, results: Results, selected: Results, key: st
                 *table(assessment, selected if selected._at("conditions", name, key) else results, _ASKED_FOR),
             ]
     verdict = [conditions_summary.why(results, name), conditions_summary.accepted(results, [name])]
-    return [*opening, *verdict, *risk(assessment, results, _ON_A_SCREEN), *rules(assessment, results, _ON_A_SCREEN)]
+    return [*opening, *verdict, *risk(assessment, results, ON_A_SCREEN), *rules(assessment, results, ON_A_SCREEN)]
 
 
 def method(assessment: Assessment, results: Results) -> Iterator[str]:
@@ -92,8 +82,8 @@ def risk(assessment: Assessment, results: Results, room: Room) -> Page:
     """What carries it over the life."""
     return [
         *_cut_sets(assessment, results, room.ranked),
-        *_criticality(results, assessment.name, room.ranked),
-        conditions_risk.given(results, assessment.name, room.ranked),
+        *_criticality(results, assessment.name, room),
+        conditions_risk.given(results, assessment.name, room),
     ]
 
 
@@ -112,8 +102,8 @@ def _cut_sets(assessment: Assessment, results: Results, most: int) -> Page:
     ]
 
 
-def _criticality(results: Results, name: str, most: int) -> Page:
-    table = conditions_risk.criticality(results, name, most)
+def _criticality(results: Results, name: str, room: Room) -> Page:
+    table = conditions_risk.criticality(results, name, room)
     return [table, Text([conditions_risk.ABOUT_CRITICALITY] * bool(table.rows), "quiet")]
 
 
@@ -140,19 +130,19 @@ def rules(assessment: Assessment, results: Results, room: Room) -> Page:
     return [
         Table(["Rule", "Paragraph", ""], rows, 2),
         Text([] if singles is None else [f"Single failures{paragraph}: {', '.join(singles) or 'none'}."]),
-        *latent_failures.significant_page(assessment, results, room.findings),
-        *latent_failures.pairs_page(assessment, results, room.findings),
-        _sums(assessment, results, "residual_risk", ["Partners", "Left /h", "Limit /h"], room.findings),
-        _sums(assessment, results, "latency", ["Latent partners", "Their sum", "Limit"], room.findings),
+        *latent_failures.significant_page(assessment, results, room),
+        *latent_failures.pairs_page(assessment, results, room),
+        _sums(assessment, results, "residual_risk", ["Partners", "Left /h", "Limit /h"], room),
+        _sums(assessment, results, "latency", ["Latent partners", "Their sum", "Limit"], room),
     ]
 
 
-def _sums(assessment: Assessment, results: Results, rule: str, headings: list[str], most: int) -> Table:
+def _sums(assessment: Assessment, results: Results, rule: str, headings: list[str], room: Room) -> Table:
     """The largest first, with the events that go into them."""
     sums, limit = results._at("conditions", assessment.name, rule) or {}, getattr(assessment.condition, f"{rule}_limit")
-    names = sorted(sums, key=lambda name: -sums[name])[:most]
+    names = sorted(sums, key=lambda name: -sums[name])[: room.listed]
     partners = _partners(assessment, only_latent=rule == "latency") if names else {}
-    rows = [[name, _some(partners[name]), *beside(sums[name], limit)] for name in names]
+    rows = [[name, _some(partners[name], room.named), *beside(sums[name], limit)] for name in names]
     footnote = page.more(len(sums), len(rows), "events", "none is larger")
     return Table([conditions_summary.cited(rule, None), *headings], rows, 2, footnote)
 
@@ -165,9 +155,9 @@ def _partners(assessment: Assessment, only_latent: bool) -> dict[str, set[str]]:
     return found
 
 
-def _some(names: set[str]) -> str:
-    rest = len(names) - _MOST_PARTNERS
-    return ", ".join(sorted(names)[:_MOST_PARTNERS]) + f" and {rest} more" * (rest > 0)
+def _some(names: set[str], most: int) -> str:
+    rest = len(names) - most
+    return ", ".join(sorted(names)[:most]) + f" and {rest} more" * (rest > 0)
 
 
 def as_data(assessment: Assessment, results: Results) -> dict[str, object]:
