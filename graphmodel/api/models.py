@@ -245,7 +245,14 @@ def verify(model: ModelLike, *, max_nodes: int = Options.max_nodes) -> verificat
     return verification.verify(analyse(as_model(model), Options(max_nodes)))
 
 
-def report(model: ModelLike, file: str | os.PathLike[str], *, each_failed: bool = False, intervals: bool = False, max_nodes: int = Options.max_nodes) -> None:
+def report(
+    model: ModelLike,
+    file: str | os.PathLike[str],
+    *,
+    each_failed: bool = False,
+    intervals: bool = False,
+    max_nodes: int = Options.max_nodes,
+) -> None:
     """Write findings, diagrams, results and inputs as one self-contained HTML page.
 
     Parameters

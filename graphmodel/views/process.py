@@ -30,7 +30,9 @@ def summary(results: Results, room: Room = ON_A_SCREEN) -> Page:
     states = [state for state in results._at("visits") or () if state not in outcomes]
     return [
         Text(headlines, "headline"),
-        by_name(results, "End", ends, ["outcomes.*", "mean_time_to.*", "in_time.*", "mason.path_count.*"], "ends", room),
+        by_name(
+            results, "End", ends, ["outcomes.*", "mean_time_to.*", "in_time.*", "mason.path_count.*"], "ends", room
+        ),
         by_name(results, "State", states, ["reach.*", "visits.*"], "states", room),
         by_name(results, "Route", list(process.routes), ["routes.*.direct", "routes.*.with_loops"], "routes", room),
         labelled([results._row("mason", "loop_count"), results._row("mason", "determinant")]),

@@ -35,7 +35,9 @@ def labelled(rows: list[Row | None]) -> Table:
     return Table(["", ""], [[row.measure.label, shown(row)] for row in rows if row])
 
 
-def by_name(results: Results, heading: str, names: list[str], paths: list[str], what: str, room: Room = ON_A_SCREEN) -> Table:
+def by_name(
+    results: Results, heading: str, names: list[str], paths: list[str], what: str, room: Room = ON_A_SCREEN
+) -> Table:
     """A row for each name, and a column for each of `paths`, in which `*` stands for the name."""
     rows = [
         [results._row(*(name if step == "*" else step for step in path.split("."))) for path in paths]

@@ -96,7 +96,7 @@ def _unit(annotations: list[Any]) -> str:
 
 
 _MOST = 20_000  # entries of one section
-_REST = "the hash covers them, and graphmodel convert writes all"
+_REST = "the hash covers them"
 _SECTIONS = ("components", "blocks", "common_causes", "conditions", "states")
 _APART = (*_TEXT, *_SECTIONS, "format", "kind", "name", "parameters", "requirements", "derived", "transitions")
 _KEY = (

@@ -11,28 +11,39 @@ from graphmodel.analyses.results import Results, Row
 from graphmodel.analyses.system.regimes.mission import BUILT_IN
 from graphmodel.errors import LimitError
 from graphmodel.model.system import System
+from graphmodel.views import markov, operations, process
 from graphmodel.views.numbers import duration, number, probability, shown
 from graphmodel.views.page import Table, more
-from graphmodel.views.report.markup import Html, headed, paragraph, rendered, table
+from graphmodel.views.report.markup import ON_PAPER, Html, headed, paragraph, rendered, table
 from graphmodel.views.rows import NOT_OF_CONDITIONS, derived, most_important, with_ages
-from graphmodel.views.summary import summary
-from graphmodel.views.system.monitoring import of_subject, subjects
+from graphmodel.views.system.monitoring import PHASE_NAMES, of_subject, subjects
 
-_MOST_ROWS, _MOST_COLUMNS, _MOST_BLOCKS, _MOST_RANKED = 1000, 6, 30, 10
+_MOST_COLUMNS, _MOST_BLOCKS = 6, 30
 _MISSION = ("unreliability", "reliability", "failure_rate", "mttf", "uninterrupted")
-_LONG_RUN = "In the long run"
+_LONG_RUN, _WHOLE_FLIGHT = "In the long run", "Over the phases"
 _OTHER_TITLES = {"mttf_with_repair": "From new, with repair", "cycle": "Removal cycle"}
 _ELSEWHERE = ("cut_sets", "importance", "monitoring")
-_ALL = "graphmodel solve --json gives all"
+_MOST_STATES = 2000
+_ONLY_SOME = "These are {} of {:,} blocks, the top blocks first. The figures of each are under Results."
 _UNWATCHED = (
     "Components with no monitoring: {:,}. These figures take their failures as never found, which can bring the "
     "chance of departing with a hidden fault to 1."
 )
 
 
+def of_a_chain(results: Results) -> Html:
+    """For every kind but a system. The headlines are among the findings."""
+    match results._model.kind:
+        case "process":
+            page = process.summary(results, ON_PAPER)
+        case "markov":
+            page = markov.summary(results, ON_PAPER._replace(listed=_MOST_STATES))
+        case _:
+            page = operations.summary(results)
+    return rendered([*(part for part in page if isinstance(part, Table) or part.role != "headline"), derived(results)])
+
+
 def by_level(results: Results) -> Html:
-    if results._model.kind != "system":
-        return rendered([part for part in summary(results) if isinstance(part, Table)])
     levels: dict[str, list[str]] = defaultdict(list)
     system = results._model._defined_as(System)
     tops = set(system.tops())
@@ -58,12 +69,12 @@ def _of(results: Results, scope: str, names: list[str]) -> Html:
     if scope == "components":
         titles["mttf"] = from_new  # a component's is that of a new unit, whatever its age
     groups: dict[str, list[Row]] = {title: [] for title in (start, titles["mttf"], _LONG_RUN, *titles.values())}
-    for name in names[:_MOST_ROWS]:
+    for name in names[: ON_PAPER.listed]:
         for key in (key for key in results._at(scope, name) if key not in _ELSEWHERE):
             row = results._row(scope, name, key)
             groups[titles.get(key, _LONG_RUN)] += [row] if row else results._rows(scope, name, key)
     parts = [part for title, rows in groups.items() for part in _grid(title, rows)]
-    return [*parts, paragraph(more(len(names), _MOST_ROWS, scope, _ALL), "quiet")]
+    return [*parts, paragraph(ON_PAPER.more(len(names), ON_PAPER.listed, scope), "quiet")]
 
 
 def _grid(title: str, rows: Iterable[Row]) -> Html:
@@ -72,7 +83,7 @@ def _grid(title: str, rows: Iterable[Row]) -> Html:
     labels = {}
     for row in rows:
         cells[row.steps[1]][row.measure.path], labels[row.measure.path] = shown(row), row.measure.label
-    keys, parts = list(labels), []
+    keys, parts = list(labels), Html()
     size = _MOST_COLUMNS + (len(keys) == _MOST_COLUMNS + 1)
     for start in range(0, len(keys), size):
         some = keys[start : start + size]
@@ -86,7 +97,9 @@ def _having(results: Results, key: str) -> tuple[list[str], str]:
     names = [name for name in results._at("blocks") or () if results._at("blocks", name, key)]
     tops = set(results._model._defined_as(System).tops()) if names else set()
     names.sort(key=lambda name: name not in tops)
-    return names[:_MOST_BLOCKS], paragraph(more(len(names), _MOST_BLOCKS, "blocks", _ALL), "quiet")
+    return names[:_MOST_BLOCKS], paragraph(
+        _ONLY_SOME.format(_MOST_BLOCKS, len(names)) * (len(names) > _MOST_BLOCKS), "quiet"
+    )
 
 
 def _basis(results: Results) -> str:
@@ -113,15 +126,15 @@ def _cut_sets(analysis: Any, results: Results, name: str) -> str:
         title, sets = "Likeliest", [(each["events"], probability(each["probability"])) for each in found["top"]]
     else:
         try:
-            smallest = islice(analysis.cut_sets(name).ranked(None), _MOST_RANKED)
+            smallest = islice(analysis.cut_sets(name).ranked(None), ON_PAPER.ranked)
             title, sets = "Smallest", [(sorted(unit.name for unit in units), "") for units in smallest]
         except (LeftOutError, LimitError):
             return paragraph(f"The cut sets of {name} cannot be listed; the notes say why.", "warning")
     rows = [[" + ".join(events) or "(it has failed already)", str(len(events)), value] for events, value in sets]
     orders = ", ".join(f"{number(count)} of order {order}" for order, count in found.get("by_order", {}).items())
     total = number(found["count"]) if "count" in found else "an unknown number of"
-    footnote = f"Shown: {len(rows[:_MOST_RANKED])} of {total} minimal cut sets{f' ({orders})' * bool(orders)}."
-    listed = table(Table([f"{title} cut sets of {name}", "Order", "Probability"], rows[:_MOST_RANKED], 1, footnote))
+    footnote = f"Shown: {len(rows[: ON_PAPER.ranked])} of {total} minimal cut sets{f' ({orders})' * bool(orders)}."
+    listed = table(Table([f"{title} cut sets of {name}", "Order", "Probability"], rows[: ON_PAPER.ranked], 1, footnote))
     return listed or paragraph(f"{name}. {footnote}")
 
 
@@ -130,23 +143,29 @@ def importance(results: Results) -> Html:
     if not names:
         return []
     ranked = [
-        (most_important(results, name, _MOST_RANKED), len(results._at("blocks", name, "importance"))) for name in names
+        (most_important(results, name, ON_PAPER.ranked), len(results._at("blocks", name, "importance")))
+        for name in names
     ]
     tables = [
-        Table(each.columns, each.rows, 1, more(total, len(each.rows), "components", _ALL)) for each, total in ranked
+        Table(each.columns, each.rows, 1, more(total, len(each.rows), "components", "none is more critical"))
+        for each, total in ranked
     ]
     return [paragraph(f"{_basis(results)} {ranked[0][0].footnote}", "quiet"), *map(table, tables), rest]
 
 
 def monitoring(results: Results) -> Html:
-    if results._model.kind != "system":
-        return []
     system, names = results._model._defined_as(System), subjects(results)
-    parts = rendered([part for name in names[:_MOST_BLOCKS] for part in of_subject(results, name)])
-    rest = more(len(names), _MOST_BLOCKS, "with monitoring", _ALL)
-    others = f"The monitoring figures of other blocks and of each component are not shown; {_ALL}."
-    caution = paragraph(_UNWATCHED.format(len(system.unmonitored)), "warning") if names and system.unmonitored else ""
-    return [caution, *parts, paragraph(rest, "quiet"), paragraph(others * bool(names), "quiet")]
+    if not names:
+        return []
+    parts: Html = [paragraph(_UNWATCHED.format(len(system.unmonitored)) * bool(system.unmonitored), "warning")]
+    parts += rendered([part for name in names[:_MOST_BLOCKS] for part in of_subject(results, name)])
+    for scope in ("blocks", "components"):
+        groups: dict[str, list[Row]] = {title: [] for title in (*PHASE_NAMES.values(), _WHOLE_FLIGHT)}
+        for name in list(results._at(scope) or ())[: ON_PAPER.listed]:
+            for row in results._rows(scope, name, "monitoring"):
+                groups[PHASE_NAMES.get(row.steps[3], _WHOLE_FLIGHT)].append(row)
+        parts += headed(f"All {scope}", [part for title, rows in groups.items() for part in _grid(title, rows)])
+    return parts
 
 
 _PRECISION = (
@@ -158,6 +177,6 @@ _PRECISION = (
 def methods(analysis: Analysis, results: Results) -> Html:
     rows = [list(topic) for topic in analysis.methods().items()]
     rows.insert(1, ["Precision", _PRECISION])
-    meanings = dict.fromkeys((each.label, each.about.replace("`", "")) for each in results._measures.values())
+    meanings = dict.fromkeys((each.label, each.about) for each in results._measures.values())
     glossary = table(Table(["", ""], list(meanings), 2), "facts")
     return [table(Table(["", ""], rows, 2), "facts"), *headed("What the results mean", [glossary])]
