@@ -23,7 +23,7 @@ def explain(assessment: Assessment, results: Results, selected: Results, key: st
     opening = [Text(list(method(assessment, results))), *conditions_summary.verdicts(results, [name])]
     match key:
         case "cut_sets":
-            return [*opening, *_cut_sets(assessment, results, page.MOST_ROWS)]
+            return [*opening, *_cut_sets(assessment, results, Room(page.MOST_ROWS))]
         case "importance":
             return [*opening, *_criticality(selected, name, _ASKED_FOR)]
         case "given":
@@ -81,24 +81,28 @@ def exposures(assessment: Assessment, results: Results, names: list[str] | None 
 def risk(assessment: Assessment, results: Results, room: Room) -> Page:
     """What carries it over the life."""
     return [
-        *_cut_sets(assessment, results, room.ranked),
+        *_cut_sets(assessment, results, room),
         *_criticality(results, assessment.name, room),
         conditions_risk.given(results, assessment.name, room),
     ]
 
 
-def _cut_sets(assessment: Assessment, results: Results, most: int) -> Page:
+def _cut_sets(assessment: Assessment, results: Results, room: Room) -> Page:
     found = results._at("conditions", assessment.name)
     if (top := found.get("cut_sets", {}).get("top")) is None:
         reason = results._missing.get(f"conditions.{assessment.name}.cut_sets.top", "the notes say why.")
         return [Text([f"Its cut sets are left out: {reason}"] * ("average_per_flight_hour" in found), "note")]
     if not found["average_per_flight_hour"]:
         return [Text(["No cut set carries any risk."])]
-    events = dict.fromkeys(event for each in top[:most] for event in each["events"])
+    events = dict.fromkeys(event for each in top[: room.ranked] for event in each["events"])
+    every = dict.fromkeys(found.get("given", ()))  # of all its minimal cut sets
+    if not room.can_ask:
+        events |= every
+    scope = f"These {len(events):,} of its {len(every):,} events are in the sets above." * (len(events) < len(every))
     return [
-        conditions_risk.cut_sets(results, assessment.name, most),
+        conditions_risk.cut_sets(results, assessment.name, room.ranked),
         Text([conditions_risk.ABOUT_SHARES] * bool(top), "quiet"),
-        exposure.table(exposures(assessment, results, list(events))),
+        exposure.table(exposures(assessment, results, list(events)), scope),
     ]
 
 

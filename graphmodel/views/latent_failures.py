@@ -79,8 +79,7 @@ def significant_page(assessment: Assessment, results: Results, room: Room) -> Pa
             each.exposure.event,
             f"{each.standing}: {' '.join(each.reason.split())}" if each.reason else each.standing,
             each.exposure.description,
-            each.exposure.tasks,
-            each.exposure.intervals,
+            *each.exposure.checks_as_written(results._model),
             figure(each.exposure.rate),
             beside(each.exposure.probability, condition.significant_latent_limit)[0],
             beside(each.given, condition.limit)[0],
@@ -107,7 +106,7 @@ def pairs_page(assessment: Assessment, results: Results, room: Room) -> Page:
     rows = [
         [
             each.latent.event,
-            each.latent.intervals,
+            each.latent.checks_as_written(results._model)[1],
             each.partner.event + " (latent too)" * each.partner.latent,
             each.circumstances,
             figure(each.latent.probability),

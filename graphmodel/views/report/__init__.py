@@ -73,7 +73,7 @@ def _of_a_system(analysis: SystemAnalysis, results: Results) -> dict[str, Html]:
 
 
 def _of_a_chain(analysis: Analysis, results: Results) -> dict[str, Html]:
-    return {"Diagram": figures.states(analysis), "Results": tables.of_a_chain(results)}
+    return {"Diagrams": figures.states(analysis), "Results": tables.of_a_chain(results)}
 
 
 def _afresh(analysis: Analysis) -> Analysis:

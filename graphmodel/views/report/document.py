@@ -21,7 +21,8 @@ h1 { font-size: 2em; line-height: 1.2; margin: 0 0 .3em; overflow-wrap: anywhere
 h2 { font-size: 1.35em; margin: 1.7em 0 .6em; padding-bottom: .2em; border-bottom: 2px solid #1f5fa8 }
 h3 { font-size: 1.05em; margin: 1.4em 0 .4em; overflow-wrap: anywhere }
 #conditions-in-detail h3 { margin-top: 2.2em; padding-top: .6em; border-top: 1px solid #8792a0; font-size: 1.15em }
-h2, h3, :is(h2, h3) + p, p:is(.plain, .title, .headline):has(+ .table), figcaption { break-after: avoid }
+h2, h3, h3 + p, h2 + .quiet, figcaption { break-after: avoid }
+p:has(+ .table):is(.plain, .title, .headline), p:has(+ .see), .see { break-after: avoid }
 p { margin: .5em 0; white-space: pre-wrap; overflow-wrap: anywhere }
 code { font: 1em ui-monospace, Consolas, monospace }
 a { color: #1f5fa8; text-decoration: none }
@@ -124,7 +125,7 @@ def _written(part: str | Figure | See, numbers: Mapping[tuple[str, str], int]) -
     if isinstance(part, See):
         if (number := numbers.get(part.key)) is None:
             return ""
-        return f'<p class="plain">{part.words} <a href="#figure-{number}">Figure {number}</a>.</p>'
+        return f'<p class="see">{part.words} <a href="#figure-{number}">Figure {number}</a>.</p>'
     number, lines = numbers[part.key], list[str]()
     for picture in part.pictures:
         name = f"Figure {number}, continued." if lines else f'<a id="figure-{number}"></a>Figure {number}.'

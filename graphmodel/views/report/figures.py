@@ -8,6 +8,7 @@ from itertools import groupby, product
 
 from graphmodel import progress
 from graphmodel.analyses.analysis import Analysis
+from graphmodel.analyses.operations import DepartureAnalysis
 from graphmodel.analyses.results import Results
 from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.errors import ModelError
@@ -97,8 +98,10 @@ def removal_cycles(analysis: SystemAnalysis, results: Results) -> Html:
 
 
 def states(analysis: Analysis) -> Html:
-    title = "States of the process" if analysis.model.kind == "process" else "States of the Markov chain"
-    return [_diagram(analysis, None, None, title)]
+    if isinstance(analysis, DepartureAnalysis):
+        return [_diagram(analysis, None, name, f"States of the {name} queue") for name in analysis.chains()]
+    kind = analysis.model.kind
+    return [_diagram(analysis, None, None, f"States of the {'Markov chain' if kind == 'markov' else kind}")]
 
 
 def _diagram(analysis: Analysis, view: str | None, of: str | None, title: str) -> Figure | str:

@@ -11,7 +11,7 @@ from graphmodel.views.risk_plot import BAND, Chart, Curve, Panel
 
 # In points, as printed. Curves are in tenths of a point, which keeps their numbers short.
 WIDTH, _HEIGHT, _TOP, _TALL, _FONT = 510, 158, 14, 100, 7.5
-_LIFE, _CLOSE_UP = (42, 320), (380, 116)  # the left edge and the width
+_LIFE, _CLOSE_UP = (42, 304), (376, 118)  # the left edge and the width
 _FINE = 10
 _LEVELS = {
     "Average": 'stroke="#000" stroke-dasharray="1 2"',

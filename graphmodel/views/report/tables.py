@@ -1,5 +1,6 @@
 """The findings that a reader must know first, and then the results as tables. One that is cut short says so."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import islice
@@ -25,6 +26,10 @@ _OTHER_TITLES = {"mttf_with_repair": "From new, with repair", "cycle": "Removal 
 _ELSEWHERE = ("cut_sets", "importance", "monitoring")
 _MOST_STATES = 2000
 _ONLY_SOME = "These are {} of {:,} blocks, the top blocks first. The figures of each are under Results."
+_INFINITE = (
+    "A mean time to failure is infinite if there is any chance of never failing: for example, where a failure needs an "
+    "event with a fixed probability, or one mode of a unit that may fail in another mode first."
+)
 _UNWATCHED = (
     "Components with no monitoring: {:,}. These figures take their failures as never found, which can bring the "
     "chance of departing with a hidden fault to 1."
@@ -56,6 +61,9 @@ def by_level(results: Results) -> Html:
     scope += "A result is blank if the model lacks its inputs, or for a reason in the notes."
     if system.mission_time is not None:
         scope += f" The mission time is {duration(system.mission_time)}."
+    listed = [each for kind in ("blocks", "components") for each in (results._at(kind) or {}).values()]
+    if any(math.inf in (each.get("mttf"), each.get("mttf_with_repair")) for each in listed):
+        scope += f" {_INFINITE}"
     if system.conditions:
         scope += f" {NOT_OF_CONDITIONS}"
     return [paragraph(scope, "quiet"), *parts, table(derived(results))]
