@@ -34,7 +34,7 @@ class RefusedError(Exception):
 
 
 def refusal(status: int, mistakes: Iterable[Mistake], **more: Any) -> Answer:
-    return Answer(json.dumps({"errors": list(map(_located, mistakes)), **more}).encode(), JSON, status)
+    return Answer(json.dumps({"errors": list(map(located, mistakes)), **more}).encode(), JSON, status)
 
 
 def past_limit(*messages: str, **more: Any) -> Answer:
@@ -71,7 +71,7 @@ def _install_paths() -> dict[str, str]:
     return {f"{folder}{os.sep}": name for folder, name in folders.items()}
 
 
-def _located(mistake: Mistake) -> dict[str, Any]:
+def located(mistake: Mistake) -> dict[str, Any]:
     # A long trail is cut short at its start, which may be in the middle of a path.
     place = _STEP.sub("", mistake.place, count=1) if len(mistake.place) >= LONGEST_TRAIL else mistake.place
     mistake = Mistake(without_install_paths(mistake.message), without_install_paths(place), mistake.line)

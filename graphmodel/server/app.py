@@ -58,7 +58,7 @@ def _api(pool: Pool, doing: dict[str, str]) -> APIRouter:
 
 def _workbench(pool: Pool, doing: dict[str, str], folder: Folder) -> APIRouter:
     router = APIRouter()
-    for job in ("view", "plot", "form", "import"):
+    for job in ("view", "chosen", "plot", "form", "import"):
         router.add_api_route(f"/{job}", _in_worker(pool, doing, job), methods=["POST"])
 
     @router.get("/progress")

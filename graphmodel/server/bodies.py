@@ -67,6 +67,7 @@ QUESTIONS: dict[str, type[Question]] = {
     "report": Reporting,
     "diff": Comparing,
     "view": Exploring,
+    "chosen": Exploring,
     "plot": Exploring,
 }
 

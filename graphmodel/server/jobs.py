@@ -39,8 +39,8 @@ def _done(job: str, content: bytes) -> Answer:
         return _json(_form(bodies.read(content, bodies.Exploring)))
     question = bodies.read(content, bodies.QUESTIONS[job])
     with progress.doing("reading the model"):
-        analysis = (posted.analysis_while_edited if job == "view" else posted.analysis)(question)
-    return _JOBS[job](analysis, json.loads(content) if job in ("view", "plot") else question)
+        analysis = (posted.analysis_while_edited if job in ("view", "chosen") else posted.analysis)(question)
+    return _JOBS[job](analysis, json.loads(content) if isinstance(question, bodies.Exploring) else question)
 
 
 def _json(data: object) -> Answer:
@@ -93,13 +93,19 @@ def _draw(analysis: Analysis, question: bodies.Drawing) -> Answer:
 def _report(analysis: Analysis, question: bodies.Reporting) -> Answer:
     from graphmodel.views.report import page  # this and the workbench load matplotlib
 
-    return Answer(page(analysis), "text/html")
+    return Answer(page(analysis, each_failed=question.each_failed, intervals=question.intervals), "text/html")
 
 
 def _view(analysis: Analysis, body: dict[str, Any]) -> Answer:
     from graphmodel.server.workbench import view
 
     return _json(view(analysis, body))
+
+
+def _chosen(analysis: Analysis, body: dict[str, Any]) -> Answer:
+    from graphmodel.server.workbench import chosen
+
+    return _json(chosen(analysis, body))
 
 
 def _plot(analysis: Analysis, body: dict[str, Any]) -> Answer:
@@ -116,5 +122,6 @@ _JOBS: dict[str, Callable[[Analysis, Any], Answer]] = {
     "report": _report,
     "diff": _diff,
     "view": _view,
+    "chosen": _chosen,
     "plot": _plot,
 }

@@ -3,11 +3,13 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
 
+import jsonschema
 import pytest
 import yaml
 
 from graphmodel import limits
 from graphmodel.formats import library
+from graphmodel.server import jobs, worker
 from tests.server.api_server import UNIT, message, serving, using
 
 TOP = "blocks.navigation.unreliability"
@@ -80,8 +82,8 @@ def test_a_drawing_takes_a_view_and_a_format(server):
 def test_the_library_the_schema_and_the_description_are_served(server, run):
     assert "navigation" in [each["name"] for each in server.get("/api/v1/library").json()]
     assert server.get("/api/v1/schema").text == run("schema").stdout
-    jobs = ["solve", "verify", "diff", "draw", "sweep", "report", "library", "schema"]
-    assert set(server.get("/openapi.json").json()["paths"]) == {f"/api/v1/{job}" for job in jobs}
+    names = ["solve", "verify", "diff", "draw", "sweep", "report", "library", "schema"]
+    assert set(server.get("/openapi.json").json()["paths"]) == {f"/api/v1/{name}" for name in names}
     assert server.get("/docs").status_code == server.get("/redoc").status_code == 404
 
 
@@ -233,6 +235,65 @@ def test_the_workbench_touches_only_model_files_inside_the_folder(server, name):
 def test_diff_answers_as_the_command_does_and_names_the_model_that_is_wrong(server, run):
     found = server.ask("diff", "navigation", old="navigation", set={"swap": "2 h"}).json()
     assert found["inputs"] and found["figures"] and found["worse"] is False
-    assert found == json.loads(run("diff", "navigation", "navigation", "--set", "swap=2 h", "--json").stdout)
+    printed = json.loads(run("diff", "navigation", "navigation", "--set", "swap=2 h", "--json").stdout)
+    assert found == printed | dict.fromkeys(["old", "new"], "<library>/navigation.yaml")
     assert server.ask("diff", "navigation", old="kind: sistem").json()["errors"][0]["file"] == "<old>"
     assert message(server.ask("diff", "navigation")) == "the request needs 'old'."
+
+
+@pytest.mark.parametrize(
+    ("job", "model", "body", "status"),
+    [
+        ("solve", "navigation", {}, "200"),
+        ("verify", "wheel_braking", {"failed": ["green_supply"]}, "200"),
+        ("verify", UNIT + "requirements: [blocks.top.unreliability < 0.1]", {}, "200"),
+        ("sweep", "navigation", {"only": [TOP], "vary": {"swap": "-1,3"}}, "200"),
+        ("diff", "wheel_braking", {"old": "wheel_braking", "failed": ["green_supply"]}, "200"),
+        ("solve", using("sub/broken.yaml"), {}, "422"),
+    ],
+)
+def test_an_answer_has_the_keys_that_the_description_declares(server, job, model, body, status):
+    described, answer = server.get("/openapi.json").json(), server.ask(job, model, **body).json()
+    schema = described["paths"][f"/api/v1/{job}"]["post"]["responses"][status]["content"]["application/json"]["schema"]
+    jsonschema.validate(answer, schema | {"components": described["components"]})
+    assert answer.keys() <= described["components"]["schemas"][schema["$ref"].rpartition("/")[2]]["properties"].keys()
+
+
+@pytest.mark.parametrize(
+    ("job", "model", "body"),
+    [
+        ("solve", "navigation", {"set": {"swap": "often"}}),
+        ("solve", "navigation", {"set": {"parts": "absent.csv"}}),
+        ("solve", "twin_aircraft", {"set": {"blocks.blue.use": "absent.yaml"}}),
+        ("diff", "navigation", {"old": "navigation"}),
+    ],
+)
+def test_no_answer_shows_where_the_library_is_installed(server, job, model, body):
+    text = server.ask(job, model, **body).text
+    assert "<library>/" in text and str(library.folder().parent) not in text
+
+
+def test_a_fault_shows_no_install_path_even_in_the_log(monkeypatch, capsys):
+    monkeypatch.setattr(jobs, "_done", lambda *_: json.loads(library.folder()))
+    answer, _ = worker._answer("solve", b"", 1)
+    log = capsys.readouterr().err
+    assert answer.status == 500 and b"TypeError" in answer.content
+    assert '"<graphmodel>/server/jobs.py"' in log and '"<python>/json/__init__.py"' in log
+
+
+def test_a_report_can_hold_the_dispatch_and_interval_tables(server, run, tmp_path):
+    run("report", "wheel_braking", "-o", str(tmp_path / "report.html"), "--each-failed", "--intervals")
+    full = server.ask("report", "wheel_braking", each_failed=True, intervals=True).text.count("<table")
+    assert full == (tmp_path / "report.html").read_text().count("<table")
+    assert full > server.ask("report", "wheel_braking").text.count("<table")
+
+
+@pytest.mark.parametrize(("name", "text"), [("other.JSON", UNIT), ("other.yaml", '{"nodes": [], "edges": []}')])
+def test_a_text_is_not_saved_under_the_ending_of_another_format(server, name, text):
+    assert "JSON" in message(save(server, name, text)) and not (server.folder / name).exists()
+
+
+@pytest.mark.parametrize("name", ["../served_not/there.csv", "out/there.csv", "<library>/../README.md", ".a/b.csv"])
+def test_only_used_files_of_the_folder_and_the_library_are_shown(server, name):
+    assert server.get("/workbench/used", params={"name": name}).status_code == 403
+    assert "LRU" in server.get("/workbench/used", params={"name": "<library>/fly_by_wire_elevator.csv"}).json()["text"]

@@ -1,8 +1,10 @@
 """Tokens, limits, and the lives of workers."""
 
 import asyncio
+import json
 import os
 import signal
+import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -66,6 +68,9 @@ def test_with_a_token_only_the_page_itself_is_open(tmp_path):
         assert server.ask("solve", UNIT).status_code == 401
         assert server.get("/?token=right").status_code == 200
         assert server.get("/workbench/files", headers={"Authorization": "Bearer right"}).status_code == 200
+        described = server.get("/openapi.json", headers={"Authorization": "Bearer right"}).json()
+        assert described["security"] == [{"token": []}]
+        assert described["components"]["securitySchemes"]["token"]["scheme"] == "bearer"
 
 
 def test_a_folder_that_is_replaced_is_read_afresh(tmp_path):
@@ -116,6 +121,23 @@ def test_a_client_that_leaves_frees_its_worker(tmp_path):
         with pytest.raises(httpx.TimeoutException):
             server.post("/api/v1/solve", json={"model": using("pipe.yaml")}, timeout=0.5)
         assert server.ask("solve", UNIT).status_code == 200
+
+
+def test_an_abandoned_request_ends_at_its_next_step_and_its_worker_stays(tmp_path):
+    body = {"model": "navigation", "only": ["blocks.navigation.unavailability"], "vary": {"swap": "1..2:100000"}}
+    with serving(tmp_path, "--time-limit", 1000) as server:
+        content = json.dumps(body)
+        head = f"POST /api/v1/sweep HTTP/1.1\r\nHost: localhost\r\nX-Ticket: t\r\nContent-Length: {len(content)}"
+
+        def doing():
+            return server.get("/workbench/progress?ticket=t").json()["doing"]
+
+        with socket.create_connection(("127.0.0.1", server.base_url.port)) as client:
+            client.sendall(f"{head}\r\n\r\n{content}".encode())
+            eventually(lambda: "/100,000" in doing())
+            before = workers(server)
+        eventually(lambda: not doing())
+        assert server.ask("solve", UNIT).status_code == 200 and workers(server) == before
 
 
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])

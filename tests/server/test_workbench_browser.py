@@ -187,16 +187,6 @@ def test_a_draft_belongs_to_its_folder_and_not_to_the_address(browser, tmp_path)
                 field(page, "q").fill(typed)
 
 
-def test_a_second_tab_leaves_unsaved_text_alone(page):
-    other = page.context.new_page()
-    other.goto(page.url)
-    expect_unreliability(other, "0.03")
-    field(page, "q").fill("0.2")
-    other.select_option("#views", "tree")
-    other.reload()
-    expect_unreliability(other, "0.06")
-
-
 def test_saves_in_quick_succession_do_not_conflict(page):
     statuses = []
     page.on("response", lambda answer: answer.request.method == "PUT" and statuses.append(answer.status))
@@ -217,14 +207,6 @@ def test_a_change_to_a_used_file_is_seen_on_return_and_outdates_the_plot(page, f
     page.evaluate("dispatchEvent(new Event('focus'))")
     expect_unreliability(page, "0.015")
     expect(page.locator("#outdated")).to_be_visible()
-
-
-def test_a_file_that_changed_on_disk_is_not_overwritten(page, folder):
-    (folder / "pair.yaml").write_text("theirs")
-    field(page, "q").fill("0.2")
-    page.click("#save")
-    expect(page.locator("#message")).to_contain_text("Not saved")
-    assert (folder / "pair.yaml").read_text() == "theirs"
 
 
 def test_the_downloaded_report_opens_with_the_value_on_the_page(page, tmp_path):

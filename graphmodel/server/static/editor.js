@@ -59,16 +59,20 @@ export function showErrors(errors, isHere, goElsewhere) {
     if (!line) return make("button", {}, isHere(file) ? message : `${file}: ${message}`);
     if (!isHere(file)) return make("button", { onclick: () => goElsewhere(file, line) }, `${file}, line ${line}: ${message}`);
     gutter.children[line - 1]?.classList.add("wrong");
-    return make("button", { onclick: () => (goTo(line), area.focus({ preventScroll: true })) }, `Line ${line}: ${message}`);
+    return make("button", { onclick: () => goTo(line) }, `Line ${line}: ${message}`);
   });
   $("errors").replaceChildren(...entries);
 }
 
-/** The focus stays where it is, for whoever is going through a diagram by keyboard. */
 export function goTo(line) {
-  const lines = area.value.split("\n");
-  const end = lines.slice(0, line).join("\n").length;
+  const end = area.value.split("\n").slice(0, line).join("\n").length;
   area.setSelectionRange(end, end);
+  reveal(line);
+  area.focus({ preventScroll: true });
+}
+
+/** The focus stays where it is, for whoever is going through a diagram by keyboard. */
+export function reveal(line) {
   back();
   mark(gutter, line);
 }

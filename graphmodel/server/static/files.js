@@ -113,7 +113,7 @@ function become(model) {
   editor.tell("");
   $("name").value = ownName();
   showList();
-  if (open) history.replaceState(null, "", PICKED + encodeURIComponent(open.key));
+  if (open) history.replaceState(history.state, "", PICKED + encodeURIComponent(open.key));
 }
 
 function close(why) {

@@ -63,6 +63,9 @@ export async function goTo(file, line) {
   }
 }
 
+/** Marks a line of the model and scrolls to it, but leaves the focus alone. */
+export const reveal = (file, line) => isHere(file) && editor.reveal(line);
+
 /** The server calls a text that has no file "<model>". */
 const isHere = (file) => !file || file === (files.fileName() ?? "<model>");
 
