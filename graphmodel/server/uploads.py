@@ -11,7 +11,6 @@ from pathlib import Path
 from graphmodel import files, formats
 from graphmodel.errors import ModelError, listing
 from graphmodel.formats import library, yaml_file
-from graphmodel.formats.parts.grid import NoHeaderError
 from graphmodel.model.model import Model
 from graphmodel.server.folder import standing_alone
 
@@ -64,12 +63,7 @@ def _names(content: bytes, name: str) -> bool:
 
 
 def _converted(paths: list[Path]) -> tuple[str, list[str]]:
-    try:
-        model = formats.load(paths, {})
-    except NoHeaderError as error:
-        if not paths[0].name.lower().endswith(_TABLES):
-            raise
-        raise ModelError(*error._mistakes, "Open a parts table together with the model that names it.") from None
+    model = formats.load(paths, {})
     text, notes = _written(model), [str(note) for note in model._document.notes]
     if paths[0].suffix.lower() in (".yaml", ".yml"):
         with suppress(ModelError):  # the comments and the layout are kept, if that gives the same model

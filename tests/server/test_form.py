@@ -33,7 +33,8 @@ def check_each_field_changes_its_own_value(path, chosen):
     text = path.read_text(encoding="utf-8")
     before = {field["target"]: field for field in fields(gm.load(path), {"model": text})}
     for target in chosen:
-        path.write_text(with_value(text, before[target], f"({before[target]['text']}) / 2"), encoding="utf-8")
+        number, _, unit = before[target]["text"].partition(" ")
+        path.write_text(with_value(text, before[target], f"{float(number) / 2} {unit}"), encoding="utf-8")
         after = {field["target"]: field["value"] for field in fields(gm.load(path), {"model": text})}
         expected = {name: field["value"] / (2 if name == target else 1) for name, field in before.items()}
         assert after == pytest.approx(expected, rel=1e-12, abs=0)
@@ -88,7 +89,7 @@ def opened(tmp_path, contents):
 def test_a_file_of_any_format_opens_as_a_text_with_its_results(run, tmp_path, ending):
     (folder := tmp_path / "mine").mkdir()
     name = "one_technician" if ending in ("tra", "csv", "xlsx") else "wheel_braking"
-    gm.load(name).save(path := folder / f"model.{ending}")
+    assert run("convert", name, str(path := folder / f"model.{ending}")).exit_code == 0
     model, _ = opened(tmp_path, {each.name: each.read_bytes() for each in folder.iterdir()})
     assert dict(gm.solve(model)) == pytest.approx(dict(gm.solve(path)), rel=1e-12, abs=0)
 
@@ -108,7 +109,7 @@ def test_a_model_opens_with_the_models_that_it_uses(tmp_path):
 def test_what_was_said_of_a_table_stays_with_the_text(tmp_path):
     table = TABLE.replace("(h)", "(h),Größe").replace("000", "000,1").encode("cp1252")
     _, found = opened(tmp_path, {"feed.yaml": WITH_TABLE.encode(), "parts.csv": table})
-    assert "# parts.csv is not UTF-8" in found["text"]
+    assert "# Note: parts.csv is not UTF-8" in found["text"]
 
 
 @pytest.mark.parametrize(
@@ -117,7 +118,7 @@ def test_what_was_said_of_a_table_stays_with_the_text(tmp_path):
         (["../feed.yaml"], "not the plain name"),
         (["feed.yaml", "other.yaml"], "several models"),
         (["feed.yaml"], "^feed.yaml:3: parts: there is no file 'parts.csv'"),
-        (["parts.csv"], "together with the model"),
+        (["parts.csv"], "table of parts, not a model"),
     ],
 )
 def test_what_cannot_be_opened_is_refused_by_the_names_that_were_given(names, said):
