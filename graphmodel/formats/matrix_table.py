@@ -21,6 +21,7 @@ from graphmodel.model.units import Dimension
 _ROWS_SEARCHED = 200
 _EMPTY = frozenset(("", "-", "–", "—", "*", ".", "·", "n/a"))
 _NOTHING = _EMPTY | {"0", "0.0"}
+_IF_PARTS = "If this is a table of parts or an FMEA, name it under 'parts' in a system."
 _TOTAL = re.compile(r"(row_)?(sum|total)s?|σ|check")
 
 
@@ -149,7 +150,7 @@ def _with_named_rows(grid: Grid, labels: int, titled: list[int]) -> tuple[str, d
             others.append((row.number, name or "".join(row.cells)))
         else:
             fault = f"'{name}' has no column in the matrix" if name else "the row names no state"
-            raise grid.error(row.number, labels, f"{fault}. {suggest(name, titles)}")
+            raise grid.error(row.number, labels, f"{fault}. {suggest(name, titles)} {_IF_PARTS}")
     for title, column in titles.items():
         is_remark = title not in named and any(_is_text(row.cells[column]) for row in rows.values())
         if title not in named and not is_remark and not _TOTAL.fullmatch(folded(title)):

@@ -1,10 +1,11 @@
 """What in a valid system looks like a slip, or can have no effect in any regime. None is passed over in silence."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 from graphmodel.errors import listing
-from graphmodel.model.components import Check, Component
+from graphmodel.model.components import Check, Component, FailureMode
 from graphmodel.model.conditions import Flight, Limits
 from graphmodel.model.system import System
 from graphmodel.notes import RELAXED_LIMIT, Notes
@@ -24,6 +25,7 @@ def remark(system: System, notes: Notes) -> None:
         if alone and alone.quantity > 1 and block.gate in ("parallel", "and", "standby"):
             text = "The units of a 'quantity' are in series, also as the one member of {names}. For spares, use 'like'."
             notes.warn("quantity_in_series", f"blocks.{name}", text, name)
+    _on_own_modes(system, notes)
     _on_standby(system, notes)
     _on_flights(system, notes)
     _on_limits(system, notes)
@@ -67,18 +69,14 @@ def _on_keys(system: System, name: str, component: Component) -> _Remarks:
         )
     if isinstance(check, Check) and check.drift and (check.false_alarm or check.missed):
         yield "no_effect", "check.drift", "'drift' takes the place of 'false_alarm' and 'missed', which are not used"
-    if (component.deferred or component.modes) and _defers_nothing(component):
-        yield "no_effect", "deferred", "A failure that a check finds is mended at once, so 'deferred' changes nothing"
+    if component.age and not component.fixed_chance and component.detections:
+        yield "good_at_start", "age", "A unit with an 'age' starts free of hidden failures, as if just overhauled"
+    if component.age and component.constant_rate is not None and not component.replace_every:
+        yield "no_effect", "age", "With a constant rate and no 'replace_every', 'age' changes nothing"
     if component.monitoring and system.flight is None:
         yield "no_effect", "monitoring", "'monitoring' gives no results without a 'flight'"
     if component.modes and name in system.told_apart:
         yield from (("modes_alike", "modes", text) for text in _on_modes(component))
-
-
-def _defers_nothing(component: Component) -> bool:
-    """Whether it has a `deferred`, but no failure under it that shows by itself."""
-    checks = [component.check_of(mode) for mode in component.modes or [""] if component.deferral_of(mode)]
-    return bool(checks) and all(check and not (isinstance(check, Check) and check.hidden_share < 1) for check in checks)
 
 
 def _on_modes(component: Component) -> Iterator[str]:
@@ -90,6 +88,60 @@ def _on_modes(component: Component) -> Iterator[str]:
     removed_when_good = isinstance(check, Check) and (check.false_alarm or check.drift or component.intermittent_rate)
     if component.spares or removed_when_good:
         yield "In the long run a mode has its share of all the time down, also of false removals and of shortages"
+
+
+def _on_own_modes(system: System, notes: Notes) -> None:
+    """A key that the modes override, or a mode that nothing names, is easily taken to count."""
+    for name, component in system.components.items():
+        modes, path = component.modes or {}, f"components.{name}"
+        own = {mode: each for mode, each in modes.items() if isinstance(each, FailureMode)}
+        for key in ("check", "deferred") if own and len(own) == len(modes) else ():
+            if getattr(component, key) is not None and all(getattr(each, key) is not None for each in own.values()):
+                text = (
+                    f"Every mode of {{names}} has a '{key}' of its own, so the component's is not used. Set the mode's."
+                )
+                notes.warn("overridden_by_modes", f"{path}.{key}", text, name)
+        for mode in _deferred_in_vain(component) if own or component.deferred else ():
+            text = (
+                "A failure that a check finds is mended at once, so 'deferred' changes nothing for {names}. If it "
+                "shows, say at power-up, and may then fly on, give it 'check: evident'."
+            )
+            notes.warn("deferral_not_applied", f"{path}.deferred", text, f"{name}.{mode}".rstrip("."))
+    if system.conditions and (idle := _modes_in_no_condition(system)):
+        notes.add("unused", "conditions", "No condition holds these modes: {names}.", *idle)
+
+
+def _deferred_in_vain(component: Component) -> list[str]:
+    """The modes that state a deferral, or whose component's serves none, although nothing of them shows by itself."""
+
+    def is_vain(mode: str) -> bool:
+        check = component.check_of(mode)
+        return bool(check) and not (isinstance(check, Check) and check.hidden_share < 1)
+
+    deferring = [mode for mode in component.modes or [""] if component.deferral_of(mode)]
+    heirs = [mode for mode in deferring if getattr((component.modes or {}).get(mode), "deferred", None) is None]
+    return [mode for mode in deferring if is_vain(mode) and (mode not in heirs or all(map(is_vain, heirs)))]
+
+
+def _modes_in_no_condition(system: System) -> list[str]:
+    """Of the components that some condition holds in another mode."""
+    held, seen = defaultdict[str, set[str | None]](set), set[tuple[str, str | None]]()
+    members = [member for each in system.conditions.values() for member in each.members] if system.modes_named else []
+    waiting: list[tuple[str, str | None]] = [(member, None) for member in members]
+    while waiting:
+        member, within = waiting.pop()
+        name, mode = step = system.modes_named.get(member, (member, within))
+        if step not in seen:
+            seen.add(step)
+            held[name].add(mode)
+            waiting += [(each, mode) for each in system.members(name)]
+    return [
+        f"{name}.{mode}"
+        for name, component in system.components.items()
+        if name in held and None not in held[name]
+        for mode, weight in component.mode_weights.items()
+        if weight and mode not in held[name]
+    ]
 
 
 def _on_standby(system: System, notes: Notes) -> None:

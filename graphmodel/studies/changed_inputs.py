@@ -107,7 +107,17 @@ def reworded(old: Model, new: Model) -> list[str]:
     for section in ("components", "blocks", "common_causes", "conditions", "states"):
         before, after = (getattr(model._definition, section, {}) for model in (old, new))
         pairs += [(f"{section}.{name}.", before[name], after[name]) for name in after if name in before]
+    for path, *entries in list(pairs):
+        before, after = (getattr(each, "modes", None) or {} for each in entries)
+        pairs += [(f"{path}modes.{mode}.", before[mode], after[mode]) for mode in after if mode in before]
     return [path + key for path, a, b in pairs for key in _FREE_TEXT if getattr(a, key, "") != getattr(b, key, "")]
+
+
+def retasked(old: Model, new: Model) -> list[str]:
+    """The checks and deferrals of both models that belong to another task now. Their lengths may be the same."""
+    before, after = (getattr(model._definition, "tasks", {}) for model in (old, new))
+    moved = [span for span in after if before.get(span, after[span]) != after[span]]
+    return [f"{f'{it.component}.{it.mode}'.rstrip('.')}, from {before[it]} to {after[it]}" for it in moved]
 
 
 # Comparing

@@ -16,7 +16,15 @@ from graphmodel.model.conditions import JUDGED, Condition, Limits, Objective, Se
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
 from graphmodel.notes import LEFT_OUT, Note, Notes
-from graphmodel.studies.changed_inputs import Change, by_subject, changed_inputs, in_either, leniency, reworded
+from graphmodel.studies.changed_inputs import (
+    Change,
+    by_subject,
+    changed_inputs,
+    in_either,
+    leniency,
+    retasked,
+    reworded,
+)
 
 UNKNOWN = "unknown"
 _RANKS = {"meets": 0, "holds": 0, "marginal": 1, "fails": 2}
@@ -88,6 +96,8 @@ def diff(old: Analysis, new: Analysis) -> Comparison:
     inputs = changed_inputs(old.model, new.model, notes)
     if texts := reworded(old.model, new.model):
         notes.add("reworded", texts[0], f"Free text differs in {listing(texts)}.")
+    if moved := retasked(old.model, new.model):
+        notes.add("retasked", "components", f"These belong to another task now: {'; '.join(moved)}.")
     required = [_requirements(each) for each in (old, new)]
     methods = {it.method for each in (old, new) for it in each.model._conditions.values()} | {"average"}
     without = (*_NOT_COMPARED, *(path for method, path in JUDGED.items() if method not in methods))

@@ -80,7 +80,7 @@ class CompiledSystem:
         with events.within_budget("the decision diagram", name, self._options.max_nodes):
             return _PhaseBuilder(self).tree_of(name, members)
 
-    def by_modes(self, tree: FaultTree) -> FaultTree:
+    def by_modes(self, tree: FaultTree, exclusive: bool = True) -> FaultTree:
         """The same top event with no draws, for its cut sets: each mode that matters is a basic event.
 
         Those of one component are not independent, so this tree gives no probability. In a condition by phase, each
@@ -94,6 +94,7 @@ class CompiledSystem:
         root = logic.any_of([logic.all_of([builder.literal(each), *markers[leg:]]) for leg, each in enumerate(members)])
         used = {literal & ~1 for gate in gates_below(logic.gates, root).values() for literal in gate.inputs}
         clashes = [logic.at_least(2, [mode for mode in modes if mode in used]) for modes in builder.exclusive]
+        clashes = clashes if exclusive else []
         possible = logic.all_of([root, logic.any_of(clashes) ^ 1])
         found = builder.tree(tree.name, possible, *members)
         return replace(

@@ -27,7 +27,7 @@ class MinimalCutSets:
     """They are found once, as a diagram, and are then counted or listed in any order."""
 
     def __init__(
-        self, tree: FaultTree, by_modes: Callable[[FaultTree], FaultTree], options: Options, notes: Notes
+        self, tree: FaultTree, by_modes: Callable[[FaultTree, bool], FaultTree], options: Options, notes: Notes
     ) -> None:
         self.tree, self._by_modes, self._options, self._notes = tree, by_modes, options, notes
 
@@ -35,7 +35,7 @@ class MinimalCutSets:
     def _found(self) -> tuple[engine.CutSets, FaultTree]:
         standby.note_as_events(self.tree, self._notes)
         with within_budget("the diagram of the cut sets", self.tree.name, self._options.max_nodes):
-            tree = self._by_modes(self.tree)
+            tree = self._by_modes(self.tree, True)
             key = tree.compiled, not tree.negates
             return self._options.reused(
                 lambda: key, lambda: engine.minimal_cut_sets(*key, self._options.max_nodes)
@@ -82,6 +82,14 @@ class MinimalCutSets:
             lambda: (cut_sets, counted, most), partial(engine.with_few, cut_sets, most, counted)
         )
         return [CutSet(nodes, tree) for nodes in found]
+
+    def ruled_out_pairs(self, counts: Callable[[BasicEvent], bool]) -> list[list[BasicEvent]]:
+        """The sets of two that there would be if a unit could fail in two modes at once."""
+        if self.tree.negates or not self._found[1].excludes:
+            return []
+        loose = MinimalCutSets(self.tree, lambda tree, _: self._by_modes(tree, False), self._options, self._notes)
+        pairs = (list(filter(counts, each)) for each in loose.with_few(2, counts))
+        return [pair for pair in pairs if len(pair) == 2 and pair[0].process is pair[1].process]
 
     def ranked(self, probability_of: Callable[[BasicEvent], float] | None) -> Iterator[CutSet]:
         """The most probable first; or without probabilities, the smallest first."""

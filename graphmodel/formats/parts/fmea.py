@@ -6,6 +6,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,13 @@ _OF_FINDING = ("check", "deferred")
 _OF_A_MODE = (*MODE, *SHARE, *MODE_RATE, *_OF_FINDING, *FREE_TEXT)
 _DITTO = frozenset(['"', "''", "〃", "”", "„", "ditto", "Ditto", "-", "–", "—", ""])
 _HIDDEN = re.compile(r"(?:hidden|latent|dormant|undetect\w+|unannunciated)(?: failure)?", re.IGNORECASE)
+_ON_DETECTION = re.compile(r"detect|evident|annunciat|indicat|revealed|found")  # the title of a column
+_NOT_AT_ONCE = re.compile(  # a cell under it
+    r"^(n|no|none|nil|false|never)$|^(no|not|non|un)[ -]?(detect|evident|annunciat|indicat|reveal)"
+    r"|hidden|latent|dormant|scheduled|periodic|inspection|overhaul"
+    r"|\b([a-d]|heavy|base|daily|weekly)[ -]check|(proof|functional) (test|check)",
+    re.IGNORECASE,
+)
 _YES = ("y", "yes", "x", "true")
 _ROUNDED = 0.011  # what three shares lose when each is given in whole per cent
 
@@ -398,12 +406,18 @@ class Modes:
             ):
                 continue
             cells = ((title, text_of(row.cells[at])) for at, title in spare.items() if at < len(row.cells))
-            if any(_HIDDEN.fullmatch(title if cell.casefold() in _YES else cell) for title, cell in cells):
+            if any(starmap(_says_hidden, cells)):
                 text = (
                     f"{self._file} calls {{names}} hidden, but gives no check, so each counts as showing at once. "
                     "Give an interval, or 'never', under 'Check interval'."
                 )
                 grid.notes.warn("hidden_without_check", "parts", text, f"{name}.{mode}".rstrip("."))
+
+
+def _says_hidden(title: str, cell: str) -> bool:
+    if _HIDDEN.fullmatch(title if cell.casefold() in _YES else cell):
+        return True
+    return bool(_ON_DETECTION.search(title) and not _HIDDEN.fullmatch(title) and _NOT_AT_ONCE.search(cell))
 
 
 def _is_a_tier(check: object) -> bool:

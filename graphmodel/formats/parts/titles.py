@@ -75,14 +75,18 @@ _UNIT_AFTER = re.compile(r"(?:,|\s|_|(?=[/%×]))\s*(?:in\s+)?")
 _FOOTNOTE = re.compile(rf"(?<![\d⁻])\s*(?:[*†‡]+|[{scales.RAISED[:10]}]|⁽.*⁾)$")
 # Usual columns without which a model looks better than it is.
 _TELLING = {
-    r"interval|inspection|exposure|latency|dormancy": "Name it 'check.every', or failures count as showing at once.",
+    r"defer|rectification|dispatch_(limit|time)|^m?mel_(time|interval|limit|period|cat)": (
+        "For the time that a known failure flies on, give a time under 'deferred'."
+    ),
+    r"interval|inspection|exposure|latency|dormancy|proof_test|^cmr_(fh|h|hours|fc)$": (
+        "Name it 'check.every', or failures count as showing at once."
+    ),
     r"(^|_)(qty|qpa|qps|quantity)(_|$)|^(no|nr|nb|number)_(off|of_(units|parts|items|pieces)|installed|fitted)$"
     r"|^(units|number|amount|installed|multiplicity|units_installed|anzahl)$": (
         "Each row counts as one unit. If it holds the units in series, name it 'Qty'."
     ),
     r"^check_cover|(test|check|inspection)_coverage": "For the share of failures that it sees, name it 'check.covers'.",
     r"(^|_)(age|tsn|tso)$": "Each part counts as new. For its running time so far, name it 'Age', with a unit.",
-    r"defer|^m?mel_(time|interval|limit|period)": "For the time that a known failure flies on, name it 'deferred'.",
     r"multiplier|^(scale|scaling|(scale_|scaling_)?factor|exponent)$": "Put a scale in the title, as in 'λ (1e-6/h)'.",
 }
 _IN_STORE = re.compile(r"stock|spare|order|on_hand|store|inventory")

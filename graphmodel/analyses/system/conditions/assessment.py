@@ -10,11 +10,11 @@ from graphmodel.analyses.measures import LeftOutError, NotApplicableError, Optio
 from graphmodel.analyses.system.conditions.low_order import LowOrderCutSets, failure_of, is_failure
 from graphmodel.analyses.system.conditions.risk import Risk
 from graphmodel.analyses.system.cut_sets import MinimalCutSets
-from graphmodel.analyses.system.events import BasicEvent, FailureCondition, FailureProcess, FaultTree
+from graphmodel.analyses.system.events import BasicEvent, FailureCondition, FaultTree
 from graphmodel.analyses.system.regimes.flights import Flights, Revision, followed
 from graphmodel.engines.chance import SMALLEST_DIVISOR, Floats
 from graphmodel.engines.flight_risk import Arising
-from graphmodel.errors import LimitError, ModelError, suggest
+from graphmodel.errors import ModelError, suggest
 
 _Figures = TypeVar("_Figures", float, Floats)
 
@@ -61,7 +61,6 @@ BY_INTENSITY = (
 )
 BY_ONSET = "The verdict on {names} holds only if it is announced when it occurs, and mended before the next flight."
 EXEMPT, WITHIN, ACCEPTED, OVER = "exempt", "within the limit", "accepted", "over the limit"
-_NOTICEABLE = 0.01  # by which other modes may lower a condition without a warning
 
 
 class Structure:
@@ -86,6 +85,7 @@ class Assessment:
     ) -> None:
         self.condition, self.name, self.flights, self.cut_sets = condition, condition.name, flights, structure.cut_sets
         self._structure, self._options, self._refusal = structure, options, refusal
+        self.is_cautioned = False  # whether `cautions.warn` has looked at it
 
     @property
     def tree(self) -> FaultTree:
@@ -106,7 +106,7 @@ class Assessment:
     def of_tree(self, tree: FaultTree) -> "Assessment":
         """The same condition on other logic, which tells no modes or phases apart. It has notes of its own."""
         flights, options = self.flights.with_own_notes(), replace(self._options, compiled=None)
-        structure = Structure(lambda: tree, partial(MinimalCutSets, tree, lambda same: same, options, flights.notes))
+        structure = Structure(lambda: tree, partial(MinimalCutSets, tree, lambda same, _: same, options, flights.notes))
         return Assessment(self.condition, flights, structure, options, self._refusal)
 
     def _note(self, code: str, text: str, *names: str) -> None:
@@ -195,38 +195,6 @@ class Assessment:
         """The average with each event of a minimal cut set there on every flight."""
         self._require_figures()
         return self._given([event for event in self.cut_sets().events if not followed(event.process).external])
-
-    def warn_of_shielding(self) -> None:
-        _ = self._shielding
-
-    @once
-    def _shielding(self) -> None:
-        """A unit that has failed in one mode cannot fail in another, so a harmless mode that stays lowers the risk."""
-        processes = dict.fromkeys(draw.process for draw in self.tree.draws.values())
-        if not any(each.is_time_dependent and self.flights.exposure(each).is_carried for each in processes):
-            return
-        try:
-            inside = set(self.cut_sets().events)
-        except LimitError:
-            return  # the rules need them too, and say why there are none
-        outside = [BasicEvent(process, mode) for process in processes for mode in process.modes]
-        outside = [it for it in outside if it not in inside and it.mode and (it.mode.checks or it.mode.deferred)]
-        worst = {event: self.flights.event(event).worst for event in outside}
-        if sum(worst.values()) < _NOTICEABLE / 2:
-            return
-
-        def with_those_evident(process: FailureProcess) -> FailureProcess:
-            modes = [it._replace(checks=(), deferred=0.0) if (process, it) in worst else it for it in process.modes]
-            return replace(process, modes=tuple(modes)) if process in processes else process
-
-        if self.average < (1 - _NOTICEABLE) * (unshielded := self.revised(with_those_evident).average):
-            text = (
-                f"'{self.name}' is {100 * (1 - self.average / unshielded):.2g} % lower because a unit that lies failed "
-                f"in another mode cannot fail again: {{names}}. Without that it is {unshielded:.3g} /h. If it can, "
-                "make each mode a component."
-            )
-            names = [event.name for event in outside if worst[event] >= max(worst.values()) / 10]
-            self.flights.notes.warn("shielded_by_mode", f"conditions.{self.name}", text, *names)
 
     # The rules
 

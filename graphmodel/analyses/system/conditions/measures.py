@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from graphmodel.analyses.measures import NUMBER, PER_HOUR, PROBABILITY, Measure
+from graphmodel.analyses.system.conditions import cautions
 from graphmodel.analyses.system.conditions.assessment import RULES, Assessment
 from graphmodel.analyses.system.conditions.contributions import listed
 from graphmodel.analyses.system.events import BasicEvent
@@ -11,10 +12,10 @@ from graphmodel.analyses.system.events import BasicEvent
 _Value = TypeVar("_Value")
 
 
-def _with_its_warning(compute: Callable[[Assessment], _Value]) -> Callable[[Assessment], _Value]:
+def _with_warnings(compute: Callable[[Assessment], _Value]) -> Callable[[Assessment], _Value]:
     def warned(assessment: Assessment) -> _Value:
         value = compute(assessment)
-        assessment.warn_of_shielding()
+        cautions.warn(assessment)
         return value
 
     return warned
@@ -30,15 +31,16 @@ def _rule(rule: str, keeps: Callable[[Assessment], bool], about: str) -> Measure
 
 
 MEASURES: list[Measure[Assessment]] = [
-    Measure("average_per_flight_hour", "Average", PER_HOUR, _with_its_warning(lambda it: it.average),
+    Measure("average_per_flight_hour", "Average", PER_HOUR, _with_warnings(lambda it: it.average),
             "The mean over all flights of its probability at the end of one, per flight hour."),
-    Measure("worst_per_flight_hour", "Worst flight", PER_HOUR, lambda it: it.worst, "The same for the worst flight."),
-    Measure("onset_per_flight_hour", "Onset", PER_HOUR, lambda it: it.onset,
+    Measure("worst_per_flight_hour", "Worst flight", PER_HOUR, _with_warnings(lambda it: it.worst),
+            "The same for the worst flight."),
+    Measure("onset_per_flight_hour", "Onset", PER_HOUR, _with_warnings(lambda it: it.onset),
             "The mean chance that it arises during a flight, per flight hour."),
     Measure("intensity", "Intensity", PER_HOUR, lambda it: it.intensity,
             "The largest chance that it arises during a flight, per flight hour."),
     Measure("limit", "Limit", PER_HOUR, Assessment.limit, "The most that the judged figure may be."),
-    Measure("margin", "Margin", NUMBER, _with_its_warning(Assessment.margin), "The limit over the judged figure."),
+    Measure("margin", "Margin", NUMBER, _with_warnings(Assessment.margin), "The limit over the judged figure."),
     Measure("single_failures", "Single failures", NUMBER, Assessment.single_failures,
             "The failures that bring it about alone, or with external events only."),
     Measure("accepted.EVENT", "Accepted", NUMBER, lambda it: it.accepted, "The reason why that event is accepted."),
@@ -74,7 +76,7 @@ MEASURES: list[Measure[Assessment]] = [
     _rule("significant_latent", Assessment.keeps_significant_latent, "no significant latent failure is over the limit"),
     _rule("latency", Assessment.keeps_latency, "every latency is within its limit"),
     _rule("residual_risk", Assessment.keeps_residual_risk, "every residual risk is within its limit"),
-    Measure("verdict", "Verdict", NUMBER, _with_its_warning(Assessment.verdict),
+    Measure("verdict", "Verdict", NUMBER, _with_warnings(Assessment.verdict),
             "`meets` if all rules hold; `marginal` if only the probability or the residual risk is over, and not far; "
             "else `fails`."),
 ]  # fmt: skip

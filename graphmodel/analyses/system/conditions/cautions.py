@@ -1,0 +1,73 @@
+"""Ways in which the exact figure of a condition can be lower than its author believes. Each gets a warning."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from graphmodel.analyses.system.conditions.assessment import Assessment
+from graphmodel.analyses.system.conditions.low_order import is_failure
+from graphmodel.analyses.system.events import BasicEvent, FailureProcess
+from graphmodel.errors import LimitError
+
+_NOTICEABLE = 0.01  # by which other modes may lower a condition without a warning
+
+
+def warn(assessment: Assessment) -> None:
+    if not assessment.is_cautioned:
+        assessment.is_cautioned = True
+        with suppress(LimitError):  # the rules need the cut sets too, and say why there are none
+            _of_shielding(assessment)
+            _of_exclusive_modes(assessment)
+            _of_unannounced_onset(assessment)
+
+
+def _of_shielding(assessment: Assessment) -> None:
+    """A unit that has failed in one mode cannot fail in another, so a harmless mode that stays lowers the risk."""
+    flights, processes = assessment.flights, dict.fromkeys(draw.process for draw in assessment.tree.draws.values())
+    if not any(each.is_time_dependent and flights.exposure(each).is_carried for each in processes):
+        return
+    inside = set(assessment.cut_sets().events)
+    staying = [
+        BasicEvent(process, mode) for process in processes for mode in process.modes if mode.checks or mode.deferred
+    ]
+    worst = {event: flights.event(event).worst for event in staying if event not in inside}
+    if sum(worst.values()) < _NOTICEABLE / 2:
+        return
+
+    def with_those_evident(process: FailureProcess) -> FailureProcess:
+        modes = [it._replace(checks=(), deferred=0.0) if (process, it) in worst else it for it in process.modes]
+        return replace(process, modes=tuple(modes)) if process in processes else process
+
+    if assessment.average < (1 - _NOTICEABLE) * (unshielded := assessment.revised(with_those_evident).average):
+        text = (
+            f"'{assessment.name}' is {100 * (1 - assessment.average / unshielded):.2g} % lower because a unit that "
+            f"lies failed in another mode cannot fail again: {{names}}. Without that it is {unshielded:.3g} /h. If it "
+            "can, make each mode a component."
+        )
+        names = [event.name for event in worst if worst[event] >= max(worst.values()) / 10]
+        flights.notes.warn("shielded_by_mode", f"conditions.{assessment.name}", text, *names)
+
+
+def _of_exclusive_modes(assessment: Assessment) -> None:
+    """An FMEA may list a function and its monitor as two modes of one unit, which here never occur together."""
+    flights, path = assessment.flights, f"conditions.{assessment.name}"
+    for pair in assessment.cut_sets().ruled_out_pairs(is_failure) if assessment.tree.draws else ():
+        text = (
+            f"'{assessment.name}' takes no account of {{names}}, since a unit is in one mode at a time. If those can "
+            "be there together, as a function and its monitor can, make each a component."
+        )
+        both = " with ".join(sorted(event.name for event in pair))
+        if not assessment.average or any(flights.event(event).is_latent for event in pair):
+            flights.notes.warn("exclusive_modes", path, text, both)
+        else:
+            flights.notes.add("exclusive_modes", path, "Left aside: " + text, both)
+
+
+def _of_unannounced_onset(assessment: Assessment) -> None:
+    if assessment.condition.method == "onset":
+        flights, singles = assessment.flights, assessment.low_order.single_events
+        if hidden := [event.name for event in singles if flights.event(event).is_latent]:
+            text = (
+                f"'{assessment.name}' is judged as announced, yet {{names}} brings it about alone and stays unnoticed. "
+                "If the condition announces that failure, remove its 'check'. If not, judge it by the average."
+            )
+            flights.notes.warn("onset_not_announced", f"conditions.{assessment.name}", text, *hidden)
