@@ -12,6 +12,7 @@ def warm_up() -> None:
     kernels.patience = 0
     gm.solve(Path(__file__).with_name("warm_up.yaml"))
     gm.solve("fault_message")
+    gm.verify("wheel_braking")
     gm.solve("diagnostic_line", "rhythm")
     gm.removal_cycle(mtbf=10, mttr=1, check={"every": 1, "drift": {"noise": 0.1}})
     grid = nx.grid_2d_graph(3, 3)

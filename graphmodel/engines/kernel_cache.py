@@ -1,4 +1,4 @@
-"""numba's cache on disk, made safe to lose. Importing this imports numba.
+"""numba's cache on disk, made safe to lose. It serves where `machine_code` cannot. Importing this imports numba.
 
 By itself numba raises on a file that is cut short or cannot be written, and runs damaged machine code as it finds it.
 Here each entry has a checksum, and any fault of the cache costs only the time to compile.
@@ -12,8 +12,10 @@ from typing import Any
 
 import numba
 
+from graphmodel.engines.kernel_types import Signature, in_numba
 
-def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+
+def compiled(function: Callable[..., Any], signature: Signature) -> Callable[..., Any]:
     dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
     with suppress(RuntimeError, ImportError, AttributeError, TypeError):  # no folder to write to, or another numba
         from numba.core.caching import FunctionCache
@@ -24,6 +26,8 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
         cache._cache_file = _CheckedFiles(files, stamp)
         cache._guard_against_spurious_io_errors = lambda: suppress(Exception)  # round each load and each save
         dispatcher._cache = cache
+    if not numba.config.DISABLE_JIT:
+        dispatcher.compile(in_numba(signature))
     return dispatcher
 
 

@@ -1,23 +1,29 @@
 """Hot loops, written once and run either by the interpreter or compiled by numba.
 
-Loading numba takes most of a second, which a small model should not pay. So a kernel is interpreted until the
-process has spent about that long interpreting, and compiled from then on. Both ways give the same bits.
+Compiling takes seconds, and even loading compiled code from disk takes longer than a small model does. So a kernel is
+interpreted until the process has spent enough on interpreting for either to pay. All ways give the same bits.
 
-A kernel takes numbers and flat arrays, allocates nothing, and calls only `helper`s from its own file (numba's
+A kernel takes numbers and arrays, allocates nothing, and uses only `helper`s and constants from its own file (the
 cache on disk notices changes to that file alone).
 """
 
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
+from graphmodel.engines.kernel_types import Signature, signature_of
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _STEP_SECONDS = 2e-7  # one pass through a short interpreted loop
-patience = 0.3  # seconds of interpreting that are left
+patience = 0.3  # seconds of interpreting that are left before kernels are compiled
+_WORTH_LOADING = patience - 0.03  # with no more than this left, those that are on disk are used
 
 _helpers: list[Callable[..., Any]] = []  # not yet made known to numba
 _lock = threading.Lock()
@@ -28,10 +34,19 @@ def helper(function: _Function) -> _Function:
     return function
 
 
+@cache
+def _source(file: str) -> bytes:
+    """Read on import, since the file may be replaced while the process runs."""
+    try:
+        return Path(file).read_bytes()
+    except OSError:
+        return b""
+
+
 class Kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
-        self._compiled: Callable[..., Any] | None = None
+        self._function, self._source = function, _source(function.__code__.co_filename)
+        self._compiled: dict[Signature, Callable[..., Any] | None] = {}  # None if it was not on disk
         self._in_numpy: Callable[..., Any] | None = None
 
     def in_numpy(self, function: _Function) -> _Function:
@@ -42,9 +57,11 @@ class Kernel:
     def __call__(self, *arguments: Any, steps: float) -> Any:
         """`steps` is a rough count of the work."""
         global patience
-        if steps * _STEP_SECONDS >= patience:
-            patience = 0
-            return (self._compiled or self._compile())(*arguments)
+        if (left := patience - steps * _STEP_SECONDS) <= _WORTH_LOADING:
+            signature = signature_of(arguments)
+            if compiled := self._compiled.get(signature) or self._find(signature, may_compile=left <= 0):
+                patience = min(patience, _WORTH_LOADING) if left > 0 else 0  # the other kernels now cost less
+                return compiled(*arguments)
         # The items of a memoryview are Python's own numbers, which are several times faster than numpy's.
         views = [argument.data if isinstance(argument, np.ndarray) else argument for argument in arguments]
         start = time.perf_counter()
@@ -52,14 +69,31 @@ class Kernel:
         patience -= time.perf_counter() - start
         return result
 
-    def _compile(self) -> Callable[..., Any]:
+    def _find(self, signature: Signature, may_compile: bool) -> Callable[..., Any] | None:
+        with _lock:
+            if signature not in self._compiled:
+                self._compiled[signature] = self._load(signature)
+            if may_compile and not self._compiled[signature]:
+                self._compiled[signature] = self._compile(signature)
+            return self._compiled[signature]
+
+    def _load(self, signature: Signature) -> Callable[..., Any] | None:
+        with suppress(Exception):  # another machine, or another llvmlite, can raise anything
+            from graphmodel.engines.machine_code import MachineCode
+
+            return MachineCode(self._function, self._source, signature).load()
+        return None
+
+    def _compile(self, signature: Signature) -> Callable[..., Any]:
+        """The one place that loads numba, and that may take seconds."""
         import numba
 
         from graphmodel.engines import kernel_cache
 
-        with _lock:
-            while _helpers:
-                numba.extending.register_jitable(forceinline=True)(_helpers.pop())
-            if self._compiled is None:
-                self._compiled = kernel_cache.compiled(self._function)
-            return self._compiled
+        while _helpers:
+            numba.extending.register_jitable(forceinline=True)(_helpers.pop())
+        with suppress(Exception):  # a fault of the kernel itself is raised again below
+            from graphmodel.engines.machine_code import MachineCode
+
+            return MachineCode(self._function, self._source, signature).compile()
+        return kernel_cache.compiled(self._function, signature)
