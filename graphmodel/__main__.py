@@ -1,10 +1,17 @@
 """The process of the `graphmodel` command, and of `python -m graphmodel`."""
 
+import gc
 import os
 import signal
 import sys
 
+from graphmodel.memory import put_off_first_collection
+
 _INTERRUPTED = 130
+_SETTINGS = {
+    "OPENBLAS_THREAD_TIMEOUT": "20",  # idle threads spin for 2^20 cycles, not 2^28, and leave the cores to ours
+    "PYDANTIC_DISABLE_PLUGINS": "1",  # the search for them reads every installed package's metadata
+}
 
 
 def start() -> None:
@@ -22,6 +29,7 @@ def start() -> None:
             _run()
         finally:
             signal.signal(signal.SIGINT, signal.SIG_IGN)  # it could only garble the way out
+            gc.freeze()  # or Python would scan all that is left, more than once, before it ends
     except BaseException as error:
         if not presses:
             raise
@@ -31,6 +39,9 @@ def start() -> None:
 
 
 def _run() -> None:
+    put_off_first_collection()
+    for name, value in _SETTINGS.items():
+        os.environ.setdefault(name, value)
     from graphmodel.cli import main, streams  # only now, since Ctrl-C may come while they load
 
     _restart_if_ascii()

@@ -19,3 +19,18 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+_OBJECTS_OF_A_START = 140_000  # what the libraries and a small model make, with some to spare
+
+
+def put_off_first_collection() -> None:
+    """For a process of our own. Nearly all that imports make stays alive, and a small command makes little else."""
+    usual = gc.get_threshold()
+
+    def resume(*_: object) -> None:
+        gc.set_threshold(*usual)
+        gc.callbacks.remove(resume)
+
+    gc.set_threshold(_OBJECTS_OF_A_START)
+    gc.callbacks.append(resume)

@@ -17,6 +17,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from graphmodel import progress
 from graphmodel.engines.kernel_types import Signature, signature_of
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -74,7 +75,8 @@ class Kernel:
             if signature not in self._compiled:
                 self._compiled[signature] = self._load(signature)
             if may_compile and not self._compiled[signature]:
-                self._compiled[signature] = self._compile(signature)
+                with progress.doing("compiling kernels"):
+                    self._compiled[signature] = self._compile(signature)
             return self._compiled[signature]
 
     def _load(self, signature: Signature) -> Callable[..., Any] | None:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import platform
 import shutil
 import signal
 import subprocess
@@ -81,20 +82,39 @@ def test_ctrl_c_ends_the_server_likewise():
         assert (process.communicate()[1], process.returncode) == ("Interrupted.\n", 130)
 
 
-def solve_compiled(most_bytes=None):
+def solve_compiled(most_bytes=None, processes=1):
     Path("chain.yaml").write_text(CHAIN)
     words = [sys.executable, "-c", COMPILING, "solve", "chain.yaml", "--only", "unavailability", "--json"]
-    with started(words, most_bytes) as process:
+    for process in [started(words, most_bytes) for _ in range(processes)]:
         out, errors = process.communicate()
-    assert (process.returncode, errors) == (0, "")
-    assert json.loads(out)["results"]["unavailability"] == close(0.25)
+        assert (process.returncode, errors) == (0, "")
+        assert json.loads(out)["results"]["unavailability"] == close(0.25)
 
 
 def cached():
-    return {file: (file.stat().st_ino, file.stat().st_mtime_ns) for file in sorted(Path("cache").rglob("*.nb?"))}
+    files = sorted(file for file in Path("cache").rglob("*") if file.is_file())
+    return {file: (file.stat().st_ino, file.stat().st_mtime_ns) for file in files}
 
 
-def test_a_damaged_cache_is_made_again_and_then_used():
+@pytest.mark.skipif((sys.platform, platform.machine()) != ("linux", "x86_64"), reason="numba serves there")
+def test_damaged_machine_code_is_made_again_and_then_used():
+    solve_compiled(processes=2)
+    codes = list(cached())
+    shutil.copy(codes[0], codes[3])  # sound, but of another kernel
+    content = codes[0].read_bytes()
+    codes[0].write_bytes(content[:200] + bytes(100) + content[300:])
+    codes[1].write_bytes(b"")
+    codes[2].write_bytes(codes[2].read_bytes()[:100])
+    damaged = cached()
+    solve_compiled()
+    mended = cached()
+    assert [file for file in mended if mended[file] != damaged[file]] == codes[:4]
+    solve_compiled()
+    assert cached() == mended
+
+
+def test_a_damaged_cache_of_numba_is_made_again_and_then_used(monkeypatch):
+    monkeypatch.setenv("NUMBA_OPT", "3")  # any setting of numba's leaves the kernels to it
     solve_compiled()
     codes = [file for file in cached() if file.suffix == ".nbc"]
     indexes = [file for file in cached() if file.suffix == ".nbi"]
@@ -111,9 +131,12 @@ def test_a_damaged_cache_is_made_again_and_then_used():
     assert cached() == mended
 
 
-def test_a_cache_with_no_room_is_done_without():
-    solve_compiled(most_bytes=4096)
-    assert not list(Path("cache").rglob("*.nbc"))
+@pytest.mark.parametrize("by_numba", [False, True])
+def test_a_cache_with_no_room_is_done_without(by_numba, monkeypatch):
+    if by_numba:
+        monkeypatch.setenv("NUMBA_OPT", "3")
+    solve_compiled(most_bytes=4096 if by_numba else 500)
+    assert {file.suffix for file in cached()} <= {".nbi"}
 
 
 @pytest.mark.parametrize("most_bytes", [0, 4096])
