@@ -1,4 +1,4 @@
-"""Fault trees beside SCRAM: python benchmarks/fault_trees.py FOLDER [probability] [shuffled] [cut-sets]
+"""Fault trees beside SCRAM: python benchmarks/fault_trees.py FOLDER [whole] [probability] [shuffled] [cut-sets]
 
 FOLDER holds the Aralia trees in Open-PSA XML, and expected.csv with the columns tree, probability and cut_sets.
 Each tree gets a process of its own, so that its memory can be told. Every result is checked.
@@ -9,11 +9,13 @@ import json
 import math
 import random
 import statistics
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 from xml.etree import ElementTree
 
+from start_up import as_installed, in_turn
 from timing import GRAPHMODEL, best_of, command_time, in_new_process, peak_megabytes, table
 
 import graphmodel as gm
@@ -52,6 +54,22 @@ def shuffled(file: Path, folder: str) -> Path:
         formula[:] = chance.sample(list(formula), len(formula))
     tree.write(target := Path(folder, file.name))
     return target
+
+
+def whole_commands(files: dict[Path, dict]) -> None:
+    rows = []
+    for file, expected in files.items():
+        command = [*GRAPHMODEL, "solve", file, "--only", PROBABILITY, "--json"]
+        (top,) = json.loads(subprocess.check_output(command))["results"]["blocks"].values()
+        assert math.isclose(top["unreliability"], float(expected["probability"]), rel_tol=1e-10), (file, top)
+        peer, own = in_turn([[*SCRAM_PROBABILITY, file], command], 2)
+        rows.append([file.stem, peer.wall, own.wall, peer.cpu, own.cpu])
+    rows.sort(key=lambda row: -row[1])
+    total = [f"All {len(rows)}", *(sum(row[i] for row in rows) for i in range(1, 5))]
+    table(
+        ["Tree", "SCRAM, s", "Whole command, s", "Ratio", "SCRAM's processor, s", "Our processor, s", "Ratio"],
+        ([name, a, b, a / b, c, d, c / d] for name, a, b, c, d in [*rows[:5], rows[-1], total]),
+    )
 
 
 def probabilities(files: dict[Path, dict]) -> list[Path]:
@@ -97,7 +115,10 @@ def cut_sets(files: dict[Path, dict]) -> None:
 def main(folder: str, *parts: str) -> None:
     with open(Path(folder, "expected.csv")) as expected:
         files = {Path(folder, row["tree"] + ".xml"): row for row in csv.DictReader(expected)}
-    parts = parts or ("probability", "shuffled", "cut-sets")
+    parts = parts or ("whole", "probability", "shuffled", "cut-sets")
+    as_installed()
+    if "whole" in parts:
+        whole_commands(files)
     if "probability" in parts or "shuffled" in parts:
         slowest = probabilities(files)
     if "shuffled" in parts:

@@ -7,7 +7,6 @@ For each, the gates become a straight list of two-input ANDs, which is all that 
 from array import array
 from collections import defaultdict
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from operator import or_
@@ -243,6 +242,8 @@ def _race(runners: list[Runner], allowed: int, budget: int) -> Runner:
     for runner in runners:  # a first lap on equal terms
         if runner.run(min(allowed, budget)):
             return runner
+    from concurrent.futures import ThreadPoolExecutor  # it loads logging, which a small tree does without
+
     with ThreadPoolExecutor(_THREADS) as threads:
         while runners:
             runners.sort(key=lambda runner: runner.work_left)
