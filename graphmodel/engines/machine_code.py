@@ -17,14 +17,15 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import llvmlite
-import llvmlite.binding as llvm
+import llvmlite  # type: ignore[import-untyped]
+import llvmlite.binding as llvm  # type: ignore[import-untyped]
 import numpy as np
 
 from graphmodel.engines.kernel_types import ArrayType, Signature, in_numba
 
 _HARMLESS_SETTINGS = {"NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS", "NUMBA_THREADING_LAYER"}
 _AS_IN_C = {"numba_frexp": "frexp", "numba_ldexp": "ldexp"}  # numba wraps these only to mend them on other systems
+_ARRAY_FIELDS = ("meminfo", "parent", "nitems", "itemsize", "data", "shape", "strides")
 _RETURNED = (0, -2)  # numba's statuses for a value and for None
 _CHECKSUM_BYTES = 32
 _OWN_SOURCE = Path(__file__).read_bytes()
@@ -83,13 +84,15 @@ def _toolchain() -> tuple[object, ...]:
     llvm.initialize_native_asmprinter()
     numba = find_spec("numba")
     numba_version = Path(str(numba and numba.origin)).with_name("_version.py").read_bytes()
-    processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    return sys.version, np.__version__, numba_version, llvmlite.__version__, processor
+    return sys.version, np.__version__, numba_version, llvmlite.__version__, _processor()
+
+
+def _processor() -> tuple[str, str]:
+    return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
 
 
 def _target() -> llvm.TargetMachine:
-    processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    return llvm.Target.from_default_triple().create_target_machine(*processor, opt=3, reloc="static", jit=True)
+    return llvm.Target.from_default_triple().create_target_machine(*_processor(), opt=3, reloc="static", jit=True)
 
 
 def _folders(home: Path) -> list[Path]:
@@ -119,8 +122,9 @@ def _compiled(function: Callable[..., Any], signature: Signature) -> bytes:
     compiled = dispatcher.overloads[types]
     module = llvm.parse_assembly(dispatcher.inspect_llvm(types))
     entry = module.get_function(compiled.fndesc.mangled_name)
-    if len(list(entry.arguments)) != len(list(_parameters(signature))):
-        raise UnsuitedError
+    fields = numba.core.datamodel.default_manager[numba.float64[:]]._fields
+    if fields != _ARRAY_FIELDS or len(list(entry.arguments)) != len(list(_parameters(signature))):
+        raise UnsuitedError  # another numba passes arguments in another way
     entry.name = "kernel"
     for each in module.functions:
         each.name = _AS_IN_C.get(each.name, each.name)
@@ -133,7 +137,7 @@ def _parameters(signature: Signature) -> Iterator[Any]:
     """numba's calling convention: where to put the result and an error, and then each array field by field."""
     yield from [ctypes.c_void_p] * 2
     for each in signature:
-        if isinstance(each, ArrayType):  # two owners, size, item size, address, shape, strides
+        if isinstance(each, ArrayType):
             yield from [ctypes.c_int64] * (5 + 2 * each.ndim)
         else:
             yield np.ctypeslib.as_ctypes_type(np.dtype(each))

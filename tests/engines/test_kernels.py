@@ -135,7 +135,8 @@ def test_code_serves_only_its_own_source_processor_and_versions(fresh, compiled,
 def test_a_short_job_takes_code_from_disk_but_does_not_compile(fresh, compiled, monkeypatch):
     for is_on_disk in (False, True):
         monkeypatch.setattr(kernels, "patience", 0.2)
-        assert total(loops := fresh()) == 10
+        loops = fresh()
+        assert total(loops) == 10
         assert (is_bare(loops.total), len(compiled)) == (is_on_disk, is_on_disk)
         kernels.patience = 0
         total(loops)
