@@ -122,6 +122,9 @@ class Weibull(Law):
     @_through_infinity
     def restricted_mean_life(self, time: float) -> float:
         cumulative_hazard = np.power(time / self.scale, self.shape)
+        if cumulative_hazard <= 1:  # as in nearly every mission; this series of positive terms does without scipy
+            terms = np.cumprod(cumulative_hazard / (1 / self.shape + np.arange(1, 20)))
+            return time * np.exp(-cumulative_hazard) * (1 + terms.sum())
         return time * np.exp(-cumulative_hazard) + self.mean * _special().gammainc(
             1 + 1 / self.shape, cumulative_hazard
         )

@@ -131,3 +131,20 @@ def test_a_small_model_loads_no_heavy_library(name):
     script = f"import sys, graphmodel as gm; gm.solve({name!r}); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert not {"numba", "sympy", "pandas", "scipy.stats", "matplotlib", "pydot"} & set(loaded.split())
+
+
+@pytest.mark.parametrize(
+    ("line", "needed"),
+    [
+        ("--help", ""),
+        ("solve tree.xml --only blocks.*.unreliability", "numpy pydantic"),
+        ("solve navigation --only blocks.*.operational_readiness", "numpy pydantic yaml"),
+    ],
+)
+def test_a_small_command_imports_only_what_it_needs(line, needed, tmp_path):
+    gm.save(gm.load("navigation"), tmp_path / "tree.xml")
+    script = "import atexit, sys, graphmodel.__main__ as it; atexit.register(lambda: print(*sys.modules)); it.start()"
+    run = subprocess.run([sys.executable, "-c", script, *line.split()], stdout=subprocess.PIPE, text=True, cwd=tmp_path)
+    heavy = "numpy pydantic yaml scipy numba llvmlite networkx sympy pandas matplotlib openpyxl pydot pygraphviz"
+    heavy += " fastapi multiprocessing concurrent"
+    assert (run.returncode, set(heavy.split()) & set(run.stdout.splitlines()[-1].split())) == (0, set(needed.split()))

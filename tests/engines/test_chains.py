@@ -11,7 +11,7 @@ from scipy import sparse
 
 from graphmodel import limits
 from graphmodel.engines import kernels
-from graphmodel.engines.chains import arnoldi, chain, long_run, passage, tally, transient
+from graphmodel.engines.chains import arnoldi, chain, long_run, passage, tally, tiny, transient
 from graphmodel.engines.chains.elimination import Elimination, Layout
 from graphmodel.engines.chains.gauss_seidel import GaussSeidel, NoBoundError
 from graphmodel.engines.chains.uniformization import uniformize
@@ -198,3 +198,20 @@ def test_a_tally_agrees_with_the_chain_of_all_its_counts(patience, monkeypatch):
     expected = transient.chance_of_entering(sparse.csr_array(whole), start, np.array([5.0]), is_last)
     found = tally.chance_of_reaching(*map(sparse.csr_array, rates), 4, 25, 5.0)
     assert list(found) == close([expected.yes[0], expected.no[0]])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_tiny_chain_has_its_mean_time_without_scipy(seed):
+    rates = stiff_chain(seed)
+    arcs = rates.tocoo()
+    twice = np.tile(arcs.row, 2), np.tile(arcs.col, 2), np.tile(arcs.data / 2, 2)  # parallel arcs add up
+    with mp.workdps(120):
+        expected = mp.lu_solve(-generator(rates)[:6, :6], mp.ones(6, 1))[0]
+    assert tiny.mean_time_to_last(7, *twice) == close(expected, 1e-13)
+
+
+def test_a_tiny_chain_leaves_doubtful_cases_to_the_general_method():
+    source, target = np.array([0, 0, 1, 3]), np.array([1, 4, 2, 0])
+    assert tiny.reached(5, source, target).tolist() == [True, True, True, False, True]
+    assert tiny.mean_time_to_last(5, source, target, np.ones(4)) is None  # it may stay in state 2 for good
+    assert tiny.mean_time_to_last(3, np.array([0, 1, 1]), np.array([1, 0, 2]), np.array([1e-200, 1, 1e-200])) is None
