@@ -138,7 +138,7 @@ def test_a_small_model_loads_no_heavy_library(name):
     [
         ("--help", ""),
         ("solve tree.xml --only blocks.*.unreliability", "numpy pydantic"),
-        ("solve navigation --only blocks.*.operational_readiness", "numpy pydantic yaml"),
+        ("solve navigation", "numpy pydantic yaml"),
     ],
 )
 def test_a_small_command_imports_only_what_it_needs(line, needed, tmp_path):

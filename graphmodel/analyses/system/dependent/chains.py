@@ -18,6 +18,7 @@ import numpy as np
 from graphmodel import limits
 from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.system.events import FailureProcess, FaultTree
+from graphmodel.engines.chains import tiny
 from graphmodel.engines.chance import NEVER, Chance, Floats, Indices
 from graphmodel.errors import LimitError
 
@@ -193,6 +194,9 @@ class Explored:
         return stationary(self.rates, 0)
 
     def mean_time_to_end(self) -> float:
+        is_tiny = self.ends and self.size <= tiny.MOST_STATES
+        if is_tiny and (time := tiny.mean_time_to_last(self.size, self.arcs.source, self.arcs.target, self.arcs.rate)):
+            return time
         from graphmodel.engines.chains import passage
 
         return passage.mean_time_to(self.rates, 0, np.arange(self.size) == len(self.states))
@@ -274,10 +278,13 @@ def _numbered(space: Space, states: Indices, parts: list[Arcs], ends: bool) -> E
 
 
 def _reachable(found: Explored) -> Explored:
-    from graphmodel.engines.chains import chain
+    if found.size <= tiny.MOST_STATES:
+        kept = tiny.reached(found.size, found.arcs.source, found.arcs.target)
+    else:
+        from graphmodel.engines.chains import chain
 
-    kept = np.zeros(found.size, dtype=bool)
-    kept[chain.reachable(found.rates, 0)] = kept[len(found.states) :] = True
+        kept = chain.indicator(found.size, chain.reachable(found.rates, 0)) > 0
+    kept[len(found.states) :] = True
     if kept.all():
         return found
     place, arcs = np.cumsum(kept) - 1, found.arcs.where(kept[found.arcs.source])
