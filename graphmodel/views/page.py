@@ -1,28 +1,24 @@
 """A page of text and tables, and its two renderings. Everything on a page is plain text, never markup."""
 
 import html
-import io
+import os
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
-from typing import IO, Literal
-
-from rich import box
-from rich.cells import cell_len
-from rich.console import Console
-from rich.table import Table as RichTable
-from rich.text import Text as RichText
+from typing import IO, TYPE_CHECKING, Literal
 
 from graphmodel.notes import Note, Notes
 
+if TYPE_CHECKING:  # rich takes longer to load than a small model takes to solve, and only a terminal needs it
+    from rich.table import Table as RichTable
+    from rich.text import Text as RichText
+
 MOST_ROWS = 40
-_UNLIMITED = 100_000  # columns: a pipe gets whole lines
 _GAP = 2
 _NARROWEST_TEXT = 20
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-# For a terminal that lacks box.SIMPLE_HEAD's rule, rich would fall back on bars that touch the figures.
-_ASCII_HEAD = box.Box(str(box.SIMPLE_HEAD).replace("─", "-"), ascii=True)
 _STYLES = {
     "title": "bold",
     "headline": "bold cyan",
@@ -96,11 +92,50 @@ def _parts(page: Page) -> Iterable[Text | Table]:
 
 def show(page: Page, file: IO[str]) -> None:
     """Print to a terminal, or plainly to anything else."""
-    _print(page, file, Console(file=file, highlight=False, force_jupyter=False))
+    if file.isatty() or os.environ.get("FORCE_COLOR") or os.environ.get("TTY_COMPATIBLE") == "1":
+        _print_to_terminal(page, file)
+    else:
+        file.write(_plain(page, (getattr(file, "encoding", None) or "utf-8").lower()))
 
 
-def _print(page: Page, file: IO[str], console: Console) -> None:
-    width = console.width if console.is_terminal else _UNLIMITED
+def _plain(page: Page, encoding: str) -> str:
+    """Whole lines, however long."""
+    parts = []
+    for part in (_encodable(each, encoding) for each in _parts(page)):
+        lines = map(harmless, part.lines) if isinstance(part, Text) else _plain_table(part, encoding)
+        parts.append("".join(f"{line.rstrip()}\n" for line in lines))
+    return "\n".join(parts)
+
+
+def _plain_table(table: Table, encoding: str) -> list[str]:
+    widths = _widths(table, sys.maxsize)
+
+    def padded(cell: str, i: int) -> str:
+        room = " " * (widths[i] - _cells(cell))
+        return cell + room if i < table.text_columns else room + cell
+
+    head, *lines = [
+        (" " * _GAP).join(padded(harmless(row[i]).rstrip(), i) for i in widths) for row in (table.columns, *table.rows)
+    ]
+    if any(table.columns):
+        lines[:0] = head, ("─" if encoding.startswith("utf") else "-") * _cells(head)
+    return [*lines, harmless(table.footnote)] if table.footnote else lines
+
+
+def _cells(text: str) -> int:
+    """The columns that it takes on a terminal."""
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
+def _print_to_terminal(page: Page, file: IO[str]) -> None:
+    from rich.console import Console
+
+    console = Console(file=file, highlight=False, force_jupyter=False)
+    width = console.width
     with console.capture() as printed:
         for index, part in enumerate(_encodable(each, console.encoding) for each in _parts(page)):
             if index:
@@ -108,7 +143,7 @@ def _print(page: Page, file: IO[str], console: Console) -> None:
             if isinstance(part, Table):
                 widths = _widths(part, width)
                 console.width = max(width, sum(widths.values()) + _GAP * len(widths))
-                console.print(_rich_table(part, widths, _ASCII_HEAD if console.options.ascii_only else box.SIMPLE_HEAD))
+                console.print(_rich_table(part, widths, console.options.ascii_only))
                 part = Text([part.footnote] if part.footnote else [], "quiet")
             console.width = width
             for line in part.lines:
@@ -134,7 +169,9 @@ def harmless(text: str) -> str:
     return _CONTROLS.sub(lambda match: repr(match[0])[1:-1], text)
 
 
-def _rich_text(text: str, style: str = "") -> RichText:
+def _rich_text(text: str, style: str = "") -> "RichText":
+    from rich.text import Text as RichText
+
     return RichText(harmless(text), style=style)
 
 
@@ -142,7 +179,7 @@ def _widths(table: Table, room: int) -> dict[int, int]:
     """Headings wrap first, then text. A number is never cut: most of 1.2e-10 would read as 1.2e-1."""
 
     def widest(i: int, heading: list[str]) -> int:
-        return max(cell_len(harmless(cell)) for cell in (*heading, *(row[i] for row in table.rows)))
+        return max(_cells(harmless(cell)) for cell in (*heading, *(row[i] for row in table.rows)))
 
     def excess() -> int:
         return sum(widths.values()) + _GAP * (len(widths) - 1) - room
@@ -154,15 +191,19 @@ def _widths(table: Table, room: int) -> dict[int, int]:
         widths[i] -= max(0, min(excess(), widths[i] - _NARROWEST_TEXT))
     texts = [i for i in widths if i < table.text_columns] if excess() > 0 else []
     words = {
-        i: max(cell_len(harmless(it)) for row in (table.columns, *table.rows) for it in row[i].split(" "))
-        for i in texts
+        i: max(_cells(harmless(it)) for row in (table.columns, *table.rows) for it in row[i].split(" ")) for i in texts
     }
     while excess() > 0 and (loose := [i for i in texts if widths[i] > words[i]]):  # still too wide: between words only
         widths[max(loose, key=widths.__getitem__)] -= 1
     return widths
 
 
-def _rich_table(table: Table, widths: dict[int, int], rules: box.Box) -> RichTable:
+def _rich_table(table: Table, widths: dict[int, int], ascii_only: bool) -> "RichTable":
+    from rich import box
+    from rich.table import Table as RichTable
+
+    # For a terminal that lacks box.SIMPLE_HEAD's rule, rich would fall back on bars that touch the figures.
+    rules = box.Box(str(box.SIMPLE_HEAD).replace("─", "-"), ascii=True) if ascii_only else box.SIMPLE_HEAD
     rich = RichTable(box=rules, show_edge=False, pad_edge=False, padding=(0, 0, 0, _GAP - 1))
     rich.show_header = any(table.columns)
     for i, width in widths.items():
@@ -175,9 +216,7 @@ def _rich_table(table: Table, widths: dict[int, int], rules: box.Box) -> RichTab
 
 def as_text(page: Page) -> str:
     """Plain even under FORCE_COLOR, which Jupyter sets."""
-    text = io.StringIO()
-    _print(page, text, Console(file=text, highlight=False, force_jupyter=False, force_terminal=False))
-    return text.getvalue().rstrip()
+    return _plain(page, "utf-8").rstrip()
 
 
 def as_data(page: Page) -> list[dict[str, object]]:

@@ -146,5 +146,22 @@ def test_a_small_command_imports_only_what_it_needs(line, needed, tmp_path):
     script = "import atexit, sys, graphmodel.__main__ as it; atexit.register(lambda: print(*sys.modules)); it.start()"
     run = subprocess.run([sys.executable, "-c", script, *line.split()], stdout=subprocess.PIPE, text=True, cwd=tmp_path)
     heavy = "numpy pydantic yaml scipy numba llvmlite networkx sympy pandas matplotlib openpyxl pydot pygraphviz"
-    heavy += " fastapi multiprocessing concurrent"
+    heavy += " rich fastapi multiprocessing concurrent"
     assert (run.returncode, set(heavy.split()) & set(run.stdout.splitlines()[-1].split())) == (0, set(needed.split()))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "ascii"])
+def test_a_pipe_gets_what_a_wide_terminal_shows(encoding, monkeypatch):
+    rows = [["  насос", "", "1e-9"], ["漢字", "", "0.5"], ["a\tb", "", ""]]
+    parts = [
+        page.Text(["One", "two"]),
+        page.Table(["Unit", "None", "Risk"], rows, 1, "Foot"),
+        page.Table([""] * 3, rows),
+    ]
+    monkeypatch.setenv("COLUMNS", "200")
+    shown = []
+    for show in (page.show, page._print_to_terminal):
+        show(parts, file := io.TextIOWrapper(io.BytesIO(), encoding))
+        file.seek(0)
+        shown.append(file.read())
+    assert shown[0] == shown[1] and "1e-9" in shown[0]
