@@ -9,8 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from graphmodel import limits
 from graphmodel.cli.options import FILE, Source, csv_option, json_option, takes_settings, takes_source
@@ -26,6 +24,9 @@ _LONG = 1.0  # seconds; shorter work shows nothing
 @contextmanager
 def progress_bar() -> Iterator[Callable[[int, int], None]]:
     """Gives a function to call with the points done and wanted. The bar is gone before any result is printed."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
     columns = ("Solving", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
     bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
     task, start, is_watched = bar.add_task(""), time.monotonic(), sys.stderr.isatty()
