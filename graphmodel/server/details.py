@@ -22,13 +22,12 @@ from graphmodel.studies.changed_inputs import amount_of
 from graphmodel.server import trails
 from graphmodel.server.trails import Place
 from graphmodel.views import conditions_explain, conditions_summary, exposure, page, rows
-from graphmodel.views.conditions_explain import Room
 from graphmodel.views.numbers import beside, figure, number, percent, shown
 from graphmodel.views.page import Page, Table, Text
 from graphmodel.views.system.pages import rule
 
-_ROOM = Room(ranked=10, findings=200)
 _MOST_ROWS = 200
+_ROOM = rows.Room(ranked=10, listed=_MOST_ROWS, named=20, can_ask=False)
 _RANKINGS = ("cut_sets", "importance")
 _IMPORTANCE = {"criticality": "Criticality", "birnbaum": "Birnbaum", "raw": "RAW", "rrw": "RRW"}
 
@@ -56,15 +55,18 @@ def _heading(words: str) -> Text:
 def _condition(analysis: SystemAnalysis, place: Place) -> Details:
     name, results = place.name, solve(analysis, [place.path])
     assessment = analysis.assessment(name)
+    risk = conditions_explain.risk(assessment, results, _ROOM)
+    every_event = [part for part in risk if isinstance(part, Table) and "Exposure" in part.columns]  # long, so last
     body = [
         *conditions_summary.verdicts(results, [name]),
         conditions_summary.why(results, name),
         conditions_summary.accepted(results, [name]),
         _heading("What carries the risk"),
-        *conditions_explain.risk(assessment, results, _ROOM),
+        *(part for part in risk if part not in every_event),
         _heading("Rules and latent failures"),
         *conditions_explain.rules(assessment, results, _ROOM),
         _members(analysis, place),
+        *every_event,
         Text([" ".join(conditions_explain.method(assessment, results))], "quiet"),
     ]
     return Details(body, results)

@@ -63,8 +63,7 @@ _ADVICE = [
     for pattern, words in {
         r"graphmodel explain shows any": "choose any to see it",
         r"graphmodel verify says why a condition does not meet\.": "Choose a condition to see why it does not meet.",
-        r"which is what --failed gives": "as if it had been failed here",
-        r"; (solve |explain )?--json( and --csv| and solve --xlsx)? gives? all": "",
+        r"; (solve )?--json( and --csv)? gives? all": "",
         r"\. Ask for it by name, with --only blocks\.NAME\.mttf_with_repair": "",
         r"Raise --max-nodes if there is memory for it, or solve the blocks inside with --only": "Choose a block inside",
     }.items()

@@ -18,7 +18,7 @@ const request = () => ({ ...source.request(), failed: failures.failed });
 
 function setState(state, progress = "") {
   document.body.dataset.state = state;
-  $("state").textContent = (state === "fresh" && source.caveat?.()) || `${STATES[state]} ${progress}`.trim();
+  $("state").textContent = (state === "fresh" && source.caveat()) || `${STATES[state]} ${progress}`.trim();
 }
 
 /** Each request disowns every one before it, so that a late answer is never shown. */
