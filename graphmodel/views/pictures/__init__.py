@@ -1,11 +1,15 @@
 """Diagrams of models, with their results written on them."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, cast
 
 from graphmodel.errors import ModelError, suggest
 from graphmodel.model.model import Kind
+from graphmodel.views.pictures import svg_file
+from graphmodel.views.pictures.figure import Figure
 from graphmodel.views.pictures.outline import Framing
 from graphmodel.views.pictures.rendering import check_extension, render, write
+from graphmodel.views.pictures.sheets import Sheet
 
 if TYPE_CHECKING:
     import pydot
@@ -16,7 +20,18 @@ if TYPE_CHECKING:
     from graphmodel.analyses.process import ProcessAnalysis
     from graphmodel.analyses.system.analysis import SystemAnalysis
 
-__all__ = ["Framing", "check_extension", "render", "to_pydot", "views_of", "write"]
+__all__ = [
+    "Framing",
+    "Sheet",
+    "block_sheets",
+    "check_extension",
+    "render",
+    "svg",
+    "to_pydot",
+    "tree_sheets",
+    "views_of",
+    "write",
+]
 
 
 def views_of(kind: Kind) -> tuple[str, ...]:
@@ -24,18 +39,61 @@ def views_of(kind: Kind) -> tuple[str, ...]:
     return {"system": ("blocks", "tree", "chain", "cycle", "monitoring"), "process": ("states",)}.get(kind, ("chain",))
 
 
-def to_pydot(analysis: "Analysis", view: str | None, framing: Framing) -> "pydot.Dot":
-    """One view of a model, laid out."""
-    kind = analysis.model.kind
-    views = views_of(kind)
+_OF_LOGIC = ("blocks", "tree")  # the views that need no Graphviz, and that go over sheets
+
+
+def _chosen(analysis: "Analysis", view: str | None) -> str:
+    views = views_of(kind := analysis.model.kind)
     if view is not None and view not in views:
         raise ModelError(f"'{view}' is not a view of a {kind} model. {suggest(view, views)}")
-    match kind:
-        case "system":
-            from graphmodel.views.pictures import blocks, cycle, monitoring, system_chain, tree
+    return view or views[0]
 
-            pictures = blocks.picture, tree.picture, system_chain.picture, cycle.picture, monitoring.picture
-            return pictures[views.index(view or views[0])](cast("SystemAnalysis", analysis), framing)
+
+def _first_view(analysis: "Analysis", view: str, framing: Framing) -> Figure:
+    from graphmodel.views.pictures import blocks, tree
+
+    return (tree.picture if view == "tree" else blocks.picture)(cast("SystemAnalysis", analysis), framing)
+
+
+def svg(analysis: "Analysis", view: str | None, framing: Framing) -> str:
+    """One view as one picture. In a block diagram or a tree, `data-` attributes say what each box stands for."""
+    if (view := _chosen(analysis, view)) in _OF_LOGIC:
+        return svg_file.written(_first_view(analysis, view, framing))
+    return render(to_pydot(analysis, view, framing), "svg").decode()
+
+
+def tree_sheets(analysis: "Analysis", of: Sequence[str] = ()) -> list[Sheet]:
+    """The whole fault trees of these conditions or blocks, or else of the top blocks. What they share is drawn once."""
+    return _plain(analysis, "tree", of)
+
+
+def block_sheets(analysis: "Analysis", of: Sequence[str] = ()) -> list[Sheet]:
+    """The whole block diagrams of these blocks or conditions. With none, every component is on some sheet."""
+    return _plain(analysis, "blocks", of)
+
+
+def _plain(analysis: "Analysis", view: str, of: Sequence[str]) -> list[Sheet]:
+    from functools import partial
+
+    return [
+        Sheet(i, name or "", name, (), partial(_first_view, analysis, view, Framing(name)))
+        for i, name in enumerate(of or [None], 1)
+    ]
+
+
+def to_pydot(analysis: "Analysis", view: str | None, framing: Framing) -> "pydot.Dot":
+    """One view of a model, laid out."""
+    view = _chosen(analysis, view)
+    if view in _OF_LOGIC:
+        from graphmodel.views.pictures.page import as_graph
+
+        return as_graph(_first_view(analysis, view, framing))
+    match analysis.model.kind:
+        case "system":
+            from graphmodel.views.pictures import cycle, monitoring, system_chain
+
+            pictures = {"chain": system_chain.picture, "cycle": cycle.picture, "monitoring": monitoring.picture}
+            return pictures[view](cast("SystemAnalysis", analysis), framing)
         case "process":
             from graphmodel.views.pictures.states import of_process
 

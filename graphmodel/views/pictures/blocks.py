@@ -4,17 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-import pydot
-
 from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.errors import listing
 from graphmodel.model.blocks import Block, Network
 from graphmodel.views.pictures import captions, figure, symbols, text
 from graphmodel.views.pictures.arrangement import Arc, arranged
 from graphmodel.views.pictures.captions import Captions
-from graphmodel.views.pictures.figure import Figure
+from graphmodel.views.pictures.figure import FRAME_MARGIN, Figure
 from graphmodel.views.pictures.outline import Framing, Item, Outline
-from graphmodel.views.pictures.page import FRAME_MARGIN
 
 _LEAD, _AFTER_NETWORK, _BETWEEN = 16, 14, 12
 
@@ -116,7 +113,7 @@ _READABLE_BOXES = 60
 _FRAMED = ("not", "standby")  # to show what is inverted, and figures that do not follow from the members'
 
 
-def picture(analysis: SystemAnalysis, framing: Framing) -> pydot.Dot:
+def picture(analysis: SystemAnalysis, framing: Framing) -> Figure:
     outline = Outline(analysis.system, framing, _READABLE_BOXES, whole_networks=True)
     words = Captions(analysis, outline)
     parts = [_in_phase(root.phase, _draw(root, words, framed=True)) for root in outline.roots]
@@ -149,7 +146,9 @@ def _draw(item: Item, words: Captions, framed: bool = False) -> Figure:
     lines = [text.Line(line) for line in text.wrapped(details, 80)] if details else []
     if block.network and len(targets := block.network.targets) > 1:
         lines += map(text.Line, text.wrapped(f"Needs a path to each of {listing(targets, 12)}", 80))
-    return _frame(inside, [*text.heading(item.name, 11, 48), *lines])
+    frame = _frame(inside, [*text.heading(item.name, 11, 48), *lines])
+    frame.tags = {"block": item.name}
+    return frame
 
 
 def _gate(block: Block, parts: list[Figure]) -> Figure:

@@ -5,8 +5,6 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
-import pydot
-
 from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.analyses.system.conditions.assessment import METHODS
 from graphmodel.analyses.system.regimes.mission import BUILT_IN
@@ -91,8 +89,7 @@ class Captions:
         results = [] if component and component.state else self.results(name)
         label = [*text.heading(name), *(line for each in remarks for line in text.remark(each))]
         box = figure.box([*label, *map(Line, results)], *marks)
-        if component and box.node:
-            box.node.unit = owner
+        box.tags = {"component": owner} if component else {"block": owner, "folded": ""}
         return box
 
     def _contents(self, name: str) -> str:
@@ -106,7 +103,7 @@ class Captions:
         shared = f"shared, {self._uses[name]:,} places" if self.is_shared(name) else ""
         return ", ".join(filter(None, [self.system.blocks[name].level, shared]))
 
-    def page(self, bodies: list[Figure], view: str) -> pydot.Dot:
+    def page(self, bodies: list[Figure], view: str) -> Figure:
         outline = self._outline
         time, recovers = self.system.mission_time, self.system.has_built_in_repair
         meanings = {
@@ -128,7 +125,7 @@ class Captions:
             notes += self._on_condition(outline.condition)
         elif self.system.blocks and (unused := [name for name in self.system.components if not self._uses[name]]):
             notes.append(f"In no block, and not drawn: {listing(unused, 3)}.")
-        return page.page(
+        return page.titled(
             figure.column(bodies, 24),
             page.title_of(self._analysis.model),
             view,

@@ -12,6 +12,9 @@ from graphmodel.views.pictures import symbols, text
 from graphmodel.views.pictures.symbols import Curve, Point, Symbol
 from graphmodel.views.pictures.text import Label
 
+FRAME_MARGIN = 12
+FRAME_COLOUR, FRAME_FILLS = "#8a939e", ("#f7f8fa", "#ffffff")
+
 # How much larger than its text a shape must be, across and down.
 _ROOM = {"box3d": (1.08, 1.1), "ellipse": (1.25, 1.3), "hexagon": (1.35, 1.1)}
 
@@ -23,7 +26,6 @@ class Node:
     label: Label
     marks: Sequence[Symbol]
     left_aligned: bool = False
-    unit: str | None = None  # the component that it stands for
 
     @property
     def attributes(self) -> dict[str, str]:
@@ -60,6 +62,7 @@ class Figure:
     wires: list[Wire] = field(default_factory=list)
     frame: Label = ()  # with this heading, a frame is drawn round the figure
     ports: tuple[Port, ...] = ()  # where wires come in and go out
+    tags: dict[str, str] = field(default_factory=dict)  # what it stands for: `data-` attributes in an SVG
 
     @property
     def entry(self) -> Port:

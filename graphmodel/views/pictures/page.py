@@ -1,6 +1,5 @@
 """A figure as a pydot graph in which everything has its place already, with its title, its legend and its notes."""
 
-import hashlib
 from collections.abc import Sequence
 from pathlib import PurePath
 
@@ -8,11 +7,9 @@ import pydot
 
 from graphmodel.model.model import Model
 from graphmodel.views.pictures import figure, text
-from graphmodel.views.pictures.figure import Figure, Node, Wire
+from graphmodel.views.pictures.figure import FRAME_COLOUR, FRAME_FILLS, FRAME_MARGIN, Figure, Node, Wire
+from graphmodel.views.pictures.svg_file import unit_key
 from graphmodel.views.pictures.symbols import Point
-
-FRAME_MARGIN = 12
-_FRAME_FILLS = ("#f7f8fa", "#ffffff")
 
 
 def as_graph(figure: Figure) -> pydot.Dot:
@@ -23,11 +20,6 @@ def as_graph(figure: Figure) -> pydot.Dot:
     if writer.shapes:
         writer.dot.set("_background", f'"{" ".join(writer.shapes)}"')
     return writer.dot
-
-
-def unit_key(name: str) -> str:
-    """How the ids of a component's boxes begin in an SVG, for a page to find them. A hash suits any name."""
-    return f"unit_{hashlib.sha256(name.encode(errors='surrogatepass')).hexdigest()[:20]}"
 
 
 class _Writer:
@@ -70,8 +62,8 @@ class _Writer:
             label=text.markup(figure.frame, left=True),
             lp=self.at(origin, FRAME_MARGIN + width / 2, (FRAME_MARGIN + height) / 2),
             style="filled,rounded",
-            color="#8a939e",
-            fillcolor=_FRAME_FILLS[frames_round % 2],
+            color=FRAME_COLOUR,
+            fillcolor=FRAME_FILLS[frames_round % 2],
         )
 
     def node(self, node: Node, figure: Figure, origin: Point) -> pydot.Node:
@@ -87,8 +79,8 @@ class _Writer:
             "width": f"{(figure.width - border) / 72:.3f}",
             "height": f"{(figure.height - border) / 72:.3f}",
         }
-        if node.unit is not None:
-            attributes["id"] = f"{unit_key(node.unit)}_{self.names[node]}"
+        if "component" in figure.tags:
+            attributes["id"] = f"{unit_key(figure.tags['component'])}_{self.names[node]}"
         return pydot.Node(self.names[node], None, **attributes)
 
     def edge(self, wire: Wire, origin: Point) -> pydot.Edge:
@@ -112,13 +104,17 @@ def title_of(model: Model) -> str:
 
 
 def page(body: Figure, title: str, subtitle: str, notes: Sequence[str]) -> pydot.Dot:
+    return as_graph(titled(body, title, subtitle, notes))
+
+
+def titled(body: Figure, title: str, subtitle: str, notes: Sequence[str]) -> Figure:
     width = min(max(body.width, _NARROWEST), _WIDEST)
     columns = int(width / 5.4)
     head = [*text.heading(title, 15, columns // 2), *text.remark(subtitle, columns, 10)]
     lines = [line for note in notes for line in text.remark(note, columns, 9, rows=6)]
     foot = [*_legend(body, width), *([figure.words(lines)] if lines else [])]
     parts = [figure.words(head), body, *([figure.column(foot, 6)] if foot else [])]
-    return as_graph(figure.column(parts, _GAP))
+    return figure.column(parts, _GAP)
 
 
 def _legend(body: Figure, width: float) -> list[Figure]:

@@ -51,6 +51,12 @@ def _ems(character: str) -> float:
     return 0.76 if character.isupper() else 0.64
 
 
+def printable(text: str) -> str:
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
+
+
 def wrapped(text: str, columns: int = 28, rows: int = 3) -> list[str]:
     """Any text as a few printable lines. The middle is what goes, since names tend to differ at their ends.
 
@@ -59,9 +65,9 @@ def wrapped(text: str, columns: int = 28, rows: int = 3) -> list[str]:
     """
     if len(text) > 4 * columns * rows:
         text = text[: 2 * columns * rows] + text[-2 * columns * rows :]
-    printable = "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
-    lines = textwrap.wrap(printable, columns) or [f"'{printable[:columns]}'"]
-    return lines if len(lines) <= rows else [*lines[: rows - 1], f"…{printable.rstrip()[1 - columns :]}"]
+    text = printable(text)
+    lines = textwrap.wrap(text, columns) or [f"'{text[:columns]}'"]
+    return lines if len(lines) <= rows else [*lines[: rows - 1], f"…{text.rstrip()[1 - columns :]}"]
 
 
 def heading(text: str, size: float = 10, columns: int = 28) -> list[Line]:

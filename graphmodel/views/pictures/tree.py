@@ -1,7 +1,5 @@
 """A system as a fault tree: each box is the failure of what it names."""
 
-import pydot
-
 from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.model.blocks import Block
 from graphmodel.views.pictures import captions, figure, symbols, text
@@ -16,12 +14,13 @@ _STEM, _DROP, _BETWEEN = 8, 26, 12
 _WORDS = {"not": (symbols.NOT, "NOT"), "xor": (symbols.XOR, "XOR"), "standby": (symbols.SPARE, "SPARE")}
 
 
-def picture(analysis: SystemAnalysis, framing: Framing) -> pydot.Dot:
+def picture(analysis: SystemAnalysis, framing: Framing) -> Figure:
     outline = Outline(analysis.system, framing, _READABLE_BOXES, whole_networks=False)
     words = Captions(analysis, outline)
     trees = [_in_phase(root.phase, _draw(root, words)) for root in outline.roots]
     if outline.condition:
         top = figure.box(words.condition(outline.condition), symbols.BOX)
+        top.tags = {"condition": outline.condition}
         trees = [_above(_gated(top, symbols.OR, "OR") if len(trees) > 1 else _upright(top), trees)]
     return words.page(trees, "Fault tree")
 
@@ -52,6 +51,7 @@ def _draw(item: Item, words: Captions) -> Figure:
     if item.more:
         inputs.append(_event(captions.rest(item), figure.shape(*symbols.UNDEVELOPED.sample, symbols.UNDEVELOPED)))
     box = figure.box([*label, *map(Line, words.results(item.name))], symbols.BOX)
+    box.tags = {"block": item.name}
     return _above(_gated(box, *_gate(block)), inputs)
 
 
