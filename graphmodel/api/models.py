@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pydot
 
     from graphmodel.views.inline import Picture
+    from graphmodel.views.pictures import Framing
 
 
 def load(source: ModelLike, *more: str | os.PathLike[str], set: Mapping[str, object] | None = None) -> Model:
@@ -120,9 +121,14 @@ def to_pydot(
     from graphmodel.views import pictures
 
     checked = _drawable(model)
-    names = {node: name for name, node in checked._document.nodes.items()}
-    framing = pictures.Framing(None if of is None else names.get(of, str(of)), depth, in_python=True)
-    return pictures.to_pydot(analyse(checked), view, framing)
+    return pictures.to_pydot(analyse(checked), view, _framing(checked, of, depth))
+
+
+def _framing(model: Model, of: Hashable | None, depth: int | None) -> "Framing":
+    from graphmodel.views.pictures import Framing
+
+    names = {node: name for name, node in model._document.nodes.items()}
+    return Framing(None if of is None else names.get(of, str(of)), depth, in_python=True)
 
 
 def _drawable(model: ModelLike) -> Model:
@@ -155,7 +161,8 @@ def draw(
     ----------
     model : Model, networkx graph, dict, file or library name
     file : str or path, optional
-        Ends in ``.svg``, ``.png``, ``.pdf`` or ``.dot``. It is replaced if it exists.
+        Ends in ``.svg``, ``.png``, ``.pdf`` or ``.dot``. It is replaced if it exists. Without `depth`, a PDF has
+        the whole of a block diagram or a fault tree, on pages of A4.
     view : str, optional
         For a system, ``"blocks"`` (the default), ``"tree"``, ``"chain"``, ``"cycle"`` or ``"monitoring"``.
     of : node, optional
@@ -177,14 +184,15 @@ def draw(
 
     if file is not None:
         pictures.check_extension(Path(file))
-        pictures.write(to_pydot(model, view, of=of, depth=depth), Path(file))
+    analysis, framing = analyse(checked := _drawable(model)), _framing(checked, of, depth)
+    if file is not None:
+        pictures.draw(analysis, view, framing, Path(file))
         return None
     from graphmodel.views.inline import Picture
     from graphmodel.views.pictures.page import title_of
 
-    dot = to_pydot(checked := _drawable(model), view, of=of, depth=depth)
     with files.using_temporary_files():
-        return Picture(pictures.render(dot, "svg"), title_of(checked))
+        return Picture(pictures.content(analysis, view, framing, "svg"), title_of(checked))
 
 
 def save(model: ModelLike, file: str | os.PathLike[str], *, overwrite: bool = False) -> list[str]:

@@ -101,13 +101,15 @@ def explain(analysis: "Analysis", path: str, latex: bool, as_json: bool) -> None
 def draw(analysis: "Analysis", output: Path, view: str | None, of: str | None, depth: int | None) -> None:
     """Draw a model with its results, as .svg, .png, .pdf or .dot.
 
+    A .pdf has the whole of a block diagram or a fault tree, on pages of A4. The others hold one picture, folded to fit.
+
     \b
         graphmodel draw navigation -o navigation.svg --as tree
+        graphmodel draw wheel_braking --of no_braking --as tree -o no_braking.pdf
     """
     from graphmodel.views import pictures
 
-    pictures.check_extension(output)
-    pictures.write(pictures.to_pydot(analysis, view, pictures.Framing(of=of, depth=depth)), output)
+    pictures.draw(analysis, view, pictures.Framing(of=of, depth=depth), output)
     click.echo(f"Wrote {output}", err=True)
 
 

@@ -1,8 +1,10 @@
 """Diagrams of models, with their results written on them."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
+from graphmodel import files
 from graphmodel.errors import ModelError, suggest
 from graphmodel.model.model import Kind
 from graphmodel.views.pictures import svg_file
@@ -25,6 +27,8 @@ __all__ = [
     "Sheet",
     "block_sheets",
     "check_extension",
+    "content",
+    "draw",
     "render",
     "svg",
     "to_pydot",
@@ -50,9 +54,9 @@ def _chosen(analysis: "Analysis", view: str | None) -> str:
 
 
 def _first_view(analysis: "Analysis", view: str, framing: Framing) -> Figure:
-    from graphmodel.views.pictures import blocks, tree
+    from graphmodel.views.pictures import logic
 
-    return (tree.picture if view == "tree" else blocks.picture)(cast("SystemAnalysis", analysis), framing)
+    return logic.first_view(cast("SystemAnalysis", analysis), view, framing)
 
 
 def svg(analysis: "Analysis", view: str | None, framing: Framing) -> str:
@@ -64,21 +68,37 @@ def svg(analysis: "Analysis", view: str | None, framing: Framing) -> str:
 
 def tree_sheets(analysis: "Analysis", of: Sequence[str] = ()) -> list[Sheet]:
     """The whole fault trees of these conditions or blocks, or else of the top blocks. What they share is drawn once."""
-    return _plain(analysis, "tree", of)
+    return _sheets(analysis, "tree", of)
 
 
 def block_sheets(analysis: "Analysis", of: Sequence[str] = ()) -> list[Sheet]:
     """The whole block diagrams of these blocks or conditions. With none, every component is on some sheet."""
-    return _plain(analysis, "blocks", of)
+    return _sheets(analysis, "blocks", of)
 
 
-def _plain(analysis: "Analysis", view: str, of: Sequence[str]) -> list[Sheet]:
-    from functools import partial
+def _sheets(analysis: "Analysis", view: str, of: Sequence[str]) -> list[Sheet]:
+    from graphmodel.views.pictures import logic
 
-    return [
-        Sheet(i, name or "", name, (), partial(_first_view, analysis, view, Framing(name)))
-        for i, name in enumerate(of or [None], 1)
-    ]
+    _chosen(analysis, view)
+    return logic.sheets(cast("SystemAnalysis", analysis), view, of)
+
+
+def draw(analysis: "Analysis", view: str | None, framing: Framing, path: Path) -> None:
+    """Write one view in the format that the file's name asks for."""
+    format = check_extension(path)
+    with files.using_temporary_files():
+        files.write(path, content(analysis, view, framing, format), overwrite=True)
+
+
+def content(analysis: "Analysis", view: str | None, framing: Framing, format: str) -> bytes:
+    """A PDF of a block diagram or a tree has all its sheets, unless a depth asks for one picture."""
+    if format == "svg":
+        return svg(analysis, view, framing).encode()
+    if format == "pdf" and (view := _chosen(analysis, view)) in _OF_LOGIC and framing.depth is None:
+        from graphmodel.views.pictures import logic
+
+        return logic.pdf(cast("SystemAnalysis", analysis), view, framing)
+    return render(to_pydot(analysis, view, framing), format)
 
 
 def to_pydot(analysis: "Analysis", view: str | None, framing: Framing) -> "pydot.Dot":

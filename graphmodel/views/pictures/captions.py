@@ -2,56 +2,68 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterator, Sequence
+from functools import cache
 
 from graphmodel.analyses.system.analysis import SystemAnalysis
+from graphmodel.analyses.system.blocks import BlockAnalysis, ComponentAnalysis
 from graphmodel.analyses.system.conditions.assessment import METHODS
+from graphmodel.analyses.system.conditions.gates import Basis, Gates
 from graphmodel.analyses.system.regimes.mission import BUILT_IN
-from graphmodel.errors import listing
 from graphmodel.model.blocks import Block
 from graphmodel.model.components import Component, tiers_of
+from graphmodel.model.system import System
 from graphmodel.model.units import complement
 from graphmodel.views import numbers
-from graphmodel.views.pictures import figure, page, symbols, text
-from graphmodel.views.pictures.figure import Figure
-from graphmodel.views.pictures.outline import Item, Outline
-from graphmodel.views.pictures.symbols import Symbol
-from graphmodel.views.pictures.text import Line, probability
+from graphmodel.views.pictures import symbols, text
+from graphmodel.views.pictures.items import Item
+from graphmodel.views.pictures.symbols import Point, Symbol
+from graphmodel.views.pictures.text import Label, probability
 
 _MOST_LINES = 6  # on the checks of one unit
+_MOST_SOURCES = 16  # lines
 
 
 class Captions:
-    def __init__(self, analysis: SystemAnalysis, outline: Outline) -> None:
-        self._outline = outline
-        self._analysis, self.system = analysis, analysis.system
-        self._modes: dict[str, tuple[str, str]] = self.system.modes_named
-        self._causes = self.system.cause_of
-        self._uses = Counter(self.owner(name) for block in self.system.blocks.values() for name in _places(block))
-        self._repaired = self.system.is_repaired
+    def __init__(self, analysis: SystemAnalysis) -> None:
+        self.analysis, self.system, self.gates = analysis, analysis.system, Gates(analysis)
+        blocks = self.system.blocks.values()
+        self._uses = Counter(self.system.owner(name) for block in blocks for name in _places(block))
+        self._results, self.contents = cache(self._solved), cache(self._contents)
         self._letters: set[str] = set()
 
-    def owner(self, name: str) -> str:
-        """The component or block itself, where `name` is one of its modes."""
-        return self._modes[name][0] if name in self._modes else name
+    def members(self, name: str) -> list[Item]:
+        """Those of a condition, in the order of the flight."""
+        condition = self.analysis.compiled.conditions[name]
+        pairs = zip(condition.members, condition.phases or [None], strict=True)
+        return [Item(name, basis=Basis.of(condition, phase)).member(self.system, member) for member, phase in pairs]
 
-    def is_shared(self, name: str) -> bool:
-        return self._uses[self.owner(name)] > 1
+    def sharing(self, name: str) -> list[str]:
+        return [f"shared, {self._uses[name]:,} places"] * (self._uses[name] > 1)
 
-    def results(self, name: str) -> list[str]:
-        if self._outline.condition:  # those of a mission from new would pass for shares of the condition's figure
-            return []
-        item = partial(self._analysis.item, name)
-        found = {"Q": probability(lambda: item().failed_in_mission)}
-        if self._repaired:  # otherwise it can only repeat a fixed probability
-            found["U"] = probability(lambda: item().down)
+    def results(self, item: Item) -> list[str]:
+        """In a condition, those of a mission from new would pass for shares of its figure."""
+        return [] if item.basis or item.is_bare else self._results(item.name, item.mode)
+
+    def _solved(self, name: str, mode: str | None) -> list[str]:
+        analysis = self.analysis
+
+        @cache
+        def solver() -> ComponentAnalysis | BlockAnalysis:
+            if mode is None:
+                return analysis.component(name) if name in analysis.processes else analysis.block(name)
+            tree = self.gates.tree(name, mode)
+            return BlockAnalysis(tree, analysis.mission, analysis.long_run, analysis.options.max_nodes)
+
+        found = {"Q": probability(lambda: solver().failed_in_mission)}
+        if self.system.is_repaired:  # otherwise it can only repeat a fixed probability
+            found["U"] = probability(lambda: solver().down)
         self._letters.update(letter for letter, value in found.items() if value)
         return [f"{letter} = {value}" for letter, value in found.items() if value]
 
-    def condition(self, name: str) -> list[Line]:
+    def condition(self, name: str) -> tuple[str, list[str]]:
         """Its severity, the figure that is judged, and its verdict."""
-        assessment = self._analysis.assessment(name)
+        assessment = self.analysis.assessment(name)
         given, judged = assessment.condition, text.attempt(lambda: assessment.judged)
         severity = "no safety effect" if given.severity == "none" else given.severity
         value, limit = numbers.beside(judged or 0.0, given.limit)
@@ -62,49 +74,33 @@ class Captions:
             f"limit {limit}" if math.isfinite(given.limit) else "no limit",
             f"verdict: {text.attempt(assessment.verdict) or 'unknown'}",
         ]
-        return [
-            *text.heading(name, 11),
-            *text.remark(", ".join(filter(None, ["condition", severity]))),
-            *map(Line, lines),
-        ]
+        return ", ".join(filter(None, ["condition", severity])), lines
 
-    def leaf(self, item: Item) -> Figure:
-        """The box of anything that is not opened."""
-        name, owner = item.name, self.owner(item.name)
-        component = self.system.components.get(owner)
-        if component:
-            marks, remarks = _traits(component)
-            remarks += [] if component.state else _upkeep(component, self._modes[name][1] if name != owner else None)
-        elif item.repeated:
-            marks, remarks = [symbols.REPEATED], ["drawn elsewhere"]
-        else:
-            marks, remarks = [symbols.FOLDED], [self._contents(owner)]
-        if owner in self._causes:
-            remarks.append(f"common cause: {self._causes[owner]}")
-        if component and component.dormant_rate and owner in self.system.standby_places:
+    def unit(self, item: Item) -> tuple[list[Symbol], list[str], list[str]]:
+        """The marks, the remarks and the results of a component."""
+        name, component = item.name, self.system.components[item.name]
+        marks, remarks = traits(component)
+        remarks += [] if component.state else _upkeep(component, item.mode)
+        if name in self.system.cause_of:
+            remarks.append(f"common cause: {self.system.cause_of[name]}")
+        if component.dormant_rate and name in self.system.standby_places:
             remarks.append(f"dormant {numbers.number(component.dormant_rate)} /h")
-        if self.is_shared(name):
-            remarks.append(f"shared, {self._uses[owner]:,} places")
-            marks += [symbols.SHARED] if component else []
-        results = [] if component and component.state else self.results(name)
-        label = [*text.heading(name), *(line for each in remarks for line in text.remark(each))]
-        box = figure.box([*label, *map(Line, results)], *marks)
-        box.tags = {"component": owner} if component else {"block": owner, "folded": ""}
-        return box
+        marks += [symbols.SHARED] * bool(shared := self.sharing(name))
+        return marks, remarks + shared, [] if component.state else self.results(item)
 
     def _contents(self, name: str) -> str:
-        inside = {self.owner(member) for member in self.system.inside(name)[:-1]}
+        inside = {self.system.owner(member) for member in self.system.inside(name)[:-1]}
         blocks = sum(member in self.system.blocks for member in inside)
         components = text.counted(len(inside) - blocks, "component")
         return f"{components}, {text.counted(blocks, 'block')}" if blocks else components
 
     def kind_of(self, name: str) -> str:
-        """The level of an opened block, and whether it is shared."""
-        shared = f"shared, {self._uses[name]:,} places" if self.is_shared(name) else ""
-        return ", ".join(filter(None, [self.system.blocks[name].level, shared]))
+        """The level of a block, and whether it is shared."""
+        return ", ".join(filter(None, [self.system.blocks[name].level, *self.sharing(name)]))
 
-    def page(self, bodies: list[Figure], view: str) -> Figure:
-        outline = self._outline
+    def on_results(self, items: Sequence[Item]) -> list[str]:
+        if all(item.basis or item.is_condition for item in items) or not self._letters:
+            return []
         time, recovers = self.system.mission_time, self.system.has_built_in_repair
         meanings = {
             "Q": "probability of failure"
@@ -112,43 +108,42 @@ class Captions:
             else f"unreliability at {numbers.duration(time)}{'' if recovers else ', with no repair'}",
             "U": "unavailability in the long run, with repair",
         }
-        key = " ".join(f"{letter}: {meanings[letter]}." for letter in sorted(self._letters))
-        notes = [key, *outline.notes] if key else list(outline.notes)
+        notes = [" ".join(f"{letter}: {meanings[letter]}." for letter in sorted(self._letters))]
         if "Q" in self._letters and recovers:
             notes.append(BUILT_IN)
-        if self._letters and any(item.name in self.system.standby_places for item in outline.items):
+        if any(item.name in self.system.standby_places for item in items):
             notes.append("The figures of a unit in standby are for it alone, running all the time.")
         if "U" in self._letters and self.system.repair_crews:
             crews = text.counted(self.system.repair_crews, "repair crew")
             notes.append(f"U of a block is with {crews}; that of a component is with a crew of its own.")
-        if outline.condition:
-            notes += self._on_condition(outline.condition)
-        elif self.system.blocks and (unused := [name for name in self.system.components if not self._uses[name]]):
-            notes.append(f"In no block, and not drawn: {listing(unused, 3)}.")
-        return page.titled(
-            figure.column(bodies, 24),
-            page.title_of(self._analysis.model),
-            view,
-            [*self._analysis.notes.warning_lines(), *notes],
-        )
+        return notes
 
-    def _on_condition(self, name: str) -> Iterator[str]:
-        condition = self._analysis.compiled.conditions[name]
-        yield "The figure is over the aircraft's life, with its checks. Unreliabilities of a mission are not shown."
-        if condition.phases:
-            yield METHODS["Phases"]
-        if condition.method != "average":
-            yield METHODS[condition.method.capitalize()]
+    def on_methods(self, items: Sequence[Item]) -> Iterator[str]:
+        for condition in (self.analysis.compiled.conditions[item.name] for item in items if item.is_condition):
+            if condition.phases:
+                yield METHODS["Phases"]
+            if condition.method != "average":
+                yield METHODS[condition.method.capitalize()]
 
 
-def switch_risk(block: Block) -> list[Line]:
-    risk = block.switch_failure
-    return text.remark(f"switch-over fails: {numbers.number(risk)}") if risk else []
+def switch_risk(block: Block) -> list[str]:
+    return [f"switch-over fails: {numbers.number(block.switch_failure)}"] * bool(block.switch_failure)
 
 
-def rest(item: Item) -> Figure:
-    """The box for the members of a wide gate that are left out."""
-    return figure.box(text.heading(f"… {item.more:,} more"), symbols.FOLDED)
+def tags(system: System, item: Item) -> dict[str, str]:
+    """What a box stands for, and where it leads."""
+    kind = "condition" if item.is_condition else "block" if item.name in system.blocks else "component"
+    found = {kind: item.name} | ({"folded": ""} if kind == "block" and not item.members else {})
+    return found if item.sheet is None else found | {"sheet": str(item.sheet)}
+
+
+def sources(item: Item, columns: int, size: float) -> tuple[Label, Point]:
+    """The sheets that lead to it, and the room for them. That is set aside before the sheets have their numbers."""
+    said, most = (
+        text.remark(f"from {text.sheets(each)}", columns, size, rows=_MOST_SOURCES) if each else []
+        for each in (item.sources, [8888] * item.places)
+    )
+    return said, text.extent(most)
 
 
 def _places(block: Block) -> list[str]:
@@ -159,7 +154,7 @@ def _places(block: Block) -> list[str]:
     return [*(member for member in block.members if member in nodes), *on_edges]
 
 
-def _traits(component: Component) -> tuple[list[Symbol], list[str]]:
+def traits(component: Component) -> tuple[list[Symbol], list[str]]:
     marks = [symbols.LINK if component.link else symbols.HUMAN if component.human else symbols.UNIT]
     remarks = ["operator"] if component.human else ["external event"] if component.external else []
     if isinstance(component.failure_rate, dict):

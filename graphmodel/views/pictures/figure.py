@@ -120,12 +120,30 @@ def column(parts: Sequence[Figure], gap: float) -> Figure:
     return whole
 
 
-def row(parts: Sequence[Figure], gap: float) -> Figure:
+def row(parts: Sequence[Figure], gap: float, centred: bool = True) -> Figure:
     whole = Figure(-gap, max(part.height for part in parts))
     for part in parts:
-        whole.place(part, whole.width + gap, (whole.height - part.height) / 2)
+        whole.place(part, whole.width + gap, (whole.height - part.height) / 2 * centred)
         whole.width += gap + part.width
     return whole
+
+
+def in_rows(parts: Sequence[Figure], width: float, gap: float) -> list[list[Figure]]:
+    """As many in each as find room."""
+    rows: list[list[Figure]] = []
+    left = -math.inf
+    for part in parts:
+        if part.width > left:
+            rows.append([])
+            left = width
+        rows[-1].append(part)
+        left -= part.width + gap
+    return rows
+
+
+def flow(parts: Sequence[Figure], width: float, gap: float) -> Figure:
+    """Like words in a paragraph."""
+    return column([row(each, gap, centred=False) for each in in_rows(parts, width, gap)], gap)
 
 
 _HEAD = 8

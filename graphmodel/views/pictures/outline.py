@@ -1,11 +1,13 @@
 """Which part of a model is drawn, and for a system, a tree of limited size that shows that part."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from numbers import Integral
 
 from graphmodel.errors import ModelError, listing, suggest
-from graphmodel.model.blocks import Block
 from graphmodel.model.system import System
+from graphmodel.views.pictures import figure
+from graphmodel.views.pictures.figure import Figure
+from graphmodel.views.pictures.items import Item, View, walk
 from graphmodel.views.pictures.text import counted
 
 
@@ -14,6 +16,7 @@ class Framing:
     of: str | None = None  # the block or condition to start from; default: every block that no other uses
     depth: int | None = None  # how many levels of blocks are opened; default: as many as stay readable
     in_python: bool = False  # whether advice names arguments, in place of command-line flags
+    in_page: bool = False  # whether the reader can click on a block
 
     def __post_init__(self) -> None:
         whole = isinstance(self.depth, Integral) and not isinstance(self.depth, bool)
@@ -41,17 +44,7 @@ WIDEST, KEPT = 20, 10  # a gate with more than WIDEST members shows KEPT of them
 READABLE_DEPTH = 8
 MOST_DEPTH, MOST_BOXES = 40, 600  # even on request. This is what makes it safe to recurse over an outline.
 MOST_EDGES = 200
-
-
-@dataclass(eq=False)
-class Item:
-    """One appearance of a component or a block."""
-
-    name: str
-    members: list["Item"] = field(default_factory=list)  # none unless it is a block, and opened
-    more: int = 0  # members that are left out
-    repeated: bool = False  # a block that is opened at another of its appearances
-    phase: str | None = None  # for a member of a condition by phase
+_READABLE_BOXES, _MOST_TILES = 60, 200
 
 
 def condition_named(system: System, name: str | None) -> str | None:
@@ -73,91 +66,121 @@ def block_named(system: System, name: str) -> str:
     return name
 
 
+def root_named(system: System, name: str) -> Item:
+    if condition := condition_named(system, name):
+        return Item(condition, is_condition=True)
+    return Item(block_named(system, name))
+
+
 class Outline:
-    """Each block is opened once, where it is nearest the top, so reuse cannot multiply the picture."""
+    """What one picture shows. Each block is opened once, nearest the top, so reuse cannot multiply the picture."""
 
-    def __init__(self, system: System, framing: Framing, readable: int, whole_networks: bool) -> None:
-        self._system, self._whole_networks = system, whole_networks
+    def __init__(self, view: View, framing: Framing) -> None:
+        self._view, self._system, self._framing = view, view.system, framing
         self.notes: list[str] = []
-        self.condition = condition_named(system, framing.of)  # if there is one, the roots are its members
-        self.roots = self._members(self.condition) if self.condition else list(map(Item, self._root_names(framing.of)))
-        if framing.of in system.conditions and not self.condition:
-            remedy = framing.option("of", f"conditions.{framing.of}")
-            self.notes.append(f"This is the block '{framing.of}', with its figures. For the condition, give {remedy}.")
-        self.items = list(self.roots)
-        self._opened: set[str] = set()
-        if framing.depth is None:
-            depth = self._open(READABLE_DEPTH, readable)
-        else:
+        self.roots = self._tops() if framing.of is None else [root_named(view.system, framing.of)]
+        if framing.of in self._system.conditions and not self.roots[0].is_condition:
+            remedy = (
+                ""
+                if framing.in_page
+                else f" For the condition, give {framing.option('of', f'conditions.{framing.of}')}."
+            )
+            self.notes.append(f"This is the block '{framing.of}', with its figures.{remedy}")
+        self.is_index = framing.depth is None and len(self.roots) > WIDEST  # too many to open any, or to solve all
+        if framing.depth is not None:
             depth = self._open(min(framing.depth, MOST_DEPTH), MOST_BOXES)
+        else:
+            depth = 0 if self.is_index else self._fit_to_screen()
+        for root in self.roots:
+            root.is_bare = self.is_index and root.name in self._system.blocks
+        self.items = list(walk(self.roots))
+        opened = {item.key for item in self.items if item.members}
         for item in self.items:
-            item.repeated = not item.members and item.name in self._opened
-        self._note_folds(depth, framing)
+            item.repeated = not item.members and item.key in opened
+        self._note_folds(depth)
 
-    def _members(self, condition: str) -> list[Item]:
-        """In the order of the flight."""
-        when, flight = self._system.conditions[condition].when, self._system.flight
-        if isinstance(when, str):
-            return [Item(when)]
-        assert flight
-        return [Item(when[phase], phase=phase) for phase in flight.phases or () if phase in when]
+    def body(self) -> Figure:
+        width = self._view.SCREEN[0]
+        return figure.flow([self._view.draw(root, width) for root in self.roots], width, 8 if self.is_index else 24)
 
-    def _root_names(self, of: str | None) -> list[str]:
-        system = self._system
-        if of is not None:
-            return [block_named(system, of)]
-        names = system.tops() or list(system.components)
-        if len(names) > WIDEST:
-            what = "top block" if system.blocks else "component"
-            self.notes.append(f"Not drawn: {counted(len(names) - KEPT, 'more ' + what)}, from '{names[KEPT]}' on.")
-        return names[:KEPT] if len(names) > WIDEST else names
+    def _tops(self) -> list[Item]:
+        blocks = self._system.blocks
+        names = self._system.tops() or list(self._system.components)
+        if len(names) > WIDEST and blocks:
+            names.sort(key=lambda name: not blocks[name].level)
+        kept = _MOST_TILES if self._framing.depth is None else KEPT if len(names) > WIDEST else WIDEST
+        if len(names) > kept:
+            what = "top block" if blocks else "component"
+            self.notes.append(f"Not drawn: {counted(len(names) - kept, 'more ' + what)}, from '{names[kept]}' on.")
+        return list(map(Item, names[:kept]))
 
-    def _open(self, most_depth: int, most_boxes: int) -> int:
+    def _fit_to_screen(self) -> int:
+        """All of it; or else as many levels as fit, down to the blocks that have a `level`."""
+        depth = self._open(READABLE_DEPTH, _READABLE_BOXES)
+        if self._fits() and not any(self._is_closed(item) and self._has_level(item) for item in walk(self.roots)):
+            return depth
+        depth = self._open(READABLE_DEPTH, _READABLE_BOXES, by_level=True)
+        while depth > (len(self.roots) == 1) and not self._fits():
+            depth = self._open(depth - 1, _READABLE_BOXES, by_level=True)
+        return depth
+
+    def _fits(self) -> bool:
+        body, (width, height) = self.body(), self._view.SCREEN
+        return body.width <= width and body.height <= height
+
+    def _has_level(self, item: Item) -> bool:
+        return item.name in self._system.blocks and bool(self._system.blocks[item.name].level)
+
+    def _is_closed(self, item: Item) -> bool:
+        return not item.members and bool(self._view.inputs(item))
+
+    def _open(self, most_depth: int, most_boxes: int, by_level: bool = False) -> int:
         """Open one whole level after another while they fit, and give their number."""
-        level = self.roots
+        for root in self.roots:
+            root.members, root.more = self._view.inputs(root) if root.is_condition else [], 0
+        level = [item for root in self.roots for item in root.members or [root]]
+        opened, boxes = set[object](), len(level)
         for depth in range(most_depth):
-            first = {item.name: item for item in reversed(level)}
-            shown = {name: self._shown(name) for name in reversed(first) if name not in self._opened}
-            if depth and len(self.items) + sum(map(len, shown.values())) > most_boxes:
+            first = {item.key: item for item in reversed(level) if item.key not in opened}
+            wanted = [it for it in reversed(first.values()) if not (by_level and depth and self._has_level(it))]
+            inputs = {item: found for item in wanted if (found := self._view.inputs(item))}
+            shown = {
+                it: all[:KEPT] if len(all) > WIDEST and not self._is_wired(it) else all for it, all in inputs.items()
+            }
+            boxes += sum(map(len, shown.values()))
+            if not shown or (depth and boxes > most_boxes):
                 return depth
-            level = []
-            for name, members in shown.items():
-                if members:
-                    item = first[name]
-                    item.members = [Item(member) for member in members]
-                    item.more = max(0, len(self._system.members(name)) - len(members))
-                    level += item.members
-                    self._opened.add(name)
-            self.items += level
+            for item, members in shown.items():
+                item.members, item.more = members, len(inputs[item]) - len(members)
+                opened.add(item.key)
+            level = [member for members in shown.values() for member in members]
         return most_depth
 
-    def _shown(self, name: str) -> tuple[str, ...]:
-        block = self._system.blocks.get(name)
-        if block is None or self._is_too_large(block):
-            return ()
-        if block.network and self._whole_networks:
-            nodes = dict.fromkeys(node for edge in block.network.edges for node in edge[:2])
-            return (*nodes, *(edge[2] for edge in block.network.edges if len(edge) > 2))
-        return block.members[:KEPT] if len(block.members) > WIDEST else block.members
+    def _is_wired(self, item: Item) -> bool:
+        """Whether it is drawn as a network, from which nothing can be left out."""
+        return (
+            self._view.WIRES_NETWORKS
+            and item.name in self._system.blocks
+            and bool(self._system.blocks[item.name].network)
+        )
 
-    def _is_too_large(self, block: Block) -> bool:
-        return self._whole_networks and block.network is not None and len(block.network.edges) > MOST_EDGES
-
-    def _note_folds(self, depth: int, framing: Framing) -> None:
-        blocks = self._system.blocks
-        closed = dict.fromkeys(i.name for i in self.items if i.name in blocks and i.name not in self._opened)
-        closed = {name: None for name in closed if blocks[name].members}
-        if large := [name for name in closed if self._is_too_large(blocks[name])]:
-            self.notes.append(f"Folded, as a network of more than {MOST_EDGES} edges: {listing(large, 3)}.")
-        if deep := [name for name in closed if name not in large]:
+    def _note_folds(self, depth: int) -> None:
+        framing, blocks = self._framing, self._system.blocks
+        closed = [item for item in self.items if not (item.members or item.repeated or item.cause)]
+        if deep := list(dict.fromkeys(item.title for item in closed if self._is_closed(item))):
             capped = framing.depth is not None and depth < framing.depth
             reason = ", the most that one picture holds" if capped else ""
             remedy = framing.option("of", "BLOCK") if framing.in_python else "draw --of BLOCK"
             remedy += f" or a greater {framing.option('depth')}" * (not capped)
-            self.notes.append(f"Folded at depth {depth}{reason}: {listing(deep, 3)}. Open with {remedy}.")
-        modes = dict.fromkeys(item.name for item in self.items if item.name in self._system.modes_named)
-        if of_blocks := [name for name in modes if self._system.owner(name) in blocks]:
-            remedy = f"{framing.option('of', self._system.owner(of_blocks[0]))} shows the logic"
-            self.notes.append(f"Folded, as one mode of a block: {listing(of_blocks, 3)}; {remedy}.")
-        if wide := [item.name for item in self.items if item.more]:
+            remedy = "Click on one to open it." if framing.in_page else f"Open with {remedy}. A PDF has every sheet."
+            self.notes.append(f"Folded{f' at depth {depth}' * bool(depth)}{reason}: {listing(deep, 3)}. {remedy}")
+        never = [
+            item for item in closed if item.name in blocks and blocks[item.name].members and not self._is_closed(item)
+        ]
+        if large := list(dict.fromkeys(item.name for item in never if item.mode is None)):
+            self.notes.append(f"Folded, as a network of more than {MOST_EDGES} edges: {listing(large, 3)}.")
+        if modes := {item.title: item.name for item in never if item.mode is not None}:
+            remedy = "a click" if framing.in_page else framing.option("of", next(iter(modes.values())))
+            self.notes.append(f"Folded, as one mode of a block: {listing(list(modes), 3)}; {remedy} shows the logic.")
+        if wide := [item.title for item in self.items if item.more]:
             self.notes.append(f"Only the first {KEPT} members are drawn of {listing(wide, 3)}. Results count all.")

@@ -9,7 +9,7 @@ from graphmodel.model.model import Model
 from graphmodel.views.pictures import figure, text
 from graphmodel.views.pictures.figure import FRAME_COLOUR, FRAME_FILLS, FRAME_MARGIN, Figure, Node, Wire
 from graphmodel.views.pictures.svg_file import unit_key
-from graphmodel.views.pictures.symbols import Point
+from graphmodel.views.pictures.symbols import Point, Symbol
 
 
 def as_graph(figure: Figure) -> pydot.Dot:
@@ -111,18 +111,18 @@ def titled(body: Figure, title: str, subtitle: str, notes: Sequence[str]) -> Fig
     width = min(max(body.width, _NARROWEST), _WIDEST)
     columns = int(width / 5.4)
     head = [*text.heading(title, 15, columns // 2), *text.remark(subtitle, columns, 10)]
-    lines = [line for note in notes for line in text.remark(note, columns, 9, rows=6)]
-    foot = [*_legend(body, width), *([figure.words(lines)] if lines else [])]
-    parts = [figure.words(head), body, *([figure.column(foot, 6)] if foot else [])]
-    return figure.column(parts, _GAP)
+    return figure.column([figure.words(head), body, *foot(marks_in(body), notes, width, 9)], _GAP)
 
 
-def _legend(body: Figure, width: float) -> list[Figure]:
-    """Rows of the symbols that `body` uses."""
-    rows: list[list[Figure]] = []
-    for mark in dict.fromkeys(mark for node in body.nodes() for mark in node.marks if mark.meaning):
-        entry = figure.row([figure.shape(*mark.sample, mark), figure.words(text.remark(mark.meaning, 80, 9))], 6)
-        if not rows or figure.row([*rows[-1], entry], _GAP).width > width:
-            rows.append([])
-        rows[-1].append(entry)
-    return [figure.row(entries, _GAP) for entries in rows]
+def marks_in(body: Figure) -> tuple[Symbol, ...]:
+    return tuple(dict.fromkeys(mark for node in body.nodes() for mark in node.marks if mark.meaning))
+
+
+def foot(marks: Sequence[Symbol], notes: Sequence[str], width: float, size: float) -> list[Figure]:
+    """The legend and the notes, if there are any."""
+    legend = [
+        figure.row([figure.shape(*it.sample, it), figure.words(text.remark(it.meaning, 80, size))], 5) for it in marks
+    ]
+    rows = [figure.row(each, 2 * size) for each in figure.in_rows(legend, width, 2 * size)]
+    lines = [line for note in notes for line in text.fitted(note, width, size, rows=6)]
+    return [figure.column([*rows, *([figure.words(lines)] if lines else [])], size / 2)] if rows or lines else []

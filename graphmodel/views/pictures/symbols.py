@@ -37,6 +37,7 @@ SHARED = Symbol("shared: one and the same wherever it appears", {"peripheries": 
 FAILED = Symbol("known to have failed", {"fillcolor": "#7d1d1d", "fontcolor": "white"})
 WORKING = Symbol("known to work", {"style": "filled,dashed", "fillcolor": "white"})
 FOLDED = Symbol("folded: its parts are not drawn", {"shape": "box3d", "fillcolor": "#eceef0"})
+ELSEWHERE = Symbol("block that is opened on the sheet named", FOLDED.attributes)
 REPEATED = Symbol("block that is drawn in full elsewhere", {"shape": "note"})
 VOTER = Symbol("rule for the branches that enter it", {"style": "filled,rounded", "fillcolor": AMBER})
 JUNCTION = Symbol("node that never fails", {"style": "filled,rounded", "color": "#8a939e"})
@@ -64,27 +65,34 @@ _SHIELD = (
     (0, 1),
 )
 _LIP = ((0, 1.12), (0.3, 0.9), (0.7, 0.9), (1, 1.12))
-_HEXAGON = straight((0.5, 0), (1, 0.25), (1, 0.75), (0.5, 1), (0, 0.75), (0, 0.25), (0.5, 0))
-_FUNNEL = straight((0.2, 0), (0.8, 0), (1, 1), (0, 1), (0.2, 0))
+_BASE = straight((0, 1), (1, 1))
+_WEDGE = straight((0.5, 0.18), (1, 1), (0, 1), (0.5, 0.18))
+_BUBBLE = ((0.5, 0), (0.6, 0), (0.6, 0.18), (0.5, 0.18), (0.4, 0.18), (0.4, 0), (0.5, 0))
 _SLAB = straight((0, 0), (1, 0), (1, 1), (0, 1), (0, 0))
 _BAR = straight((0, 0.78), (1, 0.78))
 
 
 def _gate(meaning: str, fill: str, *curves: Curve) -> Symbol:
-    return Symbol(meaning, _BARE | {"fillcolor": fill}, curves, (20, 18))
+    return Symbol(meaning, _BARE | {"fillcolor": fill}, curves, (15, 14))
 
 
 AND = _gate("AND: all inputs have failed", "#cfe0f5", _DOME)
 OR = _gate("OR: any input has failed", AMBER, _SHIELD)
 XOR = _gate("XOR: an odd number have failed", AMBER, _SHIELD, _LIP)
-VOTE = _gate("vote: that many inputs or more have failed", "#e5f4e3", _HEXAGON)
-NOT = _gate("NOT: its input has not failed", "#ffffff", _FUNNEL)
+VOTE = _gate("vote: that many inputs or more have failed", "#e5f4e3", _SHIELD, _BASE)
+NOT = _gate("NOT: its input has not failed", "#ffffff", _WEDGE, _BUBBLE)
 SPARE = _gate("standby: no unit is left, or a switch-over failed", "#f1eaf8", _SLAB, _BAR)
 CUT = _gate("network: no path is left", "#eceef0", _SLAB)
 PHASE = Symbol("phase of the flight", {"style": "filled,rounded", "fillcolor": "#eceef0"})
-BASIC = Symbol("basic event", {"shape": "circle"}, sample=(16, 16))
-UNDEVELOPED = Symbol("not developed here", {"shape": "diamond"}, sample=(24, 16))
-TRANSFER = Symbol("transfer: developed elsewhere in the tree", {"shape": "triangle"}, sample=(20, 16))
+BASIC = Symbol("basic event", {"shape": "circle"}, sample=(14, 14))
+LATENT = Symbol(
+    "latent event: can be there unnoticed before a flight", {"shape": "circle", "fillcolor": "#f6c453"}, sample=(14, 14)
+)
+HOUSE = Symbol("external event, or known state", {"shape": "house"}, sample=(16, 14))
+UNDEVELOPED = Symbol("undeveloped event: it has no law", {"shape": "diamond"}, sample=(22, 14))
+TRANSFER = Symbol("transfer: developed elsewhere", {"shape": "triangle"}, sample=(16, 14))
+GATE = Symbol("", {"fillcolor": "#f3f4f6"})
+EVENT = Symbol("", UNIT.attributes)
 
 STATE = Symbol("state", {"style": "filled,rounded", "fillcolor": BLUE})
 UP = Symbol("up state", STATE.attributes)

@@ -2,9 +2,10 @@
 
 import html
 import math
-import textwrap
+import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 from graphmodel.analyses.measures import LeftOutError
@@ -14,6 +15,9 @@ from graphmodel.views import numbers
 
 FONT = "DejaVu Sans,Verdana,sans-serif"  # the first two are equally wide
 INK, GREY = "#1b2430", "#505a66"
+
+SMALL = 7  # points: the least that is printed
+_LONGEST_WORD = 36
 
 # Widths in ems of DejaVu Sans, rounded up. To measure the installed font would make layouts vary.
 _WIDTHS = {
@@ -33,7 +37,7 @@ class Line(NamedTuple):
 
     @property
     def width(self) -> float:
-        return sum(map(_ems, self.text)) * self.size * (1.14 if self.bold else 1)
+        return _length(self.text) * self.size * (1.14 if self.bold else 1)
 
     @property
     def height(self) -> float:
@@ -41,6 +45,11 @@ class Line(NamedTuple):
 
 
 Label = Sequence[Line]
+
+
+@lru_cache(maxsize=16_384)
+def _length(text: str) -> float:
+    return sum(map(_ems, text))
 
 
 def _ems(character: str) -> float:
@@ -60,22 +69,54 @@ def printable(text: str) -> str:
 def wrapped(text: str, columns: int = 28, rows: int = 3) -> list[str]:
     """Any text as a few printable lines. The middle is what goes, since names tend to differ at their ends.
 
-    >>> wrapped("bell\\a"), wrapped("abcdefghijklmnopqrstuvwxyz", 5, 2)
-    (['bell\\\\x07'], ['abcde', '…wxyz'])
+    >>> wrapped("bell\\a"), wrapped("ab cd ef gh ij kl", 5, 2), wrapped("left/hydraulic_pump", 8)
+    (['bell\\\\x07'], ['ab cd', '…kl'], ['left/', 'hydraulic_', 'pump'])
     """
     if len(text) > 4 * columns * rows:
         text = text[: 2 * columns * rows] + text[-2 * columns * rows :]
     text = printable(text)
-    lines = textwrap.wrap(text, columns) or [f"'{text[:columns]}'"]
-    return lines if len(lines) <= rows else [*lines[: rows - 1], f"…{text.rstrip()[1 - columns :]}"]
+    lines: list[str] = []
+    for word in text.split():
+        for index, piece in enumerate(_pieces(word, columns)):
+            if lines and len(joined := f"{lines[-1]}{'' if index else ' '}{piece}") <= columns:
+                lines[-1] = joined
+            else:
+                lines.append(piece)
+    lines = lines or [f"'{text[:columns]}'"]
+    if len(lines) <= rows:
+        return lines
+    end = text.rstrip()[1 - columns :]
+    return [*lines[: rows - 1], f"…{end.split(maxsplit=1)[-1]}"]
 
 
-def heading(text: str, size: float = 10, columns: int = 28) -> list[Line]:
-    return [Line(line, size, bold=True) for line in wrapped(text, columns)]
+def _pieces(word: str, columns: int) -> list[str]:
+    """Where a line may end in it. A run of letters stays whole and widens its box, unless it is no word at all."""
+    if len(word) <= columns:
+        return [word]
+    runs = filter(None, re.split(r"(?<=[_/])|(?<=[.-])(?!\d)", word))
+    return [it for run in runs for it in ([run] if len(run) <= _LONGEST_WORD else re.findall(f".{{1,{columns}}}", run))]
+
+
+def heading(text: str, size: float = 10, columns: int = 28, rows: int = 3) -> list[Line]:
+    return [Line(line, size, bold=True) for line in wrapped(text, columns, rows)]
 
 
 def remark(text: str, columns: int = 34, size: float = 8, rows: int = 3) -> list[Line]:
     return [Line(line, size, colour=GREY) for line in wrapped(text, columns, rows)]
+
+
+@lru_cache(maxsize=1024)
+def fitted(text: str, width: float, size: float, rows: int, bold: bool = False) -> Label:
+    """Wrapped to a width in points."""
+    for columns in range(int(width / size / 0.52), 0, -2):
+        lines = [Line(line, size, bold, INK if bold else GREY) for line in wrapped(text, columns, rows)]
+        if extent(lines)[0] <= width:
+            break
+    return lines
+
+
+def sheets(numbers: Sequence[int]) -> str:
+    return f"sheet{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
 
 
 def counted(count: int, noun: str) -> str:

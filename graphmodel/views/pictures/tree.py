@@ -1,99 +1,136 @@
 """A system as a fault tree: each box is the failure of what it names."""
 
+from collections.abc import Hashable, Sequence
+
 from graphmodel.analyses.system.analysis import SystemAnalysis
-from graphmodel.model.blocks import Block
-from graphmodel.views.pictures import captions, figure, symbols, text
+from graphmodel.views.pictures import branches, captions, symbols, text, tree_captions
 from graphmodel.views.pictures.captions import Captions
-from graphmodel.views.pictures.figure import Figure, Port
-from graphmodel.views.pictures.outline import Framing, Item, Outline
+from graphmodel.views.pictures.figure import Figure
+from graphmodel.views.pictures.items import Item
 from graphmodel.views.pictures.symbols import Symbol
-from graphmodel.views.pictures.text import Line
+from graphmodel.views.pictures.text import SMALL, Label, Line
+from graphmodel.views.pictures.tree_captions import Entry
 
-_READABLE_BOXES = 36
-_STEM, _DROP, _BETWEEN = 8, 26, 12
 _WORDS = {"not": (symbols.NOT, "NOT"), "xor": (symbols.XOR, "XOR"), "standby": (symbols.SPARE, "SPARE")}
+_COLUMNS = 20
 
 
-def picture(analysis: SystemAnalysis, framing: Framing) -> Figure:
-    outline = Outline(analysis.system, framing, _READABLE_BOXES, whole_networks=False)
-    words = Captions(analysis, outline)
-    trees = [_in_phase(root.phase, _draw(root, words)) for root in outline.roots]
-    if outline.condition:
-        top = figure.box(words.condition(outline.condition), symbols.BOX)
-        top.tags = {"condition": outline.condition}
-        trees = [_above(_gated(top, symbols.OR, "OR") if len(trees) > 1 else _upright(top), trees)]
-    return words.page(trees, "Fault tree")
+class FaultTree:
+    NAME = "Fault tree"
+    SCREEN = (860.0, 560.0)
+    WIRES_NETWORKS = False
 
+    def __init__(self, analysis: SystemAnalysis) -> None:
+        self.system, self._words = analysis.system, Captions(analysis)
+        self._entries: dict[Hashable, tuple[Entry, Label, Label]] = {}
 
-def _in_phase(phase: str | None, tree: Figure) -> Figure:
-    if phase is None:
+    def inputs(self, item: Item) -> list[Item]:
+        if item.is_condition:
+            return self._words.members(item.name)
+        if self._has_causes(item):
+            causes = self._words.gates.tree(item.name, None).events.values()
+            in_order = sorted(causes, key=lambda it: (it.common_cause.multiplicity if it.common_cause else 0, it.name))
+            return [Item(item.name, basis=item.basis, cause=each) for each in in_order]
+        return [item.member(self.system, name) for name in self.system.members(item.name)]
+
+    def _has_causes(self, item: Item) -> bool:
+        """In a condition, a member of a common-cause group is an OR of its own failure and the common ones."""
+        if not item.basis or item.cause or item.mode is not None or item.name not in self.system.cause_of:
+            return False
+        return not self.system.components[item.name].state
+
+    def whole(self, item: Item) -> Item | None:
+        return None
+
+    def notes(self, items: Sequence[Item]) -> list[str]:
+        lacking = next(filter(None, (self._entry(item)[0].lacks for item in items if not item.is_bare)), "")
+        return [
+            *self._words.on_results(items),
+            *tree_captions.on_figures(items),
+            *self._words.on_methods(items),
+            *[f"No figure: {lacking.rstrip('.')}."] * bool(lacking),
+        ]
+
+    def draw(self, root: Item, width: float) -> Figure:
+        tree = self._draw(root, width, is_root=True)
+        if root.places:
+            return branches.stacked(branches.transfer(*captions.sources(root, 50, SMALL)), tree)
         return tree
-    return _above(_upright(figure.box(text.heading(f"by the end of {phase}", 9), symbols.PHASE)), [tree])
+
+    def _draw(self, item: Item, width: float, is_root: bool = False) -> Figure:
+        head = self._box(item)
+        if not item.members:
+            head = branches.stacked(head, self._end(item))
+        elif not item.start and (gate := self._gate(item)):
+            symbol = branches.symbol(*gate)
+            head = branches.stacked(
+                head, branches.tapped(symbol, item.sources) if item.places and not is_root else symbol
+            )
+        head.tags = captions.tags(self.system, item)
+        if not item.members:
+            return head
+        inputs = [self._draw(member, width - branches.LANE) for member in item.members]
+        if item.is_condition:
+            inputs = list(map(_in_phase, item.members, inputs))
+        if item.more:
+            inputs.append(branches.box([], text.heading(f"… {item.more:,} more", SMALL), [symbols.FOLDED]))
+        is_wide = len(inputs) > 2 and branches.needs_rows([self._box(member) for member in item.members], width - 16)
+        return branches.above(head, inputs, width, is_wide)
+
+    def _is_gate(self, item: Item) -> bool:
+        return item.name in self.system.blocks or self._has_causes(item)
+
+    def _entry(self, item: Item) -> tuple[Entry, Label, Label]:
+        """With its description and its label as lines. A sheet is laid out many times before it is full."""
+        if item.key not in self._entries:
+            if item.is_condition:
+                entry = tree_captions.of_condition(self._words, item.name)
+            else:
+                entry = (tree_captions.of_gate if self._is_gate(item) else tree_captions.of_event)(self._words, item)
+            columns = 2 * _COLUMNS if item.is_condition else _COLUMNS + min(len(entry.description) // 12, 12) // 6 * 6
+            description = text.wrapped(entry.description, columns, rows=8) if entry.description.strip() else []
+            label = [
+                *text.heading(entry.name, 9 if item.is_condition else 7.5, columns - 4, rows=7),
+                *(line for each in entry.remarks for line in text.remark(each, columns, SMALL, rows=8)),
+                *(Line(each, SMALL, bold=each == "LATENT") for each in entry.figures),
+            ]
+            self._entries[item.key] = entry, [Line(line, SMALL) for line in description], label
+        return self._entries[item.key]
+
+    def _box(self, item: Item) -> Figure:
+        if item.start:
+            said = (
+                f"inputs from number {item.start + 1:,} on" if item.members else text.counted(item.more, "more input")
+            )
+            label = [*text.heading(item.title, 7.5, 16, rows=7), *text.remark(f"continued: {said}", _COLUMNS, SMALL)]
+            return branches.box([], label, [symbols.BOX])
+        entry, description, label = self._entry(item)
+        return branches.box(description, label, entry.marks)
+
+    def _end(self, item: Item) -> Figure:
+        """The symbol under a box that is not opened."""
+        if item.sheet:
+            return branches.transfer([Line(f"s. {item.sheet}", SMALL, bold=True)], (33, 0))
+        if not self._is_gate(item):
+            symbol = self._entry(item)[0].symbol
+            return branches.symbol(symbol, "L" * (symbol is symbols.LATENT))
+        said = text.remark("drawn elsewhere" if item.repeated else "folded", 10, SMALL)
+        return branches.transfer(said, text.extent(said))
+
+    def _gate(self, item: Item) -> tuple[Symbol, str] | None:
+        if item.is_condition:
+            return (symbols.OR, "OR") if len(item.members) > 1 else None
+        if (block := self.system.blocks.get(item.name)) is None:
+            return symbols.OR, "OR"
+        if (needed := block.failures_needed) is None:
+            return (symbols.CUT, "NO PATH") if block.network else _WORDS[block.gate]
+        if block.gate in ("k_of_n", "at_least_failed"):
+            return symbols.VOTE, f"≥{needed}/{len(block.members)}"
+        return (symbols.AND, "AND") if block.gate in ("parallel", "and") else (symbols.OR, "OR")
 
 
-def _upright(box: Figure) -> Figure:
-    """A box with one input, which needs no gate."""
-    box.ports = Port(box.entry.node, box.width / 2, 0), Port(box.entry.node, box.width / 2, box.height)
-    return box
-
-
-def _draw(item: Item, words: Captions) -> Figure:
-    """Its ports are the middle of its top and of the foot of its symbol."""
-    if not item.members:
-        folded = words.owner(item.name) in words.system.blocks
-        mark = symbols.TRANSFER if item.repeated else symbols.UNDEVELOPED if folded else symbols.BASIC
-        return _event(words.leaf(item), figure.shape(*mark.sample, mark))
-    block, kind = words.system.blocks[item.name], words.kind_of(item.name)
-    label = [*text.heading(item.name), *(text.remark(kind) if kind else []), *captions.switch_risk(block)]
-    if block.network:
-        label += text.remark(f"from {block.network.source} to {' and '.join(block.network.targets)}")
-    inputs = [_draw(member, words) for member in item.members]
-    if item.more:
-        inputs.append(_event(captions.rest(item), figure.shape(*symbols.UNDEVELOPED.sample, symbols.UNDEVELOPED)))
-    box = figure.box([*label, *map(Line, words.results(item.name))], symbols.BOX)
-    box.tags = {"block": item.name}
-    return _above(_gated(box, *_gate(block)), inputs)
-
-
-def _gated(box: Figure, mark: Symbol, word: str) -> Figure:
-    name = Line(word, 9, bold=True)
-    gate = figure.shape(max(44, name.width + 16), 42, mark, label=[name])
-    # The foot of an OR gate is hollow, and the wire must reach into it.
-    hollow = 0.165 * gate.height if mark in (symbols.OR, symbols.XOR) else 0
-    return _event(box, gate, hollow)
-
-
-def _gate(block: Block) -> tuple[Symbol, str]:
-    needed, size = block.failures_needed, len(block.members)
-    if needed is None:
-        return (symbols.CUT, "NO PATH") if block.network else _WORDS[block.gate]
-    if block.gate in ("k_of_n", "at_least_failed"):
-        return symbols.VOTE, f"≥{needed:,} of {size:,}"
-    return (symbols.AND, "AND") if block.gate in ("parallel", "and") else (symbols.OR, "OR")
-
-
-def _event(box: Figure, symbol: Figure, hollow: float = 0) -> Figure:
-    whole = Figure(max(box.width, symbol.width), box.height + _STEM + symbol.height)
-    middle, upper, lower = whole.width / 2, box.entry.node, symbol.entry.node
-    whole.place(box, middle - box.width / 2, 0)
-    whole.place(symbol, middle - symbol.width / 2, box.height + _STEM)
-    whole.join(Port(upper, middle, box.height), Port(lower, middle, box.height + _STEM))
-    whole.ports = Port(upper, middle, 0), Port(lower, middle, whole.height - hollow)
-    return whole
-
-
-def _above(event: Figure, inputs: list[Figure]) -> Figure:
-    below = figure.row(inputs, _BETWEEN)
-    stems = [x + part.entry.x for part, x, _ in below.parts]
-    middle = (stems[0] + stems[-1]) / 2
-    middle = next((stem for stem in stems if abs(stem - middle) < 24), middle)  # no small jogs
-    shift, top = max(0, event.width / 2 - middle), event.height + _DROP
-    whole = Figure(shift + max(below.width, middle + event.width / 2), top + below.height)
-    whole.ports = whole.place(event, shift + middle - event.width / 2, 0)
-    tail, rail = whole.exit, top - _DROP / 2
-    for part, x, _ in below.parts:
-        head = whole.place(part, shift + x, top)[0]
-        whole.join(tail, head, (tail.x, rail), (head.x, rail))
-        # Wires laid over each other print bolder, so each takes up the rail where the last one left it.
-        tail = Port(tail.node, head.x, rail)
-    return whole
+def _in_phase(member: Item, tree: Figure) -> Figure:
+    if member.basis is None or member.basis.phase is None:
+        return tree
+    label = text.heading(f"by the end of {member.basis.phase}", SMALL)
+    return branches.stacked(branches.box([], label, [symbols.PHASE]), tree)

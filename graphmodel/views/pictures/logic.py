@@ -1,0 +1,55 @@
+"""The block diagram and the fault tree of a system: as one picture, as sheets, and as a PDF of those."""
+
+from collections.abc import Sequence
+
+from graphmodel.analyses.system.analysis import SystemAnalysis
+from graphmodel.errors import listing
+from graphmodel.views.pictures import figure, page, pdf_file, rendering, text
+from graphmodel.views.pictures.blocks import BlockDiagram
+from graphmodel.views.pictures.figure import Figure
+from graphmodel.views.pictures.items import View
+from graphmodel.views.pictures.outline import Framing, Outline, root_named
+from graphmodel.views.pictures.sheets import WIDTH, Binder, Sheet
+from graphmodel.views.pictures.tree import FaultTree
+
+_MOST_BOXES = 10_000  # in a PDF: every gate is solved by itself
+_WARNING_LINES = 7  # that find room under a full sheet
+
+
+def _view(analysis: SystemAnalysis, name: str) -> View:
+    return FaultTree(analysis) if name == "tree" else BlockDiagram(analysis)
+
+
+def first_view(analysis: SystemAnalysis, name: str, framing: Framing, *remarks: str) -> Figure:
+    view, system = _view(analysis, name), analysis.system
+    outline = Outline(view, framing)
+    body, notes = outline.body(), [*view.notes(outline.items), *outline.notes, *remarks]
+    unused = [name for name in system.components if name not in system.used]
+    if unused and system.blocks and not outline.roots[0].is_condition:
+        notes.append(f"In no block, and not drawn: {listing(unused, 3)}.")
+    return page.titled(body, page.title_of(analysis.model), view.NAME, [*analysis.notes.warning_lines(), *notes])
+
+
+def sheets(analysis: SystemAnalysis, name: str, of: Sequence[str]) -> list[Sheet]:
+    return Binder(_view(analysis, name), of, page.title_of(analysis.model)).sheets()
+
+
+def pdf(analysis: SystemAnalysis, name: str, framing: Framing) -> bytes:
+    system, remarks = analysis.system, []
+    inside = list(system.names())
+    if framing.of is not None:
+        root = root_named(system, framing.of)
+        inside = system.inside(*(system.conditions[root.name].members if root.is_condition else [root.name]))
+        if framing.of in system.conditions and not root.is_condition:
+            remedy = framing.option("of", f"conditions.{framing.of}")
+            remarks.append(f"This is the block '{framing.of}', with its figures. For the condition, give {remedy}.")
+    if len(inside) > _MOST_BOXES:
+        remark = f"This PDF is one picture: sheets are drawn for up to {_MOST_BOXES:,} blocks and components."
+        return rendering.render(page.as_graph(first_view(analysis, name, framing, remark)), "pdf")
+    drawn = [sheet.figure() for sheet in sheets(analysis, name, [] if framing.of is None else [framing.of])]
+    said = [*remarks, *analysis.notes.warning_lines()]  # only now: solving the gates can add to them
+    lines = [line for each in said for line in text.fitted(each, WIDTH, text.SMALL, _WARNING_LINES)]
+    if len(lines) > _WARNING_LINES:
+        lines[_WARNING_LINES - 1 :] = text.remark("… Solve the model to see all its warnings.", 80, text.SMALL)
+    pages = [figure.column([each, figure.words(lines)], 4) for each in drawn]
+    return pdf_file.written(pages, text.printable(page.title_of(analysis.model)))
