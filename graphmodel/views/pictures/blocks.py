@@ -15,6 +15,7 @@ from graphmodel.views.pictures.text import Line
 
 _FRAMED = ("not", "standby")  # to show what is inverted, and figures that do not follow from the members'
 _SERIES, _PARALLEL = ("series", "or"), ("parallel", "and")
+_SMALL_TYPE = 0.75
 _ENDS, _RAILS, _VOTER = 42, 42, 120  # the widths that the ends of a diagram, and those of a gate, take
 
 
@@ -23,7 +24,8 @@ class BlockDiagram:
     SCREEN = (1000.0, 560.0)
     WIRES_NETWORKS = True
 
-    def __init__(self, analysis: SystemAnalysis) -> None:
+    def __init__(self, analysis: SystemAnalysis, on_sheets: bool) -> None:
+        self._type = _SMALL_TYPE if on_sheets else 1.0
         self.system, self._words = analysis.system, Captions(analysis)
 
     def inputs(self, item: Item) -> list[Item]:
@@ -89,8 +91,9 @@ class BlockDiagram:
         return self._frame(item, self._gate(item, block, within), lines)
 
     def _frame(self, item: Item, inside: Figure, lines: list[Line]) -> Figure:
-        sources, room = captions.sources(item, 80, 8)
-        frame = circuits.frame(inside, [*text.heading(item.name, 11, 40), *lines], room, sources)
+        sources, room = captions.sources(item, 80, text.SMALL)
+        heading = text.shrunk([*text.heading(item.name, 11, 40), *lines], self._type)
+        frame = circuits.frame(inside, heading, room, sources)
         frame.tags = captions.tags(self.system, item)
         return frame
 
@@ -116,7 +119,7 @@ class BlockDiagram:
             return series(parts, width)
         if block.gate in _PARALLEL:
             return parallel(parts, figure.dot()) if len(parts) > 1 else parts[0]
-        return parallel(parts, _voter(block), waiting=block.gate == "standby")
+        return parallel(parts, _voter(block, self._type), waiting=block.gate == "standby")
 
     def _leaf(self, item: Item) -> Figure:
         """The box of anything that is not opened."""
@@ -133,14 +136,18 @@ class BlockDiagram:
                 *words.sharing(item.name),
             ]
             results = words.results(item)
-        label = [*text.heading(title, 10, 20, 5), *(line for each in remarks for line in text.remark(each, 28))]
+        label = [
+            *text.heading(title, 10, 28 if self._type == 1 else 20, 4),
+            *(line for each in remarks for line in text.remark(each, 28)),
+        ]
         label += [*map(Line, results), *([Line(text.sheets([item.sheet]), 8, bold=True)] if item.sheet else [])]
-        box = figure.box(label, *marks, least_width=80 if item.sheet else 64)
+        size = 0.85 if item.is_bare else self._type
+        box = figure.box(text.shrunk(label, size), *marks, least_width=size * (80 if item.sheet else 64), air=size**2)
         box.tags = captions.tags(self.system, item)
         return box
 
 
-def _voter(block: Block) -> Figure:
+def _voter(block: Block, size_of_type: float) -> Figure:
     size = len(block.members)
     if (needed := block.failures_needed) is not None:
         rule, meaning = f"{size - needed + 1:,} of {size:,}", "must work"
@@ -151,4 +158,5 @@ def _voter(block: Block) -> Figure:
             "xor": ("XOR", "fails if an odd number have failed"),
         }[block.gate]
     risk = [line for each in captions.switch_risk(block) for line in text.remark(each)]
-    return figure.box([*text.heading(rule), *text.remark(meaning, 14), *risk], symbols.VOTER, least_width=40)
+    label = [*text.heading(rule), *text.remark(meaning, 14), *risk]
+    return figure.box(text.shrunk(label, size_of_type), symbols.VOTER, least_width=40)

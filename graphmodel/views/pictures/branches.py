@@ -51,9 +51,9 @@ def stacked(upper: Figure, lower: Figure) -> Figure:
     return whole
 
 
-def transfer(label: Label, room: Point) -> Figure:
+def transfer(label: Label, room: Point, mark: Symbol = symbols.TO_SHEET) -> Figure:
     """A triangle, with words to its right."""
-    triangle = symbol(symbols.TRANSFER)
+    triangle = symbol(mark)
     whole = Figure(triangle.width + 3 + room[0], max(triangle.height, room[1]))
     whole.ports = whole.place(triangle, 0, whole.height - triangle.height)
     if label:
@@ -67,7 +67,7 @@ def tapped(gate: Figure, sheets: Sequence[int]) -> Figure:
     whole = Figure(gate.width + 28, gate.height + 2)
     whole.ports = whole.place(gate, 0, 0)
     if sheets:
-        triangle = figure.shape(10, 9, symbols.TRANSFER)
+        triangle = figure.shape(10, 9, symbols.TO_SHEET)
         side = whole.place(triangle, gate.width + 8, 0)[0]
         whole.join(whole.entry, side._replace(x=side.x + 5, y=0))
         whole.place(figure.words([Line(f"s. {each}", SMALL) for each in sheets]), gate.width + 2, 10)

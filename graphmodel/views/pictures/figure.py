@@ -95,13 +95,15 @@ def shape(width: float, height: float, *marks: Symbol, label: Label = ()) -> Fig
     return Figure(width, height, node, ports=(Port(node, 0, height / 2), Port(node, width, height / 2)))
 
 
-def box(label: Label, *marks: Symbol, least_width: float = 64) -> Figure:
+def box(label: Label, *marks: Symbol, least_width: float = 64, air: float = 1) -> Figure:
     """A shape that is large enough for its label."""
     attributes = Node(label, marks).attributes
     across, down = _ROOM.get(attributes.get("shape", ""), (1, 1))
     border = 8 if "peripheries" in attributes else 0
     width, height = text.extent(label)
-    return shape(max(least_width, width * across + 16) + border, height * down + 12 + border, *marks, label=label)
+    return shape(
+        max(least_width, width * across + 16 * air) + border, height * down + 12 * air + border, *marks, label=label
+    )
 
 
 def dot() -> Figure:

@@ -16,8 +16,8 @@ _MOST_BOXES = 10_000  # in a PDF: every gate is solved by itself
 _WARNING_LINES = 7  # that find room under a full sheet
 
 
-def _view(analysis: SystemAnalysis, name: str) -> View:
-    return FaultTree(analysis) if name == "tree" else BlockDiagram(analysis)
+def _view(analysis: SystemAnalysis, name: str, on_sheets: bool = False) -> View:
+    return FaultTree(analysis) if name == "tree" else BlockDiagram(analysis, on_sheets)
 
 
 def first_view(analysis: SystemAnalysis, name: str, framing: Framing, *remarks: str) -> Figure:
@@ -31,7 +31,7 @@ def first_view(analysis: SystemAnalysis, name: str, framing: Framing, *remarks: 
 
 
 def sheets(analysis: SystemAnalysis, name: str, of: Sequence[str]) -> list[Sheet]:
-    return Binder(_view(analysis, name), of, page.title_of(analysis.model)).sheets()
+    return Binder(_view(analysis, name, on_sheets=True), of, page.title_of(analysis.model)).sheets()
 
 
 def pdf(analysis: SystemAnalysis, name: str, framing: Framing) -> bytes:

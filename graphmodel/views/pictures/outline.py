@@ -45,6 +45,7 @@ READABLE_DEPTH = 8
 MOST_DEPTH, MOST_BOXES = 40, 600  # even on request. This is what makes it safe to recurse over an outline.
 MOST_EDGES = 200
 _READABLE_BOXES, _MOST_TILES = 60, 200
+_ROOM_IN_A_FILE = 1.6  # times a screen, for a picture that then needs no fold: in a file, a click cannot open one
 
 
 def condition_named(system: System, name: str | None) -> str | None:
@@ -70,6 +71,15 @@ def root_named(system: System, name: str) -> Item:
     if condition := condition_named(system, name):
         return Item(condition, is_condition=True)
     return Item(block_named(system, name))
+
+
+def tops_in_order(system: System) -> list[str]:
+    """Those that hold most of the system come first, and then those with a `level`."""
+
+    def rank(name: str) -> tuple[bool, bool]:
+        return 2 * len(system.components_in(name)) <= len(system.components), not system.blocks[name].level
+
+    return sorted(system.tops(), key=rank)
 
 
 class Outline:
@@ -105,9 +115,7 @@ class Outline:
 
     def _tops(self) -> list[Item]:
         blocks = self._system.blocks
-        names = self._system.tops() or list(self._system.components)
-        if len(names) > WIDEST and blocks:
-            names.sort(key=lambda name: not blocks[name].level)
+        names = tops_in_order(self._system) or list(self._system.components)
         kept = _MOST_TILES if self._framing.depth is None else KEPT if len(names) > WIDEST else WIDEST
         if len(names) > kept:
             what = "top block" if blocks else "component"
@@ -117,16 +125,18 @@ class Outline:
     def _fit_to_screen(self) -> int:
         """All of it; or else as many levels as fit, down to the blocks that have a `level`."""
         depth = self._open(READABLE_DEPTH, _READABLE_BOXES)
-        if self._fits() and not any(self._is_closed(item) and self._has_level(item) for item in walk(self.roots)):
+        opened = {item.key for item in walk(self.roots) if item.members}
+        is_whole = not any(self._is_closed(item) and item.key not in opened for item in walk(self.roots))
+        if is_whole and self._fits(1 if self._framing.in_page else _ROOM_IN_A_FILE):
             return depth
         depth = self._open(READABLE_DEPTH, _READABLE_BOXES, by_level=True)
         while depth > (len(self.roots) == 1) and not self._fits():
             depth = self._open(depth - 1, _READABLE_BOXES, by_level=True)
         return depth
 
-    def _fits(self) -> bool:
+    def _fits(self, screens: float = 1) -> bool:
         body, (width, height) = self.body(), self._view.SCREEN
-        return body.width <= width and body.height <= height
+        return body.width <= width * screens and body.height <= height * screens
 
     def _has_level(self, item: Item) -> bool:
         return item.name in self._system.blocks and bool(self._system.blocks[item.name].level)

@@ -9,7 +9,7 @@ from graphmodel.errors import listing
 from graphmodel.views.pictures import figure, page, svg_file, text
 from graphmodel.views.pictures.figure import Figure
 from graphmodel.views.pictures.items import Item, View, walk
-from graphmodel.views.pictures.outline import root_named
+from graphmodel.views.pictures.outline import root_named, tops_in_order
 from graphmodel.views.pictures.paging import Paging
 from graphmodel.views.pictures.symbols import Symbol
 
@@ -43,8 +43,8 @@ class Binder:
         system = view.system
         asked: dict[str | None, list[Item]] = {name: [root_named(system, name)] for name in of}
         if not asked:
-            tops = sorted(system.tops(), key=lambda name: (not system.blocks[name].level, -len(system.inside(name))))
-            asked[None] = list(map(Item, [*tops, *(name for name in system.components if name not in system.used)]))
+            alone = [name for name in system.components if name not in system.used]
+            asked[None] = list(map(Item, [*tops_in_order(system), *alone]))
         paging = Paging(view, [root for roots in asked.values() for root in roots], self._fits)
         self._contents = [
             (name, parts)

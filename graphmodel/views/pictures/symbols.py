@@ -91,6 +91,7 @@ LATENT = Symbol(
 HOUSE = Symbol("external event, or known state", {"shape": "house"}, sample=(16, 14))
 UNDEVELOPED = Symbol("undeveloped event: it has no law", {"shape": "diamond"}, sample=(22, 14))
 TRANSFER = Symbol("transfer: developed elsewhere", {"shape": "triangle"}, sample=(16, 14))
+TO_SHEET = Symbol("transfer, with the sheet (s.) at its other end", TRANSFER.attributes, sample=TRANSFER.sample)
 GATE = Symbol("", {"fillcolor": "#f3f4f6"})
 EVENT = Symbol("", UNIT.attributes)
 

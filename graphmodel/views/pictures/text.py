@@ -18,6 +18,7 @@ INK, GREY = "#1b2430", "#505a66"
 
 SMALL = 7  # points: the least that is printed
 _LONGEST_WORD = 36
+_BETWEEN_WORDS = re.compile(r"(?<!\d) +| +(?!(?:%|/?h|min|s)(?!\w))")  # a number keeps its unit
 
 # Widths in ems of DejaVu Sans, rounded up. To measure the installed font would make layouts vary.
 _WIDTHS = {
@@ -76,7 +77,7 @@ def wrapped(text: str, columns: int = 28, rows: int = 3) -> list[str]:
         text = text[: 2 * columns * rows] + text[-2 * columns * rows :]
     text = printable(text)
     lines: list[str] = []
-    for word in text.split():
+    for word in filter(None, _BETWEEN_WORDS.split(text)):
         for index, piece in enumerate(_pieces(word, columns)):
             if lines and len(joined := f"{lines[-1]}{'' if index else ' '}{piece}") <= columns:
                 lines[-1] = joined
@@ -117,6 +118,10 @@ def fitted(text: str, width: float, size: float, rows: int, bold: bool = False) 
 
 def sheets(numbers: Sequence[int]) -> str:
     return f"sheet{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+
+
+def shrunk(label: Label, factor: float) -> list[Line]:
+    return [line._replace(size=max(SMALL, line.size * factor)) for line in label]
 
 
 def counted(count: int, noun: str) -> str:

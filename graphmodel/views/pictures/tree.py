@@ -92,7 +92,7 @@ class FaultTree:
             label = [
                 *text.heading(entry.name, 9 if item.is_condition else 7.5, columns - 4, rows=7),
                 *(line for each in entry.remarks for line in text.remark(each, columns, SMALL, rows=8)),
-                *(Line(each, SMALL, bold=each == "LATENT") for each in entry.figures),
+                *(Line(each, SMALL, bold=each == entry.stressed) for each in entry.figures),
             ]
             self._entries[item.key] = entry, [Line(line, SMALL) for line in description], label
         return self._entries[item.key]
@@ -115,7 +115,7 @@ class FaultTree:
             symbol = self._entry(item)[0].symbol
             return branches.symbol(symbol, "L" * (symbol is symbols.LATENT))
         said = text.remark("drawn elsewhere" if item.repeated else "folded", 10, SMALL)
-        return branches.transfer(said, text.extent(said))
+        return branches.transfer(said, text.extent(said), symbols.TRANSFER)
 
     def _gate(self, item: Item) -> tuple[Symbol, str] | None:
         if item.is_condition:

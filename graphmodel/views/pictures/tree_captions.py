@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from graphmodel.analyses.measures import LeftOutError
+from graphmodel.analyses.system.conditions.assessment import RULES, Assessment
 from graphmodel.analyses.system.events import BasicEvent, RatesByPhase, Unknown
 from graphmodel.errors import LimitError
 from graphmodel.views import numbers
@@ -22,6 +23,7 @@ class Entry(NamedTuple):
     marks: Sequence[Symbol] = (symbols.GATE,)  # of the box
     symbol: Symbol = symbols.BASIC  # under it, if it is an event
     lacks: str = ""  # why it has no figures
+    stressed: str = "LATENT"  # the one of its figures that is set in bold
 
 
 def of_condition(words: Captions, name: str) -> Entry:
@@ -33,7 +35,14 @@ def of_condition(words: Captions, name: str) -> Entry:
         others["average"] = lambda: assessment.average
     known = {label: value for label, compute in others.items() if (value := text.attempt(compute)) is not None}
     figures = [judged, *(f"{label} {numbers.figure(value)} {per}" for label, value in known.items()), *rest]
-    return Entry(name, words.system.conditions[name].about, [kind], figures)
+    figures += [f"not kept: {rule}" for rule in text.attempt(lambda: _rules_broken(assessment)) or ()]
+    return Entry(name, words.system.conditions[name].about, [kind], figures, stressed=judged)
+
+
+def _rules_broken(assessment: Assessment) -> list[str]:
+    """A condition can fail with its figure well within the limit."""
+    broken = (rule for rule in RULES if assessment.applies(rule) and not getattr(assessment, f"keeps_{rule}")())
+    return [f"{RULES[rule].title.lower()} rule" for rule in broken]
 
 
 def of_gate(words: Captions, item: Item) -> Entry:
@@ -82,7 +91,7 @@ def _exposed(words: Captions, item: Item, event: BasicEvent, symbol: Symbol) -> 
     marks, _ = captions.traits(component)
     remarks = words.sharing(item.name) + [f"{component.quantity:,} in series"] * (component.quantity > 1)
     if cause := event.common_cause:
-        remarks = [f"common cause of {cause.multiplicity} units" if cause.multiplicity > 1 else "its own failure"]
+        remarks = [f"common to {cause.multiplicity} units" if cause.multiplicity > 1 else "its own failure"]
     if cause.multiplicity > 1 if cause else words.sharing(item.name):
         marks.append(symbols.SHARED)
     try:
