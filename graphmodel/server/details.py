@@ -18,9 +18,9 @@ from graphmodel.model.components import Component
 from graphmodel.model.fields import RATE
 from graphmodel.model.system import System
 from graphmodel.model.units import BASE_UNITS
-from graphmodel.studies.changed_inputs import amount_of
 from graphmodel.server import trails
 from graphmodel.server.trails import Place
+from graphmodel.studies.changed_inputs import amount_of
 from graphmodel.views import conditions_explain, conditions_summary, exposure, page, rows
 from graphmodel.views.numbers import beside, figure, number, percent, shown
 from graphmodel.views.page import Page, Table, Text

@@ -40,13 +40,13 @@ def diagram(analysis: Analysis, trail: list[Place], view: object, sheet: object)
             else:
                 drawn = _of_one(analysis, trail, view)
     except (ModelError, LeftOutError) as error:
-        drawn = _problem(error)
+        drawn = {"problem": _reason(error)}
     return {"views": views, "view": view} | drawn
 
 
-def _problem(error: ModelError | LeftOutError) -> Json:
+def _reason(error: ModelError | LeftOutError) -> str:
     reason = error._mistakes[0].message if isinstance(error, ModelError) else str(error)
-    return {"problem": f"No diagram: {without_commands(reason)}"}
+    return f"No diagram: {without_commands(reason)}"
 
 
 def _svg(analysis: Analysis, view: str, place: Place | None) -> str:
@@ -88,13 +88,21 @@ def _tree(analysis: SystemAnalysis, trail: list[Place], wanted: object) -> Json:
         return {"svg": _svg(analysis, "tree", None)}
     sheets = pictures.tree_sheets(analysis, [_as_framed(frame)])
     asked = (each for each in sheets if wanted == [*frame, each.number])
-    holding = (each for each in sheets if trail and _shows(each, trail[-1]))
+    holding = (each for each in sheets if trail and trail[-1] != frame and _shows(each, trail[-1]))
     sheet = next(asked, None) or next(holding, sheets[0])
     return {"svg": sheet.svg(), "of": frame, "sheet": sheet.number, "sheets": [each.title for each in sheets]}
 
 
 def _shows(sheet: pictures.Sheet, place: Place) -> bool:
-    return place.name in sheet.components
+    """A block counts where it is opened, and not where a transfer leads to it."""
+    if place.kind != "block":
+        return place.name in sheet.components
+    waiting = [sheet.figure()]
+    while waiting:
+        if (here := waiting.pop()).tags == {"block": place.name}:
+            return True
+        waiting += [part for part, _, _ in here.parts]
+    return False
 
 
 def _of_one(analysis: SystemAnalysis, trail: list[Place], view: str) -> Json:
@@ -108,7 +116,8 @@ def _of_one(analysis: SystemAnalysis, trail: list[Place], view: str) -> Json:
         return {"svg": _svg(analysis, view, subjects[0]), "of": subjects[0]}
     except ModelError as error:
         inner = [Place("block", name) for name in reversed(trails.inside(system, subjects[0])) if name in system.blocks]
-        return _problem(error) | {"choices": _able(system, view, inner)[:_MOST_CHOICES]}
+        choices = _able(system, view, inner)[:_MOST_CHOICES]
+        return {"problem": _reason(error) + " Try a block inside it:" * bool(choices), "choices": choices}
 
 
 def _subjects(system: System, view: str, frame: Place | None) -> list[Place]:

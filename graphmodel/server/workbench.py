@@ -17,7 +17,7 @@ from graphmodel.analyses.verification import verify
 from graphmodel.errors import ModelError
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
-from graphmodel.server import answers, details, trails, posted
+from graphmodel.server import answers, details, posted, trails
 from graphmodel.server.bodies import Exploring
 from graphmodel.server.diagrams import diagram
 from graphmodel.server.form import fields
@@ -87,7 +87,9 @@ def plot(analysis: Analysis, body: Body) -> bytes:
     grids = {name: variables.grid(name, vary[name], scales) for name in whole}
     rounded = {name: list(dict.fromkeys(map(round, grid.values))) for name, grid in grids.items()}
     swept = sweep(analysis.model, vary | rounded, [path], analysis.options, Machines())
-    swept._variables = [replace(it, is_log=grids[it.name].is_log) if it.name in grids else it for it in swept._variables]
+    swept._variables = [
+        replace(it, is_log=grids[it.name].is_log) if it.name in grids else it for it in swept._variables
+    ]
     reasons = list(dict.fromkeys(row["reason"] for row in swept.rows if "reason" in row))[:3]
     if reasons and not swept._measures:
         raise ModelError(f"no point has a result: {reasons[0]}")

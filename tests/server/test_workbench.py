@@ -1,6 +1,7 @@
 """What the workbench is given to show."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -68,7 +69,7 @@ def test_an_input_hidden_by_a_parameter_is_not_offered_for_a_plot(analysed):
 @pytest.mark.parametrize("diagram", ["blocks", "tree"])
 def test_each_component_can_be_found_in_the_diagram(analysed, diagram):
     shown = view(analysed(PUMP), {"view": diagram})
-    assert [unit["key"] in shown["diagram"]["svg"] for unit in shown["units"]] == [True, True]
+    assert set(re.findall(r'data-component="(\w+)"', shown["diagram"]["svg"])) == {"pump", "valve"}
 
 
 def test_a_diagram_that_cannot_be_drawn_leaves_the_results(analysed):

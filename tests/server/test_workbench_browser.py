@@ -75,6 +75,12 @@ def expect_unreliability(page, value):
     expect(page.locator("#verdict td.number").first).to_have_text(value)
 
 
+def find(page, name):
+    page.fill("#find", name)
+    page.press("#find", "Enter")
+    expect(page.locator("#trail button").last).to_have_text(name)
+
+
 def field(page, name):
     return page.locator("#form").get_by_label(name, exact=True)
 
@@ -118,19 +124,19 @@ def test_a_late_answer_does_not_replace_a_newer_one(page):
 
 def test_a_component_is_failed_by_a_click_and_restored_by_keyboard(page):
     page.locator("#diagram").get_by_role("button", name=AWKWARD).click()
-    expect(page.locator("#unit")).to_contain_text("0.3")
+    expect(page.locator("#details")).to_contain_text("0.3")
     page.click("#fail")
     expect_unreliability(page, "0.1")
     page.locator("#failed button").press("Enter")
     expect_unreliability(page, "0.03")
     page.locator("#diagram").get_by_role("button", name="main").press("Enter")
-    expect(page.locator("#unit")).to_contain_text("<img src=x>")
+    expect(page.locator("#details")).to_contain_text("<img src=x>")
     assert page.locator("main b, main i, main img").count() == 0
 
 
 def test_renaming_a_failed_component_ends_its_failure_and_says_so(page):
     for name in ("main", AWKWARD):
-        page.select_option("#units", name)
+        find(page, name)
         page.click("#fail")
     expect_unreliability(page, "1")
     page.fill("#text", PAIR.replace("main", "first"))
@@ -141,7 +147,7 @@ def test_renaming_a_failed_component_ends_its_failure_and_says_so(page):
 
 
 def test_the_diagram_zooms_and_pans(page):
-    unit = page.locator("#diagram .unit").first
+    unit = page.locator("#diagram [data-component]").first
     before = unit.bounding_box()
     page.press("#diagram", "+")
     zoomed = unit.bounding_box()
@@ -226,8 +232,8 @@ def test_a_tier_is_edited_a_mode_is_failed_and_a_figure_of_an_event_is_plotted(p
     field(page, "monitor.check.2.every").fill("10 flights")
     expect(page.locator("#text")).to_have_value(CHANNEL.replace("500 h", "10 flights"))
     expect(page.locator("#form")).to_contain_text("= 20 h")
-    page.select_option("#units", "lane")
-    expect(page.locator("#unit")).to_contain_text("runaway: wrong")
+    find(page, "lane")
+    expect(page.locator("#details")).to_contain_text("runaway: wrong")
     page.click("#fail")
     expect(page.locator("#failed button")).to_have_text("lane ×")
     expect(page.locator("#state")).to_have_text("Up to date")

@@ -14,6 +14,7 @@ const svg = () => pane.querySelector("svg");
 let drawn = {}; // the server's answer
 let whole; // the picture's width and height, in its own units
 let camera = null; // its point at the pane's top left corner, and pixels to a unit
+let landing = null; // the block at the other end of the transfer that is being followed
 let isMoved = false; // by the reader, since it opened
 
 const identity = ({ view, of, sheet }) => JSON.stringify([view, of, sheet]);
@@ -33,7 +34,8 @@ export function show(diagram, chosen) {
   if (!isSame) insert(parseSvg(diagram.svg));
   if (camera) aim();
   else open();
-  mark(chosen);
+  mark(landing ?? chosen);
+  landing = null;
 }
 
 export function clear() {
@@ -61,14 +63,17 @@ function insert(picture) {
 function activate(target) {
   const part = target.closest(PARTS);
   if (!part) return;
-  if (part.dataset.sheet) return trail.go({ sheet: sheetNumbered(part.dataset.sheet) });
+  landing = part.dataset.sheet ? placeOf(part) : null;
+  if (landing) return trail.go({ sheet: sheetNumbered(part.dataset.sheet) });
   trail.go({ trail: [...trail.here.trail, ...(drawn.of ? [drawn.of] : []), placeOf(part)], sheet: sheetNumbered(drawn.sheet) });
 }
 
 function mark(place) {
   const isDrawn = String(place) === String(drawn.of);
   const before = pane.querySelector(".chosen");
-  for (const part of pane.querySelectorAll(PARTS)) part.classList.toggle("chosen", !isDrawn && String(placeOf(part)) === String(place));
+  for (const part of pane.querySelectorAll(PARTS)) {
+    part.classList.toggle("chosen", !isDrawn && !part.dataset.sheet && String(placeOf(part)) === String(place));
+  }
   const marked = [...pane.querySelectorAll(".chosen")];
   if (marked.length && marked[0] !== before && !marked.some(isInSight)) centre(marked[0]);
 }
@@ -93,7 +98,10 @@ function look(scale) {
 
 function aim() {
   const { x, y, scale } = camera;
-  if (scale) svg().setAttribute("viewBox", [x, y, pane.clientWidth / scale, pane.clientHeight / scale].join(" "));
+  const [width, height] = [pane.clientWidth / scale, pane.clientHeight / scale];
+  if (scale) svg().setAttribute("viewBox", [x, y, width, height].join(" "));
+  const beyond = { left: x, top: y, right: whole[0] - x - width, bottom: whole[1] - y - height };
+  pane.dataset.more = Object.keys(beyond).filter((side) => beyond[side] > MARGIN).join(" "); // these edges get a shadow
 }
 
 function isInSight(part) {

@@ -72,7 +72,7 @@ function showChosen(answer) {
   trail.show(answer.trail, title);
   results.showChosen(answer);
   diagram.show(answer.diagram, answer.trail.at(-1));
-  plot.offerFirst(answer.details?.paths ?? []);
+  plot.offerFirst(answer.details?.paths ?? [], answer.trail.at(-1));
 }
 
 function opened() {

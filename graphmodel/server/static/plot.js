@@ -5,7 +5,9 @@ import { $, make, offer, parseSvg } from "./dom.js";
 import { amount } from "./form.js";
 
 const MOST_OFFERED = 500;
+const FEW_VALUES = 20; // which need no search
 let fields = [];
+let ofUnit = ""; // how the values of the chosen component begin
 let [ofChosen, ofWhole] = [[], []]; // the results that can be plotted
 let drawn = null; // the stamp of the request that the picture answers
 let figures; // the results on the page, which also move when a used file does
@@ -16,13 +18,34 @@ const axes = [axis("x", "against", "First"), axis("y", "and", "Second")];
 
 function axis(id, word, ordinal) {
   const control = (tag, label, properties) => make(tag, { ariaLabel: `${ordinal} value${label}`, ...properties });
+  const search = control("input", "", { ariaLabel: `Search for the ${ordinal.toLowerCase()} axis`, type: "search", placeholder: "Search" });
   const select = control("select", "");
   const [low, high] = [", from", ", to"].map((label) => control("input", label, { type: "text" }));
   const log = control("input", ", log scale", { type: "checkbox" });
-  $(id).append(make("span", {}, word), select, low, "to", high, make("label", {}, log, "log"));
-  const controls = { select, low, high, log };
+  $(id).append(make("span", {}, word), search, select, low, "to", high, make("label", {}, log, "log"));
+  const controls = { search, select, low, high, log, none: id === "y" ? [["", "nothing else"]] : [] };
+  search.oninput = () => offerValues(controls, search.value.trim() ? null : select.value);
   select.onchange = () => suggestRange(controls);
   return controls;
+}
+
+/** The first that hold every word of the search. */
+function matching(search, entries, text) {
+  const words = search.value.toLowerCase().split(/\s+/);
+  return entries.filter((entry) => words.every((word) => text(entry).toLowerCase().includes(word))).slice(0, MOST_OFFERED);
+}
+
+/** The values of the chosen component come first. `kept` stays on offer while the model has it. */
+function offerValues(controls, kept = controls.select.value) {
+  const { search, select, none } = controls;
+  const before = select.value;
+  const all = fields.map(({ target }) => target);
+  const found = matching(search, [...all.filter((target) => ofUnit && target.startsWith(ofUnit)), ...all], String);
+  const targets = [...new Set([...found, ...all.filter((target) => target === kept)])];
+  search.hidden = all.length <= FEW_VALUES && !search.value;
+  offer(select, [...none, ...targets.map((target) => [target, target])]);
+  if (kept === null && found.length) select.value = found[0];
+  if (select.value !== before || !before) suggestRange(controls);
 }
 
 function suggestRange({ select, low, high, log }) {
@@ -46,12 +69,11 @@ export function start(request) {
   $("search").oninput = () => offerResults();
 }
 
-/** Those whose path or label holds every word of the search. With none, the search may itself be a path. */
+/** A search that finds nothing may itself be a path, since a large model does not list all. */
 function offerResults(kept = []) {
   const typed = $("search").value.trim();
-  const words = typed.toLowerCase().split(/\s+/);
-  const found = [...ofChosen, ...ofWhole].filter(({ path, label }) => words.every((word) => `${path} ${label}`.toLowerCase().includes(word)));
-  const paths = [...new Set([...found.slice(0, MOST_OFFERED).map(({ path }) => path), ...kept])];
+  const found = matching($("search"), [...ofChosen, ...ofWhole], ({ path, label }) => `${path} ${label}`);
+  const paths = [...new Set([...found.map(({ path }) => path), ...kept])];
   const none = typed.includes(".") ? [typed, typed] : ["", "No result matches"];
   offer($("result"), paths.length ? paths.map((path) => [path, path]) : [none]);
   $("draw").disabled = !$("result").value;
@@ -61,8 +83,10 @@ function offerResults(kept = []) {
 /** The result of a picture stays chosen while the reader goes elsewhere. */
 const plotted = () => (drawn && $("result").value ? [$("result").value] : []);
 
-/** The results of the place that is chosen. */
-export function offerFirst(paths) {
+/** The results and values of the place that is chosen. */
+export function offerFirst(paths, [kind, name] = []) {
+  ofUnit = kind === "component" ? `components.${name}.` : "";
+  for (const each of axes) offerValues(each);
   const isNew = paths[0]?.path !== ofChosen[0]?.path;
   ofChosen = paths;
   if (isNew && !drawn) offer($("result"), []);
@@ -70,21 +94,17 @@ export function offerFirst(paths) {
 }
 
 export function show(view) {
-  figures = view.results;
+  figures = [view.results, view.verdict];
   fields = view.fields.filter((field) => field.varies);
   ofWhole = view.paths;
-  const options = fields.map((field) => [field.target, field.target]);
-  axes.forEach((each, i) => {
-    const before = each.select.value;
-    offer(each.select, i ? [["", "nothing else"], ...options] : options);
-    if (each.select.value !== before || !before) suggestRange(each);
-  });
+  for (const each of axes) offerValues(each);
   offerResults(plotted());
 }
 
 export function clear() {
   latest.abort();
   [drawn, ofChosen, ofWhole, $("search").value] = [null, [], [], ""];
+  for (const { search } of axes) search.value = "";
   for (const select of [$("result"), ...axes.map((each) => each.select)]) offer(select, []);
   $("plot").replaceChildren();
 }
