@@ -2,7 +2,7 @@
 
 import html
 import io
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -25,7 +25,7 @@ from graphmodel.server.parts import Json, Parts
 from graphmodel.server.trails import Place
 from graphmodel.studies import variables
 from graphmodel.studies.runner import Machines
-from graphmodel.studies.sweep import sweep
+from graphmodel.studies.sweep import Sweep, sweep
 from graphmodel.views import conditions_summary, page, verification
 from graphmodel.views.page import Page, Table, Text
 from graphmodel.views.study_plots import plot_sweep
@@ -83,13 +83,7 @@ def plot(analysis: Analysis, body: Body) -> bytes:
     is_grid = isinstance(vary, dict) and len(vary) in (1, 2) and all(isinstance(each, str) for each in vary.values())
     if not (is_grid and vary and path and isinstance(path, str)):
         raise ModelError("a plot needs 'result', a path, and 'vary', one or two inputs with their LOW..HIGH:N.")
-    scales, whole = variables.Scales(analysis.model, vary), [name for name in vary if name in body.get("whole", ())]
-    grids = {name: variables.grid(name, vary[name], scales) for name in whole}
-    rounded = {name: list(dict.fromkeys(map(round, grid.values))) for name, grid in grids.items()}
-    swept = sweep(analysis.model, vary | rounded, [path], analysis.options, Machines())
-    swept._variables = [
-        replace(it, is_log=grids[it.name].is_log) if it.name in grids else it for it in swept._variables
-    ]
+    swept = _swept(analysis, vary, path, body.get("whole", ()))
     reasons = list(dict.fromkeys(row["reason"] for row in swept.rows if "reason" in row))[:3]
     if reasons and not swept._measures:
         raise ModelError(f"no point has a result: {reasons[0]}")
@@ -97,6 +91,16 @@ def plot(analysis: Analysis, body: Body) -> bytes:
     start, end, _ = content.getvalue().rpartition(b"</svg>")
     notes = "".join(f"<desc>{html.escape(' '.join(note.split()))}</desc>" for note in [*swept._notes.texts(), *reasons])
     return start + notes.encode() + end
+
+
+def _swept(analysis: Analysis, vary: dict[str, str], path: str, whole: Container[str]) -> Sweep:
+    scales = variables.Scales(analysis.model, vary)
+    grids = {name: variables.grid(name, vary[name], scales) for name in vary if name in whole}
+    rounded = {name: list(dict.fromkeys(map(round, grid.values))) for name, grid in grids.items()}
+    swept = sweep(analysis.model, {**vary, **rounded}, [path], analysis.options, Machines())
+    # A list of values does not say that its axis is logarithmic.
+    swept._variables = [replace(each, is_log=grids.get(each.name, each).is_log) for each in swept._variables]
+    return swept
 
 
 def _until_chosen(model: Model) -> tuple[str, ...]:

@@ -98,7 +98,8 @@ def test_the_verdict_column_is_whole_however_narrow_the_pane(aircraft):
     for _ in range(7):
         page.get_by_label("Border between Diagram and Results").press("ArrowRight")
     assert page.locator("#results-pane").bounding_box()["width"] < 240
-    page.wait_for_function(f"({CLIPPED})().length === 0")
+    expect(page.locator("#verdict .table").first).to_have_class("table stacked")
+    assert page.evaluate(CLIPPED) == []
     expect(verdicts.first).to_have_attribute("title", re.compile("meets if all rules hold"))
 
 
@@ -127,7 +128,7 @@ def test_a_cycle_is_chosen_in_the_page_and_a_failure_shows_before_and_after(plan
 
 def test_a_click_asks_only_for_its_place_and_one_during_a_solve_is_not_lost(plane):
     page, held, routes = plane, [], []
-    page.on("request", lambda request: routes.append(request.url.rpartition("/")[2]))
+    page.on("request", lambda request: request.method == "POST" and routes.append(request.url.rpartition("/")[2]))
     find(page, "pumps")
     assert routes == ["chosen"]
     page.route("**/workbench/view", lambda route: held.append(route), times=1)

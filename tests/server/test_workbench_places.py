@@ -81,7 +81,7 @@ def test_a_condition_shows_its_cut_sets_with_shares_and_its_latent_failures_with
 def test_a_unit_shows_its_solved_inputs_and_then_its_conditions():
     found = chosen("component spare")["details"]
     inputs = {key: row["Value"] for key, row in table(found["parts"], "Input").items()}
-    assert inputs == {"failure_rate": "1e-4 /h", "mttr": "1.5 h", "check.every": "100 h"}
+    assert inputs == {"failure_rate": "1e-4 /h", "mttr": "1.5 h", "check.every": "100 h", "like": "pump"}
     assert [part["columns"][0] for part in found["parts"] if "columns" in part][:2] == ["Input", "In condition"]
     assert list(table(found["parts"], "In condition")) == ["no_pressure"]
     assert PLANE.splitlines()[found["line"] - 1].startswith("  spare:")
