@@ -89,7 +89,7 @@ def opened(tmp_path, contents):
 def test_a_file_of_any_format_opens_as_a_text_with_its_results(run, tmp_path, ending):
     (folder := tmp_path / "mine").mkdir()
     name = "one_technician" if ending in ("tra", "csv", "xlsx") else "wheel_braking"
-    assert run("convert", name, str(path := folder / f"model.{ending}")).exit_code == 0
+    assert run("convert", name, "-o", str(path := folder / f"model.{ending}")).exit_code == 0
     model, _ = opened(tmp_path, {each.name: each.read_bytes() for each in folder.iterdir()})
     assert dict(gm.solve(model)) == pytest.approx(dict(gm.solve(path)), rel=1e-12, abs=0)
 
