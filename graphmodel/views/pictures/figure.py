@@ -95,13 +95,15 @@ def shape(width: float, height: float, *marks: Symbol, label: Label = ()) -> Fig
     return Figure(width, height, node, ports=(Port(node, 0, height / 2), Port(node, width, height / 2)))
 
 
-def box(label: Label, *marks: Symbol, least_width: float = 64) -> Figure:
+def box(label: Label, *marks: Symbol, least_width: float = 64, air: float = 1) -> Figure:
     """A shape that is large enough for its label."""
     attributes = Node(label, marks).attributes
     across, down = _ROOM.get(attributes.get("shape", ""), (1, 1))
     border = 8 if "peripheries" in attributes else 0
     width, height = text.extent(label)
-    return shape(max(least_width, width * across + 16) + border, height * down + 12 + border, *marks, label=label)
+    return shape(
+        max(least_width, width * across + 16 * air) + border, height * down + 12 * air + border, *marks, label=label
+    )
 
 
 def dot() -> Figure:
@@ -120,12 +122,30 @@ def column(parts: Sequence[Figure], gap: float) -> Figure:
     return whole
 
 
-def row(parts: Sequence[Figure], gap: float) -> Figure:
+def row(parts: Sequence[Figure], gap: float, centred: bool = True) -> Figure:
     whole = Figure(-gap, max(part.height for part in parts))
     for part in parts:
-        whole.place(part, whole.width + gap, (whole.height - part.height) / 2)
+        whole.place(part, whole.width + gap, (whole.height - part.height) / 2 * centred)
         whole.width += gap + part.width
     return whole
+
+
+def in_rows(parts: Sequence[Figure], width: float, gap: float) -> list[list[Figure]]:
+    """As many in each as find room."""
+    rows: list[list[Figure]] = []
+    left = -math.inf
+    for part in parts:
+        if part.width > left:
+            rows.append([])
+            left = width
+        rows[-1].append(part)
+        left -= part.width + gap
+    return rows
+
+
+def flow(parts: Sequence[Figure], width: float, gap: float) -> Figure:
+    """Like words in a paragraph."""
+    return column([row(each, gap, centred=False) for each in in_rows(parts, width, gap)], gap)
 
 
 _HEAD = 8
