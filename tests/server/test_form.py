@@ -88,10 +88,10 @@ def opened(tmp_path, contents):
 @pytest.mark.parametrize("ending", ["yaml", "json", "nodelink.json", "graphml", "dot", "xml", "tra", "csv", "xlsx"])
 def test_a_file_of_any_format_opens_as_a_text_with_its_results(run, tmp_path, ending):
     (folder := tmp_path / "mine").mkdir()
-    name = "one_technician" if ending in ("tra", "csv", "xlsx") else "wheel_braking"
+    name = "redundant_computer" if ending in ("tra", "csv", "xlsx") else "wheel_braking"
     assert run("convert", name, "-o", str(path := folder / f"model.{ending}")).exit_code == 0
     model, _ = opened(tmp_path, {each.name: each.read_bytes() for each in folder.iterdir()})
-    assert dict(gm.solve(model)) == pytest.approx(dict(gm.solve(path)), rel=1e-12, abs=0)
+    assert dict(gm.solve(model)) == dict(gm.solve(path))
 
 
 def test_a_model_opens_with_its_table_and_keeps_its_comments(tmp_path):
