@@ -139,7 +139,7 @@ def _field(text: str, quantity: Quantity, amount: Amount | None, about: str) -> 
         "counted": _counted(text, quantity),
         "whole": bool(amount and amount.whole),
         "most": min(amount.most, 1e300) if amount else 1e300,
-        "about": f"{about} {hint}".strip(),
+        "about": f"{about.rstrip('.')}. {hint}".strip() if about else hint,
     }
 
 

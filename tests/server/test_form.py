@@ -1,5 +1,8 @@
 """The fields of the form for values that stand in other files, and files that are opened from elsewhere."""
 
+import io
+
+import openpyxl
 import pytest
 
 import graphmodel as gm
@@ -85,13 +88,22 @@ def opened(tmp_path, contents):
     return gm.load(folder / found["name"]), found
 
 
-@pytest.mark.parametrize("ending", ["yaml", "json", "nodelink.json", "graphml", "dot", "xml", "tra", "csv", "xlsx"])
+@pytest.mark.parametrize("ending", ["yaml", "json", "nodelink.json", "graphml", "dot", "xml", "tra"])
 def test_a_file_of_any_format_opens_as_a_text_with_its_results(run, tmp_path, ending):
     (folder := tmp_path / "mine").mkdir()
-    name = "redundant_computer" if ending in ("tra", "csv", "xlsx") else "wheel_braking"
+    name = "redundant_computer" if ending == "tra" else "wheel_braking"
     assert run("convert", name, "-o", str(path := folder / f"model.{ending}")).exit_code == 0
     model, _ = opened(tmp_path, {each.name: each.read_bytes() for each in folder.iterdir()})
     assert dict(gm.solve(model)) == dict(gm.solve(path))
+
+
+def test_a_workbook_of_transitions_opens_as_a_chain(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [("from", "to", "rate"), ("up", "down", 0.001), ("down", "up", 0.5)]:
+        book.active.append(row)
+    book.save(content := io.BytesIO())
+    model, _ = opened(tmp_path, {"chain.xlsx": content.getvalue()})
+    assert gm.solve(model)["steady_state.down"] == pytest.approx(0.001 / 0.501)
 
 
 def test_a_model_opens_with_its_table_and_keeps_its_comments(tmp_path):

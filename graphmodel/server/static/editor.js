@@ -32,13 +32,19 @@ export function rewrite(given) {
   number();
 }
 
+/** Only the rows that differ are replaced, since wrapping thousands anew would hold up each key. */
 function number() {
   const [lines, rows] = [area.value.split("\n"), [...gutter.children]];
-  for (const row of rows.slice(lines.length)) row.remove();
-  lines.forEach((line, i) => {
-    const row = rows[i] ?? gutter.appendChild(make("div", {}, i + 1));
-    if (row.dataset.line !== line) row.dataset.line = line;
-  });
+  const shorter = Math.min(lines.length, rows.length);
+  let [head, tail] = [0, 0];
+  while (head < shorter && rows[head].dataset.line === lines[head]) head++;
+  while (head + tail < shorter && rows.at(-1 - tail).dataset.line === lines.at(-1 - tail)) tail++;
+  const fresh = document.createDocumentFragment();
+  for (const line of lines.slice(head, lines.length - tail)) fresh.appendChild(make("div", {}, make("span"))).dataset.line = line;
+  for (const row of rows.slice(head, rows.length - tail)) row.remove();
+  gutter.insertBefore(fresh, rows[rows.length - tail] ?? null);
+  const end = lines.length === rows.length ? lines.length - tail : lines.length;
+  [...gutter.children].slice(head, end).forEach((row, i) => (row.firstChild.textContent = head + i + 1));
   mark(gutter, null);
 }
 
@@ -80,8 +86,8 @@ export function reveal(line) {
 /** Shows a line of another file, to be read only. */
 export function showOther(file, given, line) {
   const rows = make("div", { className: "numbered" });
-  given.split("\n").forEach((each, i) => rows.append(make("div", {}, i + 1, make("span", {}, each))));
-  const title = make("div", { className: "title" }, make("span", {}, `${file} (read-only)`), make("button", { onclick: back }, "Back to the model"));
+  given.split("\n").forEach((each, i) => rows.append(make("div", {}, make("span", {}, i + 1), each)));
+  const title = make("div", { className: "title" }, make("span", {}, `${file} (read-only)`), make("button", { onclick: back }, "Back"));
   other.replaceChildren(title, make("div", { className: "lines", tabIndex: 0 }, rows));
   [own.hidden, other.hidden] = [true, false];
   mark(rows, line);

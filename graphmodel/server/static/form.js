@@ -14,6 +14,7 @@ let base = ""; // the text in which the fields' places were found
 let fields = [];
 let produced = null; // the text that the form stands for
 let solved = new Map(); // by `identity`: the fields of the latest answer, which say what each value came to
+let latest = {}; // that answer: {given, text}
 let most = AT_ONCE;
 let changed;
 
@@ -30,6 +31,7 @@ export function amount(value, unit) {
 /** `listener(text)` is called for each change. */
 export function start(listener) {
   changed = listener;
+  search.onfocus = () => !form.disabled && latest.text === produced && show(latest.given, latest.text); // it may have more fields
   search.oninput = () => ((most = AT_ONCE), build(), (form.scrollTop = 0));
 }
 
@@ -43,6 +45,7 @@ export function follow(text) {
  * may be a word or a parameter's name, for which the server has no field.
  */
 export function show(given, text) {
+  latest = { given, text };
   solved = new Map(given.map((field) => [identity(field), field]));
   const isInUse = text === produced && form.contains(document.activeElement);
   if (isInUse) {
@@ -90,7 +93,7 @@ function fill() {
     const { field, children: [, input, meaning] } = line;
     const now = solved.get(identity(field)) ?? {};
     if (input.value.trim() !== (field.typed ?? field.text)) input.value = field.typed ?? field.text;
-    const origin = now.origin ? `From ${now.origin}. A change is written into this model, and wins over that.` : "";
+    const origin = now.origin ? `From ${now.origin}, which a change here leaves alone.` : "";
     line.title = input.title = `${now.about ?? field.about ?? ""} ${origin}`.trim();
     line.classList.toggle("inherited", Boolean(now.origin));
     meaning.textContent = now.value === undefined ? "" : `= ${amount(now.value, now.unit)}`;
