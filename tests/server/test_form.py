@@ -103,7 +103,7 @@ def test_a_workbook_of_transitions_opens_as_a_chain(tmp_path):
         book.active.append(row)
     book.save(content := io.BytesIO())
     model, _ = opened(tmp_path, {"chain.xlsx": content.getvalue()})
-    assert gm.solve(model)["steady_state.down"] == pytest.approx(0.001 / 0.501)
+    assert gm.solve(model)["stationary.down"] == pytest.approx(0.001 / 0.501)
 
 
 def test_a_model_opens_with_its_table_and_keeps_its_comments(tmp_path):
