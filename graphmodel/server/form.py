@@ -30,7 +30,7 @@ _COPIED = ("parameters", "components", "blocks", "common_causes")
 def fields(model: Model, body: Json) -> list[Json]:
     """Parameters first, then the other quantities. An input that only names a parameter is changed there."""
     places = Places(text if isinstance(text := body.get("model"), str) else "")
-    parameters, inputs, names = {}, [], model.parameters
+    parameters, inputs, names = dict[str, Json](), list[Json](), model.parameters
     used_as: dict[str, Amount] = {}  # a parameter with no unit has that of an input which names it
     for path, value in _values(model):
         if path[0] == "parameters":

@@ -65,7 +65,8 @@ class _Pipes:
                 if (message := pickle.load(requests)) == "stop":
                     latest.is_wanted = False
                 else:
-                    self.requests.put((*message, latest := progress.Watch()))
+                    job, content = message
+                    self.requests.put((job, content, latest := progress.Watch()))
         except (EOFError, MemoryError):
             self.requests.put(None)
 

@@ -34,7 +34,7 @@ class Places:
         except yaml.YAMLError:
             return
         seen: set[int] = set()
-        waiting: list[tuple[Path, yaml.Node]] = [((), root)]
+        waiting: list[tuple[Path, yaml.Node]] = [((), root)] if root else []
         while waiting:
             path, node = waiting.pop()
             if id(node) in seen:
