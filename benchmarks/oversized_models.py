@@ -91,6 +91,13 @@ def condition(model: dict, flights: float) -> dict:
     return model | {"flight": {"duration": 1, "life": flights}, "conditions": {"lost": lost}}
 
 
+def one_unit(keys: dict, flights: float) -> dict:
+    return condition(system({"unit": keys}, {"top": {"or": ["unit"]}}), flights)
+
+
+_RENEWED = {"weibull": {"shape": 2, "scale": 9000}, "renewed": True, "check": {"every": 500}}
+
+
 def two_rows(count: int) -> dict:
     """Any unit of one row with any of the other is a cut set."""
     names = list(components := units(2 * count))
@@ -222,6 +229,11 @@ CASES: dict[str, Case] = {
     "COMMON_CAUSE_EVENTS: 1,000 members": solve(lambda: common_cause(1000), TOP),
     "COUNTING_STEPS": solve(lambda: many_orders(2300), "blocks.top.cut_sets.by_order"),
     "COUNTING_STEPS: 10 times": solve(lambda: many_orders(7300), "blocks.top.cut_sets.by_order"),
+    "TIERS": solve(
+        lambda: one_unit({"failure_rate": 1e-6, "check": [{"every": 9, "covers": 0.01}] * 21}, 10), _AVERAGE
+    ),
+    "RENEWAL_STEPS": solve(lambda: one_unit(_RENEWED, 120_000), _AVERAGE),
+    "RENEWAL_STEPS: at the limit of flights": solve(lambda: one_unit(_RENEWED, limits.FLIGHTS), _AVERAGE),
     "SMALL_CUT_SETS": solve(lambda: condition(two_rows(1001), 10), "conditions.lost.latency"),
     "SMALL_CUT_SETS: 100 times": solve(lambda: condition(two_rows(10_000), 10), "conditions.lost.latency"),
     "DRIFT_CHECKS": solve(lambda: drifting(7000), _CYCLE),

@@ -13,7 +13,6 @@ _Value = TypeVar("_Value")
 _Key = TypeVar("_Key", bound=Hashable)
 _Subject = TypeVar("_Subject")
 _Measured_contra = TypeVar("_Measured_contra", contravariant=True)
-_MOST_COMPILED = 5000
 OUT_OF_MEMORY = "it needs more memory than there is"
 
 PROBABILITY, HOURS, PER_HOUR, NUMBER = "probability", "h", "/h", ""
@@ -92,12 +91,13 @@ class Options:
     max_nodes: int = limits.DIAGRAM_NODES
     cut_sets: int = 100  # how many of the most probable to list
     compiled: dict[Hashable, object] | None = None  # diagrams by their logic, shared among the points of a study
+    most_compiled: int = 1000
 
     def reused(self, key: Callable[[], Hashable], make: Callable[[], _Value]) -> _Value:
         if self.compiled is None:
             return make()
         if (known := key()) not in self.compiled:
-            if len(self.compiled) >= _MOST_COMPILED:  # the study changes the logic itself
+            if len(self.compiled) >= self.most_compiled:  # the study changes the logic itself
                 self.compiled.clear()
             self.compiled[known] = make()
         return cast(_Value, self.compiled[known])

@@ -1,6 +1,7 @@
 """Results, nested by path."""
 
 import copy
+from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from functools import reduce
 from itertools import islice
@@ -181,6 +182,23 @@ class Results(Noted, Mapping[str, Any]):
         from graphmodel.views.summary import displayed
 
         return displayed(self, as_html)
+
+    def _with_conditions(self, changed: "Mapping[str, Results]", rest: "Results") -> "Results":
+        """A view in which some conditions, with their notes, come from other results, and all else from `rest`."""
+
+        def is_outdated(path: str) -> bool:
+            return any(path == each or path.startswith(f"{each}.") for each in paths)
+
+        found, paths = copy.copy(self), [f"conditions.{name}" for name in changed]
+        conditions = {name: changed.get(name, self)._at("conditions", name) for name in self._at("conditions") or ()}
+        found._tree, layers = rest._tree | {"conditions": conditions} if conditions else rest._tree, [*changed.values()]
+        layers += [rest] * (rest is not self)
+        kept = [note for note in self._notes if note in self._model._notes or not is_outdated(note.path)]
+        found._notes = Notes([*kept, *(note for each in layers for note in each._notes)])
+        found._measures = ChainMap(*(each._measures for each in layers), self._measures)
+        found._complements = ChainMap(*(each._complements for each in layers), self._complements)
+        found._missing = ChainMap(*(each._missing for each in layers), self._missing)
+        return found
 
     def _put(self, steps: Steps, value: Any, measure: Described) -> None:
         here = self._tree

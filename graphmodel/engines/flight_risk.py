@@ -1,9 +1,10 @@
 """A Boolean function of units that are followed from flight to flight: its probability on each, and its derivatives."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from enum import Enum
-from functools import cache, cached_property, lru_cache, reduce
+from functools import cache, cached_property, reduce
 from itertools import compress, starmap
 from typing import NamedTuple, TypeVar
 
@@ -13,17 +14,17 @@ from graphmodel import limits
 from graphmodel.engines.boolean.circuit import Circuit
 from graphmodel.engines.boolean.tree import CompiledTree
 from graphmodel.engines.chance import NEVER, Chance, Floats
-from graphmodel.engines.flights import Exposure, History, States, Unit, intensities
+from graphmodel.engines.flights import FlownUnit, History, States, intensities
 from graphmodel.engines.timetable import Run, Timetable, is_resolved, joined, timetables
 from graphmodel.errors import LimitError
+from graphmodel.memory import remembered
 
 _Found = TypeVar("_Found")
 _VALUES_AT_ONCE = 8_000_000
-_FLIGHTS_REMEMBERED = 32_768
 _ROUNDING = 1e-15
 
 
-class Role(Enum):
+class Meaning(Enum):
     FAILURE = "the unit has failed"
     MODE = "its failure is in the mode with that index, given that it is in no earlier one"
     LEG = "its failure is there by the end of the leg with that index, given that it was not there before"
@@ -32,21 +33,9 @@ class Role(Enum):
 class Flown(NamedTuple):
     """A variable whose chance follows from the state of a unit."""
 
-    unit: Unit
-    role: Role = Role.FAILURE
+    unit: FlownUnit
+    meaning: Meaning = Meaning.FAILURE
     number: int = 0
-
-    def chance(self, states: States, legs: int) -> Chance:
-        """By the end of so many legs."""
-        waiting, good, outcomes = states.waiting.sum(axis=0), states.good[0], states.outcomes
-        if self.role is Role.FAILURE:
-            lasts = outcomes[legs:].sum(axis=0) if legs else 1.0
-            return Chance(waiting + good * outcomes[:legs].sum(axis=0), good * lasts)
-        if self.role is Role.LEG:
-            own = good * outcomes[self.number] + (0 if self.number else waiting)
-            return _shares(own, good * outcomes[self.number + 1 : legs].sum(axis=0))
-        by_mode = self.unit.by_mode(states, min(legs, 1))
-        return _shares(by_mode[self.number], by_mode[self.number + 1 :].sum(axis=0))
 
 
 class Fixed(NamedTuple):
@@ -59,8 +48,7 @@ class Fixed(NamedTuple):
 Variable = Flown | Fixed
 
 
-@lru_cache(maxsize=8192)
-def failure(unit: Unit, legs: int) -> Variable:
+def failure(unit: FlownUnit, legs: int) -> Variable:
     """That the unit has failed by the end of so many legs."""
     outcomes = unit.outcomes_if_steady
     return Fixed(Chance(sum(outcomes[:legs]), sum(outcomes[legs:]))) if outcomes else Flown(unit)
@@ -73,14 +61,35 @@ def _shares(yes: Floats, no: Floats) -> Chance:
     return Chance(yes / divisor, np.where(total > 0, no / divisor, 1))
 
 
-@lru_cache(maxsize=4)  # the variables of one unit come together
-def _states(exposure: Exposure, run: Run) -> States:
-    return History(exposure).at(run.flights)
+def _chances(variables: Sequence[Flown], states: States, legs: int) -> Floats:
+    """Of the variables of one unit, by the end of so many legs: two rows each."""
+    waiting, good, outcomes = states.waiting.sum(axis=0), states.good[0], states.outcomes
+    if any(each.meaning is Meaning.MODE for each in variables):
+        by_mode = variables[0].unit.by_mode(states, min(legs, 1))
+        from_here_on = np.cumsum(by_mode[::-1], axis=0)[::-1]
+
+    def chance(meaning: Meaning, number: int) -> Chance:
+        if meaning is Meaning.MODE:
+            return _shares(by_mode[number], from_here_on[number + 1])
+        if meaning is Meaning.LEG:
+            own = good * outcomes[number] + (0 if number else waiting)
+            return _shares(own, good * outcomes[number + 1 : legs].sum(axis=0))
+        lasts = outcomes[legs:].sum(axis=0) if legs else 1.0
+        return Chance(waiting + good * outcomes[:legs].sum(axis=0), good * lasts)
+
+    return np.array(np.broadcast_arrays(*(side for each in variables for side in chance(each.meaning, each.number))))
 
 
-@lru_cache(maxsize=192)  # many conditions share their supplies, and a study changes few units at a time
-def _on_flights(variable: Flown, run: Run, legs: int) -> Chance:
-    return variable.chance(_states(variable.unit.exposure, run), legs)
+@remembered
+def _chances_on(variables: tuple[Flown, ...], run: Run, legs: int) -> Floats:
+    """Many conditions share their supplies, and a study changes few units at a time."""
+    return _chances(variables, History(variables[0].unit.exposure).at(run.flights), legs)
+
+
+def _run_length(variables: int, units: Iterable[FlownUnit]) -> int:
+    """The flights whose arrays may be held at once."""
+    rows = max((3 * len(unit.modes) + 2 * len(unit.exposure.shares) for unit in units), default=0)
+    return max(256, _VALUES_AT_ONCE // (2 * variables + rows + 1))
 
 
 class Curve(NamedTuple):
@@ -92,11 +101,10 @@ class Curve(NamedTuple):
 
     @property
     def largest(self) -> float:
-        """Of those that are numbers."""
-        return float(np.fmax.reduce(self.timetable.over_the_period(self.values)))
+        return self.timetable.largest(self.values)
 
     def by_flight(self) -> Floats:
-        return self.timetable.over_the_life(self.values)
+        return self.timetable.by_flight(self.values)
 
 
 class Arising(NamedTuple):
@@ -115,35 +123,43 @@ class FlightRisk:
     def __init__(self, tree: CompiledTree, variables: Mapping[int, Variable], legs: int, life: int) -> None:
         self._tree, self._legs, self._life = tree, legs, life
         self._nodes, self.variables = tuple(variables), tuple(variables.values())
-        self._flown = {place: each for place, each in enumerate(self.variables) if isinstance(each, Flown)}
+        self._flown: dict[FlownUnit, dict[int, Flown]] = defaultdict(dict)  # by place
+        for place, variable in enumerate(self.variables):
+            if isinstance(variable, Flown):
+                self._flown[variable.unit][place] = variable
         self._circuit = _circuit(tree, self._nodes, frozenset())
         self._ends: dict[Timetable, Chance] = {}
         self._given: dict[tuple[tuple[int, bool], ...], float] = {}
 
     def _resolved(self, attempt: Callable[[Timetable], _Found | None]) -> _Found:
         """From the first timetable that keeps all the digits."""
-        exposures = {each.unit.exposure for each in self._flown.values()}
+        exposures = {unit.exposure for unit in self._flown}
         return next(found for each in timetables(exposures, self._life) if (found := attempt(each)) is not None)
 
     def _inputs(self, timetable: Timetable, legs: int) -> Iterator[tuple[Run, Floats]]:
         """Two rows for each variable, its chance and the complement. With 0 legs, at the start of the flights."""
         count = len(self.variables)
-        if (self._tree.nodes + 10 * count) * 2 * len(timetable.whole.flights) > limits.DIAGRAM_WORK:
+        carried = sum(
+            len(unit.exposure.shares) * len(unit.modes) for unit in self._flown if len(unit.exposure.shares) > 1
+        )
+        if (self._tree.nodes + 10 * count) * 2 * len(
+            timetable.whole.flights
+        ) + 10 * carried * self._life > limits.DIAGRAM_WORK:
             raise LimitError(
                 f"following it over {self._life:,} flights takes too many steps: the limit is {limits.DIAGRAM_WORK:,}"
             )
         fixed = [
             NEVER if isinstance(each, Flown) else each.at_end if legs else each.at_start for each in self.variables
         ]
-        column, history = np.array(fixed, dtype=float).reshape(-1, 1), cache(History)
-        for run in (runs := timetable.runs(max(256, _VALUES_AT_ONCE // max(2 * count, 1)))):
+        column, history = np.array(fixed, dtype=float).reshape(-1, 1), cache(lambda unit: History(unit.exposure))
+        for run in (runs := timetable.runs(_run_length(count, self._flown))):
             inputs = np.repeat(column, len(run.flights), axis=1)
-            states = cache(lambda exposure, flights=run.flights: history(exposure).at(flights))
-            for place, variable in self._flown.items():
-                inputs[2 * place], inputs[2 * place + 1] = (
-                    _on_flights(variable, run, legs)
-                    if len(runs) == 1 and len(run.flights) <= _FLIGHTS_REMEMBERED
-                    else variable.chance(states(variable.unit.exposure), legs)
+            for unit, own in self._flown.items():
+                variables = tuple(own.values())
+                inputs[[2 * place + side for place in own for side in (0, 1)]] = (
+                    _chances(variables, history(unit).at(run.flights), legs)
+                    if len(runs) > 1
+                    else _chances_on(variables, run, legs)
                 )
             yield run, inputs
 
@@ -219,7 +235,7 @@ class FlightRisk:
         return [self._given[key] for key in keys]
 
 
-@lru_cache(maxsize=16)  # a search tries one tree again and again
+@remembered  # a search tries one tree again and again
 def _circuit(tree: CompiledTree, nodes: tuple[int, ...], absent: frozenset[int]) -> Circuit:
     return Circuit(tree, nodes, absent)
 
@@ -227,27 +243,38 @@ def _circuit(tree: CompiledTree, nodes: tuple[int, ...], absent: frozenset[int])
 class Presence(NamedTuple):
     """That a unit has failed by the end of so many legs: in the mode with that number, or in any."""
 
-    unit: Unit
+    unit: FlownUnit
     mode: int | None
     legs: int
 
-    def on(self, run: Run) -> Floats:
-        by_mode = self.unit.by_mode(History(self.unit.exposure).at(run.flights), self.legs)
-        return np.broadcast_to(by_mode.sum(axis=0) if self.mode is None else by_mode[self.mode], len(run.flights))
+
+@remembered
+def _presence(event: Presence, timetable: Timetable) -> Floats:
+    (unit, mode, legs), history, found = event, History(event.unit.exposure), []
+    for run in timetable.runs(_run_length(0, [unit])):
+        by_mode = unit.by_mode(history.at(run.flights), legs)
+        found.append(np.broadcast_to(by_mode.sum(axis=0) if mode is None else by_mode[mode], len(run.flights)))
+    return np.concatenate(found)
 
 
-_presence = lru_cache(maxsize=64)(Presence.on)
+Presences = frozenset[tuple[Presence, int]]  # each with the number of independent units to which it applies
 
 
-@lru_cache(maxsize=4096)
-def together(events: frozenset[tuple[Presence, int]], life: int) -> tuple[float, float]:
-    """The mean and the largest probability of independent events being there together. Each comes with the
-    number of units to which it applies."""
+def _together(events: Presences, life: int) -> Curve:
     for timetable in timetables({each.unit.exposure for each, _ in events}, life):
-        run = timetable.whole
-        on = _presence if len(run.flights) <= 2 * _FLIGHTS_REMEMBERED else Presence.on
-        factors = sorted((on(each, run) ** count for each, count in events), key=lambda factor: factor[-1])
-        values = math.prod(factors, start=np.ones(len(run.flights)))
-        if is_resolved(summary := run.summary(values)):
+        factors = [_presence(each, timetable) for each, count in events for _ in range(count)]
+        values = math.prod(sorted(factors, key=lambda it: it[-1]), start=np.ones(len(timetable.whole.flights)))
+        if is_resolved(summary := timetable.whole.summary(values)):
             break
-    return float(summary[0]), float(timetable.over_the_period(values).max())
+    return Curve(timetable, values, float(summary[0]))
+
+
+@remembered
+def mean_together(events: Presences, life: int) -> float:
+    """Of their probability of being there together."""
+    return _together(events, life).mean
+
+
+@remembered
+def worst_together(events: Presences, life: int) -> float:
+    return _together(events, life).largest

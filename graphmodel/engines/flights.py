@@ -5,9 +5,9 @@ whole flights, and flights are numbered from 0.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -18,8 +18,10 @@ from graphmodel.engines.chance import ALWAYS, NEVER, Chance, Floats, Indices
 from graphmodel.engines.kernels import Kernel
 from graphmodel.engines.laws import Exponential, Law
 from graphmodel.errors import LimitError
+from graphmodel.memory import remembered
 
 _FLIGHTS_AT_ONCE = 32_768
+_STEPS_OF_A_FLIGHT = 10_000  # what one round of a loop in Python costs, beside one step in an array
 
 
 class Restoration(NamedTuple):
@@ -28,6 +30,10 @@ class Restoration(NamedTuple):
     is_latent: bool
     flights: int  # between the checks for a latent one, or 0 for none; for which an evident one stays
     missed: Chance = NEVER
+
+    @property
+    def is_deferral(self) -> bool:
+        return bool(self.flights) and not self.is_latent
 
 
 AT_ONCE, NOT_FOUND = Restoration(False, 0), Restoration(True, 0, ALWAYS)
@@ -109,8 +115,7 @@ class Exposure:
     @property
     def is_smooth(self) -> bool:
         """Whether its chances are sums of exponentials between the dates of its `calendar`."""
-        is_deferred = any(kind.flights and not kind.is_latent for kind in self.restorations)
-        return self.has_constant_rates and not (is_deferred or self.has_cohorts)
+        return self.has_constant_rates and not (self.has_cohorts or any(it.is_deferral for it in self.restorations))
 
     def since_replacement(self, flights: Indices) -> Indices:
         """Or since the start. For a unit without cohorts."""
@@ -141,12 +146,16 @@ class States(NamedTuple):
     good: Floats  # one row
     outcomes: Floats  # as in `Exposure.outcomes`, given that the unit starts good
 
+    @property
+    def nbytes(self) -> int:
+        return sum(each.nbytes for each in self)
+
     def picked(self, columns: Indices) -> "States":
         return States(*(each if each.shape[1] == 1 else each[:, columns] for each in self))
 
 
 @dataclass(frozen=True)
-class Unit:
+class FlownUnit:
     """An exposure whose failures are divided among modes."""
 
     exposure: Exposure
@@ -167,11 +176,8 @@ class Unit:
 
     def by_mode(self, states: States, legs: int) -> Floats:
         """A row for each mode: the chance of having failed in it by the end of so many legs."""
-        modes, new = np.array(self.modes), states.good * states.outcomes[:legs].sum(axis=0)
-        return (
-            sum(modes[:, i, None] * each for i, each in enumerate(states.waiting))
-            + np.array(self.shares)[:, None] * new
-        )
+        new = np.array(self.shares)[:, None] * (states.good * states.outcomes[:legs].sum(axis=0))
+        return np.einsum("mr,rf->mf", np.array(self.modes), states.waiting) + new
 
 
 class History:
@@ -180,14 +186,12 @@ class History:
     def __init__(self, exposure: Exposure) -> None:
         self._exposure, self._flown = exposure, 0
         kinds = exposure.restorations
-        self._intervals = np.array(
-            [min(kind.flights, exposure.replacement_interval) * (1 if kind.is_latent else -1) for kind in kinds]
-        )
-        self._intervals[[kind == NOT_FOUND for kind in kinds]] = exposure.life + 1
+        self._intervals = np.array([min(max(kind.flights, 1), exposure.replacement_interval) for kind in kinds])
+        self._is_deferral = np.array([kind.is_deferral for kind in kinds])
         self._factors = np.array([(share, *kind.missed) for kind, share in zip(kinds, exposure.shares, strict=True)])
         self._state = np.zeros(1 + 2 * len(kinds))
         self._state[0] = 1
-        self._queues = np.zeros(-2 * int(self._intervals[self._intervals < 0].sum()) + 1)
+        self._queues = np.zeros(2 * int(self._intervals[self._is_deferral].sum()) + 1)
 
     def at(self, flights: Indices) -> States:
         """`flights` ascend, and come after those of the last call."""
@@ -198,13 +202,17 @@ class History:
             return States(np.zeros((1, 1)), np.ones((1, 1)), self._outcomes(flights))
         kind, *others = exposure.restorations
         if exposure.has_constant_rates and not others and kind.is_latent and not (kind.flights and kind.missed.yes):
-            since = exposure.since_replacement(flights)
-            hazard = sum(law.cumulative_hazard(0.0, running) for law, running in exposure.legs)
-            hazard = min(hazard, 1e300) * (since % kind.flights if kind.flights else since)[None]
-            return States(-np.expm1(-hazard), np.exp(-hazard), self._outcomes(flights))
+            return self._in_closed_form(flights, kind.flights)
         runs = list(self._flown_through(flights))
         waiting, good = (np.concatenate([run[part] for run in runs], axis=1) for part in (0, 1))
         return States(waiting, good, self._outcomes(flights))
+
+    def _in_closed_form(self, flights: Indices, every: int) -> States:
+        """With constant rates, where every failure waits for one check that finds it, or for none."""
+        since = self._exposure.since_replacement(flights)
+        hazard = sum(law.cumulative_hazard(0.0, running) for law, running in self._exposure.legs)
+        hazard = min(hazard, 1e300) * (since % every if every else since)[None]
+        return States(-np.expm1(-hazard), np.exp(-hazard), self._outcomes(flights))
 
     def _outcomes(self, flights: Indices) -> Floats:
         exposure = self._exposure
@@ -221,7 +229,8 @@ class History:
             before = np.empty((len(run), 1 + kinds))
             _carry(
                 outcomes[:-1].sum(axis=0), outcomes[-1].copy(), exposure.since_replacement(run), self._intervals,
-                self._factors.ravel(), self._state, self._queues, before.ravel(), steps=6 * (1 + kinds) * len(run),
+                self._is_deferral, self._factors.ravel(), self._state, self._queues, before.ravel(),
+                steps=6 * (1 + kinds) * len(run),
             )  # fmt: skip
             wanted = before[flights[(run[0] <= flights) & (flights <= run[-1])] - self._flown].T
             self._flown += len(run)
@@ -230,13 +239,14 @@ class History:
 
 @Kernel
 def _carry(
-    fails: Any, lasts: Any, since: Any, intervals: Any, factors: Any, state: Any, queues: Any, before: Any
-) -> None:
+    fails: Any, lasts: Any, since: Any, intervals: Any, is_deferral: Any, factors: Any, state: Any, queues: Any,
+    before: Any,
+) -> None:  # fmt: skip
     """`state` has the chance of being good, that of waiting for each restoration, and a partial sum for each.
 
-    An interval below 0 is a deferral. What waits for one is a sum over the last flights. It is kept without
-    subtraction, as the sum of the present block of flights and of the tail of the block before. `queues` has each
-    such flight's failures, and those tails.
+    What is mended at once, or never, has a check after every flight that misses none, or all. What is deferred is a
+    sum over the last flights. It is kept without subtraction, as the sum of the present block of flights and of the
+    tail of the block before. `queues` has each such flight's failures, and those tails.
     """
     kinds = len(intervals)
     for flight in range(len(fails)):
@@ -252,8 +262,8 @@ def _carry(
         for kind in range(kinds):
             new, interval = lost * factors[3 * kind], intervals[kind]
             waiting = state[1 + kind] + new
-            if interval < 0:
-                length, block = -interval, 1 + kinds + kind
+            if is_deferral[kind]:
+                length, block = interval, 1 + kinds + kind
                 at = queue + since[flight] % length
                 good += queues[at]
                 queues[at] = new
@@ -265,7 +275,7 @@ def _carry(
                         queues[i + length] = tail
                         tail += queues[i]
                 queue += 2 * length
-            elif interval == 0 or (since[flight] + 1) % interval == 0:
+            elif interval == 1 or (since[flight] + 1) % interval == 0:
                 good += waiting * factors[3 * kind + 2]
                 waiting *= factors[3 * kind + 1]
             state[1 + kind] = waiting
@@ -273,32 +283,38 @@ def _carry(
         state[0] = 1 - failed if failed < 0.5 else good
 
 
-@lru_cache(maxsize=16)
+@remembered
 def _with_cohorts(exposure: Exposure) -> States:
     """Every flight of a unit that is renewed by each repair. A cohort is the units fitted before the same flight.
 
     While it is good or deferred, what a cohort does depends on its age alone, so all of them together are a
-    convolution. What lies hidden depends on the dates of the checks too, and is kept for each cohort.
+    convolution. What lies hidden depends on the dates of the checks too. If units are replaced by their age, it is
+    kept for each cohort.
     """
     life, span, kinds = exposure.life, exposure.replacement_interval, exposure.restorations
-    if life * span * (1 + len(kinds)) > limits.RENEWAL_STEPS:
+    latent = [i for i, kind in enumerate(kinds) if kind.is_latent]
+    passes = 1 + len(kinds) / 4 + 2 * len(latent) * exposure.is_replaced
+    if (
+        life * ((span - span * span / (2 * life)) * passes + _STEPS_OF_A_FLIGHT * (1 + len(latent)))
+        > limits.RENEWAL_STEPS
+    ):
         raise LimitError(
-            f"following a 'renewed' unit of up to {span:,} flights of age over {life:,} flights takes more than "
-            f"{limits.RENEWAL_STEPS:,} steps"
+            f"following a 'renewed' unit over {life:,} flights takes more than {limits.RENEWAL_STEPS:,} steps. "
+            "Without 'renewed' it keeps its age through a repair, which overstates the risk of a unit that wears"
         )
     first = _by_age(exposure, exposure.age, exposure.first_replacement)
     later = np.ascontiguousarray(_by_age(exposure, 0.0, span)[:, ::-1])
-    latent = [i for i, kind in enumerate(kinds) if kind.is_latent]
     fitted, hidden, sums = np.zeros(life + 1), np.zeros((len(kinds), life)), np.empty((life, len(first)))
     for flight in range(life):
         cohorts = slice(max(0, flight - span + 1), flight + 1)
         table, has_first = later[:, span - cohorts.stop + cohorts.start :], flight < exposure.first_replacement
         now = sums[flight] = np.einsum("ij,j", table, fitted[cohorts]) + (first[:, flight] if has_first else 0)
-        back, failing = now[_BACK], fitted[cohorts] * table[_FAILING] if latent else fitted[:1]
-        if has_first and latent:
-            failing[0] = first[_FAILING, flight]
+        back, failing, pools = now[_BACK], now[_FAILING : _FAILING + 1], slice(1)
+        if latent and exposure.is_replaced:
+            failing, pools = fitted[cohorts] * table[_FAILING], cohorts
+            failing[0] += first[_FAILING, flight] if has_first else 0
         for i in latent:
-            kind, waiting = kinds[i], hidden[i, cohorts]
+            kind, waiting = kinds[i], hidden[i, pools]
             sums[flight, _WAITING + i] = waiting.sum()
             waiting += exposure.shares[i] * failing
             if kind.flights and (flight + 1) % kind.flights == 0:
@@ -337,14 +353,23 @@ def _by_age(exposure: Exposure, age: float, flights: int) -> Floats:
     return np.vstack([back, failing, waiting, masses])
 
 
-@lru_cache(maxsize=8192)
-def over_the_life(unit: Unit) -> list[tuple[float, float, float, bool]]:
-    """For each mode, and then for any: its largest and its mean probability at the end of a flight; the mean chance
-    that a good unit fails so in a flight; and whether it can be there unnoticed at the start of one."""
-    exposure, shares = unit.exposure, (*unit.shares, 1.0)
+class LifeFigures(NamedTuple):
+    """Of a failure, at the end of whole flights."""
+
+    worst: float  # its probability on its worst flight
+    mean: float
+    fails: float  # the mean chance that a good unit fails so in a flight
+    is_latent: bool  # whether it can be there unnoticed at the start of a flight
+
+
+@remembered
+def life_figures(unit: FlownUnit) -> Mapping[int | None, LifeFigures]:
+    """For each mode by its number, and for any mode under None."""
+    exposure, shares, modes = unit.exposure, (*unit.shares, 1.0), (*range(len(unit.shares)), None)
     if outcomes := unit.outcomes_if_steady:
-        return [(fails := share * sum(outcomes[:-1]), fails, fails, False) for share in shares]
-    whole = Unit(exposure, (*unit.modes, (1.0,) * len(exposure.shares)), shares)
+        chances = (share * sum(outcomes[:-1]) for share in shares)
+        return {mode: LifeFigures(it, it, it, False) for mode, it in zip(modes, chances, strict=True)}
+    whole = FlownUnit(exposure, (*unit.modes, (1.0,) * len(exposure.shares)), shares)
     history, life, period = History(exposure), exposure.life, exposure.period
     worst, mean, failures, is_there = np.zeros(len(shares)), np.zeros(len(shares)), 0.0, np.zeros(1, dtype=bool)
     for first in range(0, period, _FLIGHTS_AT_ONCE):
@@ -356,12 +381,14 @@ def over_the_life(unit: Unit) -> list[tuple[float, float, float, bool]]:
         is_there = is_there | states.waiting.any(axis=1)
     latent = [kind.is_latent and bool(there) for kind, there in zip(exposure.restorations, is_there, strict=True)]
     is_latent = [any(compress(mode, latent)) for mode in whole.modes]
-    return list(zip(worst.tolist(), mean.tolist(), [share * failures for share in shares], is_latent, strict=True))
+    found = map(LifeFigures, worst.tolist(), mean.tolist(), [share * failures for share in shares], is_latent)
+    return dict(zip(modes, found, strict=True))
 
 
 def intensities(start: Chance, end: Chance) -> tuple[Floats, float]:
     """For each flight, the chance that what was absent at its start is there at its end, or NaN if it cannot be
     absent. This is a difference, so the largest rounding error in it comes too."""
     divisor = np.where(start.no > 1e-290, start.no, np.nan)
+    # A complement may have come by subtraction, with three digits fewer.
     found = np.where(end.yes < start.no, end.yes - start.yes, start.no - end.no) / divisor
-    return found, 4e-16 * float(np.nan_to_num(np.minimum(start.yes, start.no) / divisor).max())
+    return found, 4e-16 * float(np.nan_to_num(np.minimum(start.yes, 1e3 * start.no) / divisor).max())

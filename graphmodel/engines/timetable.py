@@ -10,7 +10,6 @@ the others by interpolation. The last Chebyshev coefficients tell whether that h
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -18,9 +17,10 @@ import numpy as np
 
 from graphmodel.engines.chance import Floats, Indices
 from graphmodel.engines.flights import Calendar, Exposure
+from graphmodel.memory import remembered
 
 _POINTS = (8, 14)  # in a stretch: what is tried first, and then
-_LONGEST_STRETCH = 1024  # so that its first flights, which can be far safer than its last, keep their digits too
+_LONGEST_STRETCH = 1024  # flights: the longer a stretch, the more points it needs
 _TOLERANCES = np.array([1e-8, 1e-11])  # for the last two coefficients, beside the mean of the figure
 _WORTHWHILE = 0.6  # the largest share of the flights for which interpolation is used
 
@@ -31,8 +31,12 @@ class _Rule(NamedTuple):
     weights: Floats  # and to the sum of those
     tail: Floats  # and to the last two Chebyshev coefficients
 
+    @property
+    def nbytes(self) -> int:
+        return self.spread.nbytes
 
-@lru_cache(maxsize=256)
+
+@remembered
 def _rule(length: int, points: int) -> _Rule:
     """For a stretch that is long enough for the offsets to differ."""
     offsets = np.rint((length - 1) * (1 - np.cos(np.linspace(0, math.pi, points))) / 2).astype(np.int64)
@@ -97,6 +101,7 @@ class Timetable:
         for _, rule, columns in stretches:
             weights[columns] *= rule.weights
         self.whole = Run(flights, weights, stretches)
+        self.nbytes = 4 * flights.nbytes
 
     def runs(self, length: int) -> list[Run]:
         """Each of about so many flights, or fewer."""
@@ -112,16 +117,23 @@ class Timetable:
             found.append(Run(flights[first:last], self.whole.weights[first:last], own))
         return found
 
-    def over_the_period(self, values: Floats) -> Floats:
-        """From the values of the whole run, those of every flight until they repeat. None is below 0."""
+    def largest(self, values: Floats) -> float:
+        """On any flight, from the values of the whole run. NaN counts only if there is nothing else."""
+        largest = np.fmax.reduce(values)
+        for _, rule, columns in self.whole.stretches:
+            own = values[columns]
+            top, overshoot = own.max(axis=1), (np.abs(rule.spread).sum(axis=1).max() - 1) / 2
+            rivals = own[top + overshoot * (top - own.min(axis=1)) > largest]  # by Lebesgue's bound
+            largest = np.fmax(largest, np.einsum("sp,fp->sf", rivals, rule.spread).max(initial=0))
+        return max(float(largest), 0.0)
+
+    def by_flight(self, values: Floats) -> Floats:
+        """From the values of the whole run, those of every flight of the life. None is below 0."""
         found = np.empty(self._period)
         found[self.whole.flights] = values
         for starts, rule, columns in self.whole.stretches:
             found[starts[:, None] + np.arange(len(rule.spread))] = np.einsum("sp,fp->sf", values[columns], rule.spread)
-        return np.maximum(found, 0)
-
-    def over_the_life(self, values: Floats) -> Floats:
-        return np.resize(self.over_the_period(values), self._life)
+        return np.resize(np.maximum(found, 0), self._life)
 
 
 def timetables(exposures: Collection[Exposure], life: int) -> Iterator[Timetable]:
@@ -131,11 +143,11 @@ def timetables(exposures: Collection[Exposure], life: int) -> Iterator[Timetable
         period = min(math.lcm(period, own), life)
     if period > 1 and all(each.is_smooth for each in exposures):
         calendars = frozenset(each.calendar for each in exposures if each.is_carried)
-        yield from filter(None, (_interpolating(life, period, calendars, points) for points in _POINTS))
-    yield _whole(life, period)
+        yield from (found for points in _POINTS if (found := _interpolating(life, period, calendars, points)))
+    yield _every_flight(life, period)
 
 
-@lru_cache(maxsize=64)
+@remembered
 def _interpolating(life: int, period: int, calendars: frozenset[Calendar], points: int) -> Timetable | None:
     is_break = np.zeros(period + 1, dtype=bool)
     is_break[::_LONGEST_STRETCH] = is_break[[life % period, period]] = True
@@ -149,6 +161,6 @@ def _interpolating(life: int, period: int, calendars: frozenset[Calendar], point
     return found if len(found.whole.flights) <= _WORTHWHILE * period else None
 
 
-@lru_cache(maxsize=4)
-def _whole(life: int, period: int) -> Timetable:
+@remembered
+def _every_flight(life: int, period: int) -> Timetable:
     return Timetable(life, period)

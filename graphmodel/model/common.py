@@ -172,6 +172,11 @@ class Requirement:
     sign: str
     bound: Quantity
 
+    @property
+    def written_bound(self) -> str:
+        form = _FORM.fullmatch(self.text)
+        return form["bound"] if form else ""
+
     def without_parameters(self) -> str:
         return f"{self.path} {self.sign} {self.bound.value!r}"
 

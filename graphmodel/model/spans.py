@@ -1,11 +1,10 @@
 """The times of maintenance as they were written: which are tasks, and which are in a unit that may mislead."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from graphmodel.model import quantities, units
-from graphmodel.model.common import keys_given, names_in
+from graphmodel.model.common import keys_given, names_in, read_requirements
 from graphmodel.model.components import LAWS, Component, FailureMode, tiers_of
 from graphmodel.model.flight_units import FLIGHT
 from graphmodel.model.reader import Reader
@@ -80,42 +79,50 @@ def warn_of_days(system: System, spans: list[Written], reader: Reader) -> None:
             reader.notes.warn("days_as_flight_hours", path, text, *filter(None, [name]))
 
 
-def check_flight_units(system: System, reader: Reader) -> None:
+def refuse_limits_in_flights(system: System, reader: Reader) -> None:
+    """`per flight` as a unit divides by the flight's length, but a condition that is judged so divides by one hour."""
+    parameters, per_flight = (
+        reader.section("parameters"),
+        [n for n, it in system.conditions.items() if it.is_per_flight],
+    )
+    for name in per_flight:
+        condition = system.conditions[name]
+        section, key = ("conditions", name) if condition.limit else ("limits", str(condition.severity))
+        if _is_in_flights((reader.section(section).get(key) or {}).get("limit"), parameters):
+            reader.refuse(
+                (section, key, "limit"), f"'{name}' is judged per flight already, so write its limit as a bare number."
+            )
+    for index, requirement in enumerate(read_requirements(reader) if per_flight else ()):
+        named = [name for name in per_flight if requirement.path.startswith((f"conditions.{name}.", "conditions.*."))]
+        if named and _is_in_flights(requirement.written_bound, parameters):
+            reader.refuse(("requirements", index), f"'{named[0]}' is judged per flight already. Write a bare number.")
+    reader.stop_if_refused()
+
+
+def warn_of_flights_in_part(system: System, reader: Reader) -> None:
     """A flight as a unit is the whole flight's length. That is not what is meant where only a part of it counts."""
     assert system.flight
-    parameters, entries = reader.section("parameters"), reader.section("components")
-
-    def is_in_flights(written: object) -> bool:
-        return any(FLIGHT in quantities.needs(text, parameters) for text in _texts(written, parameters))
-
-    in_part = {name for name, it in system.components.items() if it.runs_for or isinstance(it.failure_rate, dict)}
-    for name, condition in system.conditions.items():
-        if isinstance(when := condition.when, dict):
-            earlier = list(system.flight.phases or ())[:-1]
-            in_part.update(system.components_in(*(when[phase] for phase in earlier if phase in when)))
-        place = ("conditions", name, "limit") if condition.limit else ("limits", str(condition.severity))
-        if condition.is_per_flight and is_in_flights((reader.section(place[0]).get(place[1]) or {}).get("limit")):
-            reader.refuse(place, f"'{name}' is judged per flight already, so write its limit as a bare number.")
-    for index, text in enumerate(reader.data.get("requirements") or ()):
-        path, bound = re.split("[<>≤≥]=?(?=[^<>≤≥]*$)", text.strip())
-        for name in (name for name, condition in system.conditions.items() if condition.is_per_flight):
-            if path.startswith((f"conditions.{name}.", "conditions.*.")) and is_in_flights(bound):
-                reader.refuse(("requirements", index), f"'{name}' is judged per flight already. Write a bare number.")
-    reader.stop_if_refused()
-    for name in (name for name in system.components if name in in_part):
-        component = system.components[name]
-        laws = [
-            _inherited(entries, name, key) for key in keys_given(component, (*LAWS, "age")) if component.state is None
-        ]
+    entries, earlier = reader.section("components"), list(system.flight.phases or ())[:-1]
+    by_phase = (each.when for each in system.conditions.values() if isinstance(each.when, dict))
+    cut_short = set(system.components_in(*(when[phase] for when in by_phase for phase in earlier if phase in when)))
+    for name, component in system.components.items():
+        is_in_part = name in cut_short or component.runs_for or isinstance(component.failure_rate, dict)
+        if not is_in_part or component.state or component.runs_for == system.flight.hours:
+            continue
+        laws = [_inherited(entries, name, key) for key in keys_given(component, (*LAWS, "age"))]
         if component.rate_of_modes:
             laws += [mode["failure_rate"] for mode in _inherited(entries, name, "modes").values()]
-        if component.runs_for != system.flight.hours and is_in_flights(laws):
+        if _is_in_flights(laws, reader.section("parameters")):
             text = (
                 "A rate or a life in flights is spread over the whole flight, yet only a part of the flight counts for "
                 "{names}, and so only that part of its chance. If all of it belongs there, give it by the hour of "
                 "that part, or as a 'failure_probability', which is per flight."
             )
             reader.notes.warn("flights_in_part", f"components.{name}", text, name)
+
+
+def _is_in_flights(written: object, parameters: Mapping[str, object]) -> bool:
+    return any(FLIGHT in quantities.needs(text, parameters) for text in _texts(written, parameters))
 
 
 def _texts(written: object, parameters: Mapping[str, object]) -> Iterator[str]:

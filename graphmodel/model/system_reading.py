@@ -57,7 +57,8 @@ def read(reader: Reader) -> System:
         times = list(spans.written_spans(system, reader.section("components")))
         vars(system)["tasks"] = spans.tasks(times, reader.section("parameters"))
         spans.warn_of_days(system, times, reader)
-        spans.check_flight_units(system, reader)
+        spans.warn_of_flights_in_part(system, reader)
+        spans.refuse_limits_in_flights(system, reader)
     return system
 
 

@@ -3,8 +3,7 @@
 Only the conditions that hold a unit are solved again for it. The others keep the results of the model as given.
 """
 
-import copy
-from collections import ChainMap, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -23,7 +22,6 @@ from graphmodel.errors import ModelError
 from graphmodel.model.edits import edited
 from graphmodel.model.fields import STATES
 from graphmodel.model.model import Model
-from graphmodel.notes import Notes
 
 _DETAILS = ("cut_sets", "importance", "given", "latent_pairs", "significant_latent")  # `--failed` gives these
 
@@ -65,7 +63,7 @@ def each_failed(analysis: SystemAnalysis) -> Iterator[Dispatch]:
                 yield Dispatch(label, holders[unit], None, error._mistakes[0].message)
                 continue
             changed, findings, anew = changed | dict.fromkeys(rest, found.results), found._findings, found.results
-        results = _overlaid(intact.results, anew, changed)
+        results = intact.results._with_conditions(changed, anew)
         yield Dispatch(label, holders[unit], Verification(results, list(system.conditions), findings))
 
 
@@ -81,15 +79,3 @@ def _failures(analysis: SystemAnalysis) -> Iterator[tuple[str, str, str]]:
             yield from ((unit, f"{unit}.{mode}", mode) for mode in modes)
         else:
             yield unit, unit, "failed"
-
-
-def _overlaid(intact: Results, anew: Results, changed: dict[str, Results]) -> Results:
-    """What the requirements name comes from `anew`, and each condition from `changed` or else from `intact`."""
-    found, layers = copy.copy(intact), [*changed.values(), anew, intact]
-    conditions = {name: changed.get(name, intact)._at("conditions", name) for name in intact._at("conditions") or ()}
-    found._tree = anew._tree | {"conditions": conditions} if conditions else anew._tree
-    found._measures = ChainMap(*(each._measures for each in layers))
-    found._complements = ChainMap(*(each._complements for each in layers))
-    found._missing = ChainMap(*(each._missing for each in layers))
-    found._notes = Notes(note for each in reversed(layers) for note in each._notes)
-    return found

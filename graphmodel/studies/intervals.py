@@ -17,7 +17,6 @@ from graphmodel import progress
 from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.analyses.system.conditions.assessment import Assessment
-from graphmodel.analyses.system.conditions.low_order import is_failure
 from graphmodel.analyses.system.events import BasicEvent, FailureProcess, FlightProfile
 from graphmodel.analyses.system.regimes.flights import EventFigures, Flights, checked_as, followed
 from graphmodel.engines.flights import AT_ONCE
@@ -189,8 +188,8 @@ class _Study:
         if (key := (name, frozenset(own.items()))) not in self._known:
             try:
                 tried = self._trials.assessment(name, own)
-                is_held = partial(_is_in_a_catastrophic_pair, tried)
-                self._known[key] = _keeps_rules_on_events(tried, tried.flights, is_held) and tried.verdict() == "meets"
+                may_meet = tried.keeps_rules_on_events(tried.flights.event, lambda event: False)  # the quicker test
+                self._known[key] = may_meet and tried.verdict() == "meets"
             except (LeftOutError, LimitError, ModelError):
                 self._known[key] = False
         return self._known[key]
@@ -245,18 +244,16 @@ class _Bounds:
     def may_meet_from(self, flights: int) -> bool:
         """False if the rules on events are broken at this interval and at every longer one."""
         floor = _Floor(self._profile, self._choice, flights, self._as_now)
-        return _keeps_rules_on_events(self._assessment, floor, self._is_never_exempt)
+        return self._assessment.keeps_rules_on_events(floor.event, self._is_never_exempt)
 
     def _is_never_exempt(self, event: BasicEvent) -> bool:
         now, best = self._assessment, self._best
-        if _is_in_a_catastrophic_pair(now, event):
-            return True
         if all(process is event.process for process in self._moved):  # once it is there, its interval plays no part
             return now.given.get(event, 0.0) > now.condition.limit
         return self._is_best_least and best.given.get(event, 0.0) > now.condition.limit
 
 
-class _Floor(Flights):
+class _Floor:
     """Gives figures that no event goes below, at this interval of a choice or any longer one.
 
     Until the interval first runs out, a unit fares the same however long it is. So those first flights bound its worst
@@ -267,7 +264,7 @@ class _Floor(Flights):
         self, profile: FlightProfile, choice: Choice, flights: int, as_now: Callable[[BasicEvent], EventFigures]
     ) -> None:
         hours = flights * profile.duration
-        super().__init__(profile, [], Notes())
+        self._life = Flights(profile, [], Notes()).count
         first = Flights(profile._replace(life=max(hours, profile.duration)), [], Notes())
         self._first, self._choice, self._as_now = first.revised(partial(choice.revise, hours, hours)), choice, as_now
 
@@ -276,28 +273,8 @@ class _Floor(Flights):
         if not self._choice.moves(process):
             return now
         first, has_one_age = self._first.event(event), not process.renewed or process.constant_rate is not None
-        mean = first.mean * self._first.count / self.count
+        mean = first.mean * self._first.count / self._life
         return EventFigures(first.worst, mean, now.per_flight_hour * has_one_age, first.is_latent)
-
-
-def _is_in_a_catastrophic_pair(assessment: Assessment, event: BasicEvent) -> bool:
-    return assessment.condition.severity == "catastrophic" and assessment.low_order.holds(event)
-
-
-def _keeps_rules_on_events(assessment: Assessment, flights: Flights, is_held: Callable[[BasicEvent], bool]) -> bool:
-    """The rules that need no figure of the condition itself. `is_held` is true of events that cannot be exempt."""
-    condition = assessment.condition
-    if assessment.applies("latency"):
-        if max(assessment.low_order.latency(flights).values(), default=0) > condition.latency_limit:
-            return False
-        if max(assessment.low_order.residual_risk(flights).values(), default=0) > condition.residual_risk_limit:
-            return False
-    for event in filter(is_failure, assessment.cut_sets().events) if assessment.applies("significant_latent") else ():
-        figures = flights.event(event)
-        is_over = figures.is_latent and figures.worst > condition.significant_latent_limit
-        if is_over and not assessment.acceptance(event) and is_held(event):
-            return False
-    return True
 
 
 def _bisect(holds: Callable[[int], bool], good: int, bad: int) -> int:

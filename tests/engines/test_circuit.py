@@ -12,7 +12,7 @@ from graphmodel.engines.boolean.circuit import Circuit
 from graphmodel.engines.boolean.logic import Logic
 from graphmodel.engines.boolean.tree import compile_tree
 from graphmodel.engines.flight_risk import FlightRisk, Flown
-from graphmodel.engines.flights import NOT_FOUND, Exposure, Leg, Restoration, Unit
+from graphmodel.engines.flights import NOT_FOUND, Exposure, FlownUnit, Leg, Restoration
 from graphmodel.engines.laws import Exponential
 from tests.support import close
 
@@ -69,7 +69,9 @@ def test_the_compiled_kernel_gives_the_same_bits_as_numpy(monkeypatch):
 
 def latent(rate, every, life):
     kind = Restoration(True, every) if every else NOT_FOUND
-    return Flown(Unit(Exposure((Leg(Exponential(rate), 1.0),), (kind,), (1.0,), life, life, life), ((1.0,),), (1.0,)))
+    return Flown(
+        FlownUnit(Exposure((Leg(Exponential(rate), 1.0),), (kind,), (1.0,), life, life, life), ((1.0,),), (1.0,))
+    )
 
 
 @pytest.mark.parametrize("values_at_once", [10**7, 1])

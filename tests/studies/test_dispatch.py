@@ -66,3 +66,18 @@ def test_units_in_series_are_solved_once():
     )
     groups = [units for units, _ in with_each_failed(analyse(system).assessment("lost"))]
     assert groups == [lane["or"] for lane in lanes.values()]
+
+
+def test_a_warning_on_the_model_as_given_does_not_stay_with_a_condition_that_is_solved_again():
+    modes = {"loud": {"failure_rate": 1e-5}, "quiet": {"failure_rate": 1e-4, "check": "never"}}
+    data = {
+        "kind": "system",
+        "flight": {"duration": 2, "life": 6000},
+        "components": {"a": {"modes": modes}, "b": {"failure_rate": 1e-5}, "apart": {"failure_rate": 1e-5}},
+        "blocks": {"both": {"and": ["a.loud", "b"]}},
+        "conditions": {"c": {"when": "both", "severity": "major"}},
+    }
+    dispatches = list(each_failed(analyse(model(**data))))
+    for unit, _, found, _ in dispatches:
+        assert found.warnings == gm.verify(model(**data, set={f"components.{unit}.state": "failed"})).warnings
+    assert [len(each.verification.warnings) for each in dispatches] == [0, 0, 1, 1]

@@ -1,5 +1,6 @@
 """Joins the parts of a system's analysis: which solver gives the results under each name."""
 
+from dataclasses import replace
 from functools import cache, cached_property, partial
 
 from graphmodel.analyses.analysis import Analysis
@@ -28,8 +29,9 @@ class SystemAnalysis(Analysis):
     )
 
     def __init__(self, model: Model, options: Options) -> None:
-        super().__init__(model, options)
         self.system = model._defined_as(System)
+        options = replace(options, most_compiled=Options.most_compiled + 8 * len(self.system.conditions))
+        super().__init__(model, options)
         self.compiled = compile.CompiledSystem(self.system, options, self.notes)
         self.processes = self.compiled.processes
         self.block, self.cut_sets = cache(self._block), cache(self._cut_sets)

@@ -33,6 +33,7 @@ class Circuit:
 
     def __init__(self, tree: CompiledTree, inputs: Sequence[int], absent: Collection[int] = ()) -> None:
         self._tree, self._inputs, self._absent = tree, inputs, absent
+        self.nbytes = 100 * (tree.nodes + len(inputs))  # about what its programs and its tree take
 
     @cached_property
     def _lean(self) -> "_Program":

@@ -11,7 +11,7 @@ from graphmodel.analyses.system.conditions.low_order import LowOrderCutSets, fai
 from graphmodel.analyses.system.conditions.risk import Risk
 from graphmodel.analyses.system.cut_sets import MinimalCutSets
 from graphmodel.analyses.system.events import BasicEvent, FailureCondition, FaultTree
-from graphmodel.analyses.system.regimes.flights import Flights, Revision, followed
+from graphmodel.analyses.system.regimes.flights import FiguresOf, Flights, Revision, followed
 from graphmodel.engines.chance import SMALLEST_DIVISOR, Floats
 from graphmodel.engines.flight_risk import Arising
 from graphmodel.errors import ModelError, suggest
@@ -243,23 +243,42 @@ class Assessment:
                 "For a dormant failure, give a rate and a 'check'."
             )
             self._note("never_latent", text, *fixed)
-        return self.low_order.latency(self.flights)
+        return self.low_order.latency(self.flights.event)
 
     @once
     def residual_risk(self) -> dict[str, float]:
         self._require("residual_risk")
-        return self.low_order.residual_risk(self.flights)
+        return self.low_order.residual_risk(self.flights.event)
 
     def latent_pairs(self) -> dict[str, list[str]]:
         self._require("latency")
-        return self.low_order.latent_pairs(self.flights)
+        return self.low_order.latent_pairs(self.flights.event)
 
     @once
     def significant_latents(self) -> dict[BasicEvent, float]:
         """Each with its probability at the end of its worst flight."""
         self._require("significant_latent")
-        figures = {event: self.flights.event(event) for event in filter(is_failure, self.cut_sets().events)}
-        return {event: each.worst for event, each in figures.items() if each.is_latent}
+        return self._latents(self.flights.event)
+
+    def _latents(self, figures: FiguresOf) -> dict[BasicEvent, float]:
+        if not any(figures(event).is_latent for event in self.tree.events.values()):
+            return {}  # whatever its cut sets are, and they can be costly
+        found = {event: figures(event) for event in filter(is_failure, self.cut_sets().events)}
+        return {event: each.worst for event, each in found.items() if each.is_latent}
+
+    def _over_the_limit(self, latents: dict[BasicEvent, float]) -> list[BasicEvent]:
+        limit = self.condition.significant_latent_limit
+        return [event for event, worst in latents.items() if worst > limit and not self.acceptance(event)]
+
+    def keeps_rules_on_events(self, figures: FiguresOf, cannot_be_exempt: Callable[[BasicEvent], bool]) -> bool:
+        """The rules that need no figure of the condition itself, if its events had these. It serves a search."""
+        if self.applies("latency") and not (
+            _are_within(self.low_order.latency(figures), self.condition.latency_limit)
+            and _are_within(self.low_order.residual_risk(figures), self.condition.residual_risk_limit)
+        ):
+            return False
+        over = self._over_the_limit(self._latents(figures)) if self.applies("significant_latent") else []
+        return not any(self._is_in_a_small_set(event) or cannot_be_exempt(event) for event in over)
 
     def _is_in_a_small_set(self, event: BasicEvent) -> bool:
         """Which rules out an exemption, in a catastrophic condition."""
@@ -303,15 +322,14 @@ class Assessment:
 
     @once
     def _keeps_significant_latent(self) -> bool:
-        limit = self.condition.significant_latent_limit
-        over = [it for it, worst in self.significant_latents.items() if worst > limit and not self.acceptance(it)]
+        over = self._over_the_limit(self.significant_latents)
         return not any(map(self._is_in_a_small_set, over)) and all(self._exemptions(over).values())
 
     def keeps_latency(self) -> bool:
-        return all(value <= self.condition.latency_limit for value in self.latency.values())
+        return _are_within(self.latency, self.condition.latency_limit)
 
     def keeps_residual_risk(self, factor: float = 1.0) -> bool:
-        return all(value <= self.condition.residual_risk_limit * factor for value in self.residual_risk.values())
+        return _are_within(self.residual_risk, self.condition.residual_risk_limit * factor)
 
     def _rules_kept(self, probability: float, residual_risk: float) -> Iterator[bool]:
         """Each within its factor, and the cheaper ones first."""
@@ -332,6 +350,10 @@ class Assessment:
         return (
             "meets" if is_within and (not self.applies("residual_risk") or self.keeps_residual_risk()) else "marginal"
         )
+
+
+def _are_within(sums: dict[str, float], limit: float) -> bool:
+    return all(value <= limit for value in sums.values())
 
 
 def _names(event: BasicEvent) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from graphmodel.analyses.system.cut_sets import CutSet
 from graphmodel.analyses.system.events import BasicEvent
 
 _MOST_TRIED = 5_000
-_VALUES_TRIED = 100_000_000
+_VALUES_TRIED = 30_000_000
 
 
 class Contribution(NamedTuple):
@@ -32,7 +32,7 @@ def contributions(assessment: Assessment, most: int) -> Ranking:
     risk, worst = assessment.risk, cache(lambda event: assessment.flights.event(event).worst)
     flights = len(risk.engine.probability.values)
     budget = max(most, min(_MOST_TRIED, _VALUES_TRIED // flights))
-    kept: list[tuple[float, int, float, CutSet]] = []  # a heap, with the least on top
+    kept: list[tuple[float, int, CutSet]] = []  # a heap, with the least on top
     is_certain = True
     for tried, events in enumerate(assessment.cut_sets().ranked(worst)):
         bound = math.prod(map(worst, events))
@@ -40,17 +40,17 @@ def contributions(assessment: Assessment, most: int) -> Ranking:
             break
         if not (is_certain := tried < budget):
             break
-        mean, largest = risk.together(events, events.leg)
-        (heapq.heappushpop if len(kept) == most else heapq.heappush)(kept, (mean, -tried, largest, events))
+        mean = risk.together(events, events.leg)
+        (heapq.heappushpop if len(kept) == most else heapq.heappush)(kept, (mean, -tried, events))
     phases = assessment.condition.phases
     found = [
         Contribution(
             sorted(events, key=lambda event: event.name),
             assessment.per_flight_hour(mean),
-            assessment.per_flight_hour(largest),
+            assessment.per_flight_hour(risk.together(events, events.leg, on_worst_flight=True)),
             phases[events.leg] if phases else None,
         )
-        for mean, _, largest, events in kept
+        for mean, _, events in kept
     ]
     found.sort(key=lambda each: (-each.average, len(each.events), [event.name for event in each.events]))
     return Ranking(found, is_certain)

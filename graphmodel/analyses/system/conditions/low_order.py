@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator
 from graphmodel.analyses.measures import once
 from graphmodel.analyses.system.cut_sets import MinimalCutSets
 from graphmodel.analyses.system.events import BasicEvent
-from graphmodel.analyses.system.regimes.flights import Flights, followed
+from graphmodel.analyses.system.regimes.flights import FiguresOf, followed
 
 
 def failure_of(event: BasicEvent) -> str:
@@ -73,13 +73,13 @@ class LowOrderCutSets:
     def fixed_partners(self) -> list[str]:
         return sorted({failure_of(event) for event in self.partners if not event.process.is_time_dependent})
 
-    def latent_pairs(self, flights: Flights) -> dict[str, list[str]]:
-        found = {event.name: others for event, others in self.partners.items() if flights.event(event).is_latent}
+    def latent_pairs(self, figures_of: FiguresOf) -> dict[str, list[str]]:
+        found = {event.name: others for event, others in self.partners.items() if figures_of(event).is_latent}
         return {name: sorted(other.name for other in found[name]) for name in sorted(found)}
 
-    def latency(self, flights: Flights) -> dict[str, float]:
+    def latency(self, figures_of: FiguresOf) -> dict[str, float]:
         """A latent event counts once for each partner, however many sets hold the two."""
-        figures = {event: flights.event(event) for event in self.partners}
+        figures = {event: figures_of(event) for event in self.partners}
         terms: dict[str, dict[Hashable, float]] = defaultdict(dict)
         for event, others in self.partners.items():
             for other in others:
@@ -87,13 +87,13 @@ class LowOrderCutSets:
                     terms[failure_of(event)][other] = figures[other].worst
         return _sums(terms)
 
-    def residual_risk(self, flights: Flights) -> dict[str, float]:
-        figures = {event: flights.event(event) for event in self.partners}
+    def residual_risk(self, figures_of: FiguresOf) -> dict[str, float]:
+        figures = {event: figures_of(event) for event in self.partners}
         terms: dict[str, dict[Hashable, float]] = defaultdict(dict)
         for event, others in self.partners.items():
             for other, sets in others.items() if figures[event].is_latent else ():
                 for circumstances in sets:
-                    chances = sorted(flights.event(each).mean for each in circumstances)
+                    chances = sorted(figures_of(each).mean for each in circumstances)
                     terms[failure_of(event)][other, circumstances] = figures[other].per_flight_hour * math.prod(chances)
         return _sums(terms)
 

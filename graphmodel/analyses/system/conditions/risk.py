@@ -10,7 +10,17 @@ from graphmodel.analyses.measures import Options
 from graphmodel.analyses.system.events import BasicEvent, FaultTree, ModeDraw, PhaseDraw, Process
 from graphmodel.analyses.system.regimes.flights import Flights, followed
 from graphmodel.engines.chance import Chance, Floats
-from graphmodel.engines.flight_risk import Fixed, FlightRisk, Flown, Presence, Role, Variable, failure, together
+from graphmodel.engines.flight_risk import (
+    Fixed,
+    FlightRisk,
+    Flown,
+    Meaning,
+    Presence,
+    Variable,
+    failure,
+    mean_together,
+    worst_together,
+)
 
 _SAFE_SHARE = 1e-4  # a difference that is at least this share of its terms keeps some twelve digits
 
@@ -36,11 +46,11 @@ class Risk:
             return Fixed(variable.chance, variable.chance) if isinstance(variable, ModeDraw) else Fixed(process.law)
         unit = self._flights.unit(process, self._phases)
         if isinstance(variable, PhaseDraw):
-            return Flown(unit, Role.LEG, variable.leg)
+            return Flown(unit, Meaning.LEG, variable.leg)
         if isinstance(variable, ModeDraw):
             if variable.is_late or len(unit.exposure.restorations) == 1:
                 return Fixed(variable.chance, variable.chance)
-            return Flown(unit, Role.MODE, process.modes.index(variable.mode))
+            return Flown(unit, Meaning.MODE, process.modes.index(variable.mode))
         return failure(unit, self._legs)
 
     @property
@@ -72,8 +82,8 @@ class Risk:
         found.update(zip(rest, engine.given(cases), strict=True))
         return [min(found[each], 1.0) for each in events]
 
-    def together(self, events: Iterable[BasicEvent], leg: int) -> tuple[float, float]:
-        """The mean and the largest probability that they are all there by the end of that leg of a flight."""
+    def together(self, events: Iterable[BasicEvent], leg: int, on_worst_flight: bool = False) -> float:
+        """The mean probability that they are all there by the end of that leg of a flight; or the largest."""
         factors, varying = [], []
         for event in events:
             process = followed(event.process)
@@ -83,8 +93,8 @@ class Risk:
                 factors.append(sum(outcomes[: leg + 1]) * (event.mode.share.yes if event.mode else 1.0))
             else:
                 varying.append(Presence(unit, process.modes.index(event.mode) if event.mode else None, leg + 1))
-        mean, worst = together(frozenset(Counter(varying).items()), self._flights.count)
-        return (factor := math.prod(sorted(factors))) * mean, factor * worst
+        figure = worst_together if on_worst_flight else mean_together
+        return math.prod(sorted(factors)) * figure(frozenset(Counter(varying).items()), self._flights.count)
 
 
 def _holds_if(variable: _Variable, event: BasicEvent) -> bool:

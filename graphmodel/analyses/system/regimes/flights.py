@@ -3,7 +3,7 @@
 import copy
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import ClassVar, NamedTuple, Self
@@ -13,7 +13,7 @@ from graphmodel.analyses.system import events
 from graphmodel.analyses.system.events import BasicEvent, FailureProcess, Mode, Process, StandbyProcess
 from graphmodel.analyses.system.regimes import NO_INTERMITTENT_FAULTS, Ignored, Regime
 from graphmodel.engines.chance import NEVER, Chance
-from graphmodel.engines.flights import AT_ONCE, NOT_FOUND, Exposure, Leg, Restoration, Unit, over_the_life
+from graphmodel.engines.flights import AT_ONCE, NOT_FOUND, Exposure, FlownUnit, Leg, Restoration, life_figures
 from graphmodel.engines.laws import Exponential
 from graphmodel.notes import Notes
 
@@ -43,6 +43,7 @@ class EventFigures(NamedTuple):
     is_latent: bool  # whether it can be there unnoticed at the start of a flight
 
 
+FiguresOf = Callable[[BasicEvent], EventFigures]
 Revision = Callable[[FailureProcess], FailureProcess]
 
 
@@ -75,7 +76,7 @@ class Flights(Regime):
         self._revise: Revision = lambda process: process
         self._figures: dict[BasicEvent, EventFigures] = {}
         self._unrevised: Flights | None = None
-        self._units: dict[tuple[Process, tuple[str, ...]], Unit] = {}
+        self._units: dict[tuple[Process, tuple[str, ...]], FlownUnit] = {}
         for process in processes:
             if any(check.missed.yes for check in process.checks):
                 notes.add("missed_not_coverage", f"components.{process.name}.check", _MISSED, process.name)
@@ -110,7 +111,7 @@ class Flights(Regime):
         found.append((NOT_FOUND, hidden.yes * mode.uncovered))
         return [(kind, share) for kind, share in found if share]
 
-    def unit(self, process: Process, phases: tuple[str, ...] = ()) -> Unit:
+    def unit(self, process: Process, phases: tuple[str, ...] = ()) -> FlownUnit:
         """For a time-dependent process. Its legs end with the `phases`, and with the flight."""
         if (process, phases) not in self._units:
             revised = self._revise(followed(process))
@@ -124,16 +125,7 @@ class Flights(Regime):
     def exposure(self, process: Process) -> Exposure:
         return self.unit(process).exposure
 
-    def _unit(self, process: FailureProcess, phases: tuple[str, ...]) -> Unit:
-        """Equal units are one object, also from one point of a study to the next, and so are quick to look up."""
-        law = tuple(process.law.rates.items()) if isinstance(process.law, events.RatesByPhase) else process.law
-        maintenance = process.modes, process.replacement_interval, process.age, process.renewed, process.runs_for
-        slot = _slot(law, maintenance, phases, (self.duration, self.count, *self._phases.items()))
-        if not slot:
-            slot.append(self._new_unit(process, phases))
-        return slot[0]
-
-    def _new_unit(self, process: FailureProcess, phases: tuple[str, ...]) -> Unit:
+    def _unit(self, process: FailureProcess, phases: tuple[str, ...]) -> FlownUnit:
         masses: dict[Restoration, list[float]] = defaultdict(lambda: [0.0] * len(process.modes))
         for i, mode in enumerate(process.modes):
             for kind, share in self.restorations(mode):
@@ -144,11 +136,12 @@ class Flights(Regime):
             min(self.in_flights(every - age), self.count) if every else self.count for age in (0, process.age)
         )
         legs, shares = self._legs(process, phases), tuple(total / whole for total in totals.values())
-        return Unit(
+        unit = FlownUnit(
             Exposure(legs, tuple(totals), shares, self.count, later, first, process.age, process.renewed),
             modes=tuple(tuple(masses[kind][i] / totals[kind] for kind in totals) for i in range(len(process.modes))),
             shares=tuple(mode.share.yes for mode in process.modes),
         )
+        return _first_equal(unit)
 
     def _legs(self, process: FailureProcess, phases: tuple[str, ...]) -> tuple[Leg, ...]:
         legs: list[dict[str, float]] = [{}]
@@ -177,15 +170,16 @@ class Flights(Regime):
         if isinstance(process.law, Chance):  # it is per flight, and none of it is there at the start
             chance = event.given(process.law).yes
             return EventFigures(chance, chance, chance / self.duration, False)
-        worst, mean, fails, is_latent = over_the_life(self.unit(process))[
-            process.modes.index(event.mode) if event.mode else -1
+        worst, mean, fails, is_latent = life_figures(self.unit(process))[
+            process.modes.index(event.mode) if event.mode else None
         ]
         return EventFigures(worst, mean, fails / self.duration, is_latent)
 
 
-@lru_cache(maxsize=8192)
-def _slot(*key: Hashable) -> list[Unit]:
-    return []
+@lru_cache(maxsize=32_768)
+def _first_equal(unit: FlownUnit) -> FlownUnit:
+    """Equal units are one object, also from one point of a study to the next, and so are quick to compare."""
+    return unit
 
 
 def followed(process: Process) -> FailureProcess:
