@@ -229,10 +229,11 @@ def test_the_form_finds_and_changes_values_of_a_table_and_of_used_models(tab, fo
 
 def test_the_editor_keeps_the_indent_and_numbers_wrapped_lines(tab):
     page = tab()
-    page.fill("#text", f"about: {'long words, ' * 40}\ncomponents:")
+    page.fill("#text", f"# one\nabout: {'long words, ' * 40}\ncomponents:")
     page.keyboard.type("\na:\nmtbf: 5\nmttr: 1")
     assert page.input_value("#text").endswith("components:\n  a:\n    mtbf: 5\n    mttr: 1")
-    first, second = (page.locator("#gutter > div").nth(i).bounding_box() for i in (0, 1))
+    first, second = (page.locator("#gutter > div").nth(i).bounding_box() for i in (1, 2))
+    expect(page.locator("#gutter > div")).to_have_text(list("123456"))
     assert first["height"] > 5 * second["height"]
     page.mouse.click(second["x"] + second["width"] - 20, second["y"] + second["height"] / 2)
     page.keyboard.type(" # here")

@@ -65,7 +65,7 @@ function linked() {
 }
 
 /** A link to a model that is not there leaves none open: the figures of another could be taken for its own. */
-const follow = (key) => pick(key, undefined, (error) => close(`Cannot open '${picker.split(key)[1]}': ${error.message}`));
+const follow = (key) => pick(key, undefined, (error) => close(`The link opens nothing: ${error.message}`));
 
 async function pick(key, draft = drafts.preferred(key), failed = (error) => say(`Not opened: ${error.message}`, true)) {
   const ticket = ++opening;
