@@ -22,7 +22,7 @@ class Place(NamedTuple):
 
 
 def names(system: System) -> dict[Kind, list[str]]:
-    return dict(zip(KINDS, map(list, (system.conditions, system.blocks, system.components)), strict=True))
+    return {"condition": list(system.conditions), "block": list(system.blocks), "component": list(system.components)}
 
 
 def exists(system: System, place: Place) -> bool:
