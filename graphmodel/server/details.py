@@ -3,7 +3,7 @@
 Each solves only what it shows.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from pydantic import BaseModel
@@ -78,11 +78,12 @@ def _block(analysis: SystemAnalysis, place: Place) -> Details:
     judged = solve(analysis, [f"conditions.{each}" for each in holding], (*_RANKINGS, "given")) if holding else None
     body = [
         Text([f"It {rule(system.blocks[name])}."]),
-        _figures([row for row in results._rows("blocks", name) if row.steps[2] not in _RANKINGS]),
+        _figures(row for row in results._rows("blocks", name) if row.steps[2] not in (*_RANKINGS, "monitoring")),
         Text([rows.NOT_OF_CONDITIONS] if holding else [], "quiet"),
         _members(analysis, place),
         *([] if judged is None else [_heading("Conditions that hold it"), *_verdicts(judged)]),
         *rows.weak_points(results, name, _ROOM.ranked),
+        _figures(results._rows("blocks", name, "monitoring")),
     ]
     return Details(body, results)
 
@@ -121,10 +122,11 @@ def _component(analysis: SystemAnalysis, trail: list[Place]) -> Details:
         Table(["Input", "As written", "Value"], list(_inputs(system.components[name], written)), 3),
         _in_conditions(results, name, holding),
         _exposures(analysis, name) if holding else Text(["It is in no condition."] * bool(system.conditions)),
-        _figures(list(results._rows("components", name))),
+        _figures(row for row in results._rows("components", name) if row.steps[2] != "monitoring"),
         Table(["Importance in", *_IMPORTANCE.values()], importance),
         Text([rows.NOT_OF_CONDITIONS] if holding else [], "quiet"),
         Table(["Member of", ""], [[block, _in_brief(system, block)] for block in users[:_MOST_ROWS]], 2),
+        _figures(results._rows("components", name, "monitoring")),
     ]
     return Details(body, results)
 
@@ -146,8 +148,8 @@ def _applicable(analysis: SystemAnalysis, paths: list[str], without: tuple[str, 
         return solve(analysis, kept, without) if kept else Results(analysis)
 
 
-def _conditions_with(system: System, name: str) -> list[str]:
-    return [each for each, condition in system.conditions.items() if name in system.inside(*condition.members)]
+def _conditions_with(system: System, *names: str) -> list[str]:
+    return [each for each, it in system.conditions.items() if not set(names).isdisjoint(system.inside(*it.members))]
 
 
 def _inputs(component: Component, written: object) -> Iterator[list[str]]:
@@ -169,7 +171,11 @@ def _entries(value: object, unit: str) -> Iterator[tuple[str, object, str]]:
         for key, field in type(value).model_fields.items():
             if key in value.model_fields_set:
                 amount = RATE if key == "failure_rate" else amount_of(field)
-                yield key, getattr(value, key), BASE_UNITS.get(amount.dimension, "") if amount and amount.dimension else ""
+                yield (
+                    key,
+                    getattr(value, key),
+                    BASE_UNITS.get(amount.dimension, "") if amount and amount.dimension else "",
+                )
     elif isinstance(value, dict | list | tuple):
         entries = value.items() if isinstance(value, dict) else enumerate(value, 1)
         yield from ((str(key), each, unit) for key, each in entries)
@@ -215,7 +221,7 @@ def _in_conditions(results: Results, name: str, conditions: list[str]) -> Table:
     return Table(["In condition", "Criticality", "Average given it", "Latent probability", "Standing"], listed)
 
 
-def _figures(found: list[Row]) -> Table:
+def _figures(found: Iterable[Row]) -> Table:
     def label(row: Row) -> str:
         return row.measure.label + (f" ({row.steps[3]})" if ".PHASE." in row.measure.path else "")
 
@@ -225,27 +231,30 @@ def _figures(found: list[Row]) -> Table:
 # What the failures change
 
 
-def changes(after: SystemAnalysis, before: SystemAnalysis, failed: list[str], trail: list[Place]) -> Page:
-    """For the conditions that hold a failed unit, and for such blocks at the top and on the trail."""
+def changes(after: SystemAnalysis, before: SystemAnalysis, failed: list[str], trail: list[Place] | None) -> Page:
+    """With no trail, of the conditions that hold a failed unit, or else of such top blocks. With one, of its others."""
     system = after.system
-    units = [place.name for name in failed if (place := trails.named(system, name))]
-    conditions = list(dict.fromkeys(each for unit in units for each in _conditions_with(system, unit)))
-    blocks = [each.name for each in trail if each.kind == "block"] + ([] if conditions else system.tops())
-    blocks = [each for each in dict.fromkeys(blocks) if set(units) & set(system.inside(each))][:_MOST_ROWS]
-    keys = ["unreliability", "unavailability"] if system.is_repaired else ["unreliability"]
-    paths = [f"conditions.{each}" for each in conditions] + [f"blocks.{each}.{key}" for each in blocks for key in keys]
-    if not paths:
-        return [Text(["No block or condition holds what has failed."])]
-    old, new = (_applicable(each, paths, (*_RANKINGS, "given")) for each in (before, after))
-    of_blocks = [
-        [block, row.measure.label, shown(row), shown(new._row(*row.steps)) or "-"]
-        for block in blocks
-        for row in old._rows("blocks", block)
+    units = {place.name for name in failed if (place := trails.named(system, name))}
+    conditions = _conditions_with(system, *units)
+    if trail is None and conditions:
+        paths = [f"conditions.{each}" for each in conditions]
+        old, new = (_applicable(each, paths, (*_RANKINGS, "given")) for each in (before, after))
+        return [_changed_conditions(old, new, conditions)]
+    tops = [] if conditions else system.tops()
+    blocks = tops if trail is None else [it.name for it in trail if it.kind == "block" and it.name not in tops]
+    if blocks := [each for each in blocks if not units.isdisjoint(system.inside(each))][:_MOST_ROWS]:
+        return [_changed_blocks(before, after, blocks)]
+    return [Text(["No block or condition holds what has failed."] * (trail is None))]
+
+
+def _changed_blocks(before: SystemAnalysis, after: SystemAnalysis, names: list[str]) -> Table:
+    keys = ["unreliability", "unavailability"] if after.system.is_repaired else ["unreliability"]
+    paths = [f"blocks.{name}.{key}" for name in names for key in keys]
+    old, new = _applicable(before, paths), _applicable(after, paths)
+    listed = [
+        [row.steps[1], row.measure.label, shown(row), shown(new._row(*row.steps)) or "-"] for row in old._rows("blocks")
     ]
-    return [
-        _changed_conditions(old, new, conditions),
-        Table(["Block", "Result", "Before", "After"], of_blocks, 2),
-    ]
+    return Table(["Block", "Result", "Before", "After"], listed, 2)
 
 
 def _changed_conditions(old: Results, new: Results, names: list[str]) -> Table:

@@ -52,6 +52,7 @@ def view(analysis: Analysis, body: Body) -> Json:
         "verdict": _verdict(analysis, results, parts),
         "results": parts([part for part in summary(results) if not (model._has_rules and _is_in_verdict(part))]),
         "names": trails.names(model._defined_as(System)) if is_system else {},
+        "changes_of_whole": parts(_changes(analysis, body, None)),
         "gone": [name for name in body.get("failed", ()) if name not in known],
         "fields": fields(model, body),
         "paths": _paths(results),
@@ -145,15 +146,15 @@ def _details(analysis: SystemAnalysis, trail: list[Place]) -> Json:
     }
 
 
-def _changes(analysis: SystemAnalysis, body: Body, trail: list[Place]) -> Page:
+def _changes(analysis: Analysis, body: Body, trail: list[Place] | None) -> Page:
     known = posted.can_fail(analysis.model)
-    if not (failed := [name for name in body.get("failed", ()) if name in known]):
+    if trail == [] or not (failed := [name for name in body.get("failed", ()) if name in known]):
         return []
     try:
         intact = posted.analysis(Exploring.model_validate(body | {"failed": []}))
     except ModelError as error:
-        return [Text([f"There are no figures without the failure: {error._mistakes[0].message}"], "note")]
-    assert isinstance(intact, SystemAnalysis)
+        return [] if trail else [Text([f"There are no figures without it: {error._mistakes[0].message}"], "note")]
+    assert isinstance(analysis, SystemAnalysis) and isinstance(intact, SystemAnalysis)
     with progress.doing("comparing"):
         return details.changes(analysis, intact, failed, trail)
 

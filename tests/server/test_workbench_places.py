@@ -88,7 +88,8 @@ def test_a_unit_shows_its_solved_inputs_and_then_its_conditions():
 
 
 def test_a_failure_is_shown_beside_the_figures_without_it():
-    changes = chosen("block pumps", failed=["spare"])["changes"]
+    shown = ask(workbench.view, trail=[["block", "pumps"]], failed=["spare"])
+    changes = shown["changes_of_whole"] + shown["changes"]
     [(name, row)] = table(changes, "Condition").items()
     assert (name, row["Before"], row["After"]) == ("no_pressure", "5.13e-7 /h", "1e-4 /h")
     pumps = next(row for part in changes for row in part["rows"] if row[:2] == ["pumps", "Unreliability"])
@@ -98,7 +99,7 @@ def test_a_failure_is_shown_beside_the_figures_without_it():
 def test_choosing_a_block_solves_no_condition_that_lacks_it(monkeypatch):
     solved, assess = [], SystemAnalysis._assessment
     monkeypatch.setattr(SystemAnalysis, "_assessment", lambda self, name: solved.append(name) or assess(self, name))
-    chosen("block lights")
+    chosen("block lights", failed=["spare"])
     assert solved == ["dark"]
 
 

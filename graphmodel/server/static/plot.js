@@ -66,6 +66,7 @@ export function start(request) {
   model = request;
   $("plotting").onsubmit = (event) => (event.preventDefault(), draw());
   $("plotting").onchange = $("plotting").oninput = $("result").onchange = follow;
+  $("close-plot").onclick = close;
   $("search").oninput = () => offerResults();
 }
 
@@ -101,12 +102,17 @@ export function show(view) {
   offerResults(plotted());
 }
 
-export function clear() {
+function close() {
   latest.abort();
-  [drawn, ofChosen, ofWhole, $("search").value] = [null, [], [], ""];
+  drawn = null;
+  $("plot").replaceChildren();
+}
+
+export function clear() {
+  close();
+  [ofChosen, ofWhole, $("search").value] = [[], [], ""];
   for (const { search } of axes) search.value = "";
   for (const select of [$("result"), ...axes.map((each) => each.select)]) offer(select, []);
-  $("plot").replaceChildren();
 }
 
 function request() {

@@ -9,9 +9,11 @@ import { fill, refit } from "./tables.js";
 const pane = $("reading");
 let shown = "[]"; // the trail that the pane is about
 let scrollOfWhole = 0;
+let changesOfWhole = [];
 new ResizeObserver(() => refit(pane)).observe(pane);
 
-export function showWhole({ verdict, results }) {
+export function showWhole({ verdict, results, changes_of_whole: changes = [] }) {
+  changesOfWhole = changes;
   const outcome = verdict ? [make("p", { className: `outcome ${verdict.passed ? "passed" : ""}` }, verdict.outcome)] : [];
   $("outcome").replaceChildren(...outcome);
   fill($("verdict"), verdict?.parts ?? []);
@@ -26,7 +28,8 @@ export function showChosen({ trail, details, changes }) {
   shown = JSON.stringify(trail);
   [$("chosen").hidden, $("whole").hidden] = [!details, Boolean(details)];
   failures.offerFor(kind === "component" && name, details?.modes);
-  fill($("changes"), changes.length ? [{ role: "headline", lines: ["Before and after the failure"] }, ...changes] : []);
+  const heading = { role: "headline", lines: ["Before and after the failure"] };
+  fill($("changes"), changesOfWhole.length ? [heading, ...changesOfWhole, ...changes] : []);
   fill($("details"), details ? [...(details.about ? [{ role: "plain", lines: [details.about] }] : []), ...details.parts] : []);
   if (details) introduce(kind, name, details, isNew);
   else refit($("whole"));
