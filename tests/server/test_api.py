@@ -7,9 +7,9 @@ import jsonschema
 import pytest
 import yaml
 
-from graphmodel import limits
+from graphmodel import limits, progress
 from graphmodel.formats import library
-from graphmodel.server import jobs, worker
+from graphmodel.server import jobs, posted, worker
 from tests.server.api_server import UNIT, message, serving, using
 
 TOP = "blocks.navigation.unreliability"
@@ -297,3 +297,19 @@ def test_a_text_is_not_saved_under_the_ending_of_another_format(server, name, te
 def test_only_used_files_of_the_folder_and_the_library_are_shown(server, name):
     assert server.get("/workbench/used", params={"name": name}).status_code == 403
     assert "LRU" in server.get("/workbench/used", params={"name": "<library>/fly_by_wire_elevator.csv"}).json()["text"]
+
+
+def test_what_a_stopped_solve_leaves_behind_does_not_change_the_next(run):
+    class Impatient(progress.Watch):
+        def heed(self):
+            self.is_wanted = next(steps, None) is not None
+            super().heed()
+
+    posted._compiled_for.cache_clear()
+    for count in (3, 20, 100):
+        steps = iter(range(count))
+        with Impatient():
+            stopped, is_sound = worker._answer("solve", b'{"model": "wheel_braking"}', 1)
+        assert stopped.status == 499 and is_sound
+    answer, _ = worker._answer("solve", b'{"model": "wheel_braking"}', 1)
+    assert answer.content.decode() == run("solve", "wheel_braking", "--json").stdout
