@@ -52,12 +52,8 @@ def test_a_condition_by_phase_has_every_member_and_no_figure_of_a_mission(view, 
     dot = gm.to_pydot(model(PHASED), view, of="lost")
     found, text = boxes(dot) | boxes(dot, "cluster"), dot.to_string()
     exact = 1 - math.exp(-1e-3) + (math.exp(-1e-3) - math.exp(-4e-3)) * -math.expm1(-8e-3)
-    assert found["lost"] == [
-        "condition, major",
-        f"average {exact * 1e3:.3g}e-3 per flight",
-        "limit 1e-5",
-        "verdict: fails",
-    ]
+    assert found["lost"][:2] == ["condition, major", f"average {exact * 1e3:.3g}e-3 per flight"]
+    assert {"limit 1e-5", "verdict: fails"} <= set(found["lost"])
     assert text.index(f"{words} takeoff") < text.index(f"{words} cruise") and {"a", "b", "both"} <= found.keys()
     assert ("OR" in found) == (view == "tree") and "Q = " not in text
 

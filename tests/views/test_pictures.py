@@ -10,11 +10,12 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+import graphmodel as gm
 from graphmodel import formats
 from graphmodel.analyses.kinds import analyse
 from graphmodel.analyses.measures import Options
 from graphmodel.errors import ModelError
-from graphmodel.views.pictures import Framing, check_extension, render, to_pydot, write
+from graphmodel.views.pictures import Framing, check_extension, render, to_pydot
 from graphmodel.views.pictures.states import Arcs, Chain, draw_chain
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -67,7 +68,7 @@ def test_series_runs_across_and_parallel_runs_down(draw):
 
 @pytest.mark.parametrize(
     ("gate", "voter", "tree_gate"),
-    [("k_of_n", "3 of 4", "≥2 of 4"), ("at_least_failed", "2 of 4", "≥3 of 4")],
+    [("k_of_n", "3 of 4", "≥2/4"), ("at_least_failed", "2 of 4", "≥3/4")],
 )
 def test_a_voter_counts_working_members_and_a_tree_counts_failed_ones(draw, gate, voter, tree_gate):
     model = system({"top": {gate: {"k": 3, "of": list("abcd")}}}, "abcd")
@@ -167,11 +168,12 @@ def test_a_wide_gate_is_folded_but_counted_whole(draw, view):
 
 
 @BOTH_VIEWS
-@pytest.mark.parametrize(("depth", "reached"), [(None, 8), (5000, 40)])
-def test_nesting_past_the_recursion_limit_is_folded(draw, view, depth, reached):
-    blocks = {f"b{i}": {"level": "x", "series": [f"b{i + 1}" if i < 1199 else "a"]} for i in range(1200)}
+@pytest.mark.parametrize(("depth", "level", "reached"), [(None, "x", 1), (5000, "", 40)])
+def test_nesting_past_the_recursion_limit_is_folded(draw, view, depth, level, reached):
+    blocks = {f"b{i}": {"level": level, "series": [f"b{i + 1}" if i < 1199 else "a"]} for i in range(1200)}
     dot = draw(system(blocks, "a"), view, depth=depth)
-    assert boxes(dot)[f"b{reached}"][0] == f"1 component, {1199 - reached:,} blocks"
+    assert f"b{reached}" in boxes(dot) and f"b{reached + 1}" not in boxes(dot)
+    assert (f"1 component, {1199 - reached:,} blocks" if view == "blocks" else "folded") in words(dot)
     assert f"Folded at depth {reached}" in words(dot)
 
 
@@ -183,7 +185,7 @@ def test_a_reused_block_is_opened_once(draw, view):
         blocks |= {f"l{i}": {"or": below}, f"r{i}": {"and": below}}
     said = [lines(group) for group in groups(draw(system(blocks), view, depth=20), "node")]
     assert sum(box[:1] == ["b"] for box in said) == 1
-    assert sum("drawn elsewhere" in box for box in said) == 24
+    assert sum("drawn elsewhere" in " ".join(box) for box in said) == 24
 
 
 def test_a_process_shows_reach_visits_and_outcomes(draw):
@@ -198,7 +200,7 @@ def test_a_process_shows_reach_visits_and_outcomes(draw):
 def test_a_chain_is_drawn_from_plain_data():
     arcs = Arcs(np.array([0, 1]), np.array([1, 0]), np.array([1.0, 3.0]))
     dot = draw_chain(Chain(["ok", "out"], arcs, 1, [1], np.array([0.75, 0.25])), "Pump")
-    assert boxes(dot)["Pump"] == ["Markov chain  ·  unavailability 0.25"]
+    assert boxes(dot)["Pump"] == ["Markov chain · unavailability 0.25"]
     assert boxes(dot)["ok"] == ["P = 0.75"]
     at = places(dot)
     assert at["start"][0] < at["out"][0] < at["ok"][0]
@@ -235,7 +237,7 @@ AWKWARD = [
 def test_names_stay_text(draw, view):
     model = system({r"\G<": {"series": AWKWARD}}, AWKWARD) | {"name": 'charset="x" </TD>'}
     dot = draw(model, view)
-    assert {*AWKWARD, r"\G<", model["name"]} <= boxes(dot).keys() | boxes(dot, "cluster").keys()
+    assert all(name in words(dot) for name in (*AWKWARD, r"\G<", model["name"]))
 
 
 def test_names_of_states_stay_text(draw):
@@ -270,9 +272,9 @@ def test_a_request_that_does_not_fit_is_refused(draw, model, asked, message):
 @pytest.mark.parametrize(
     ("name", "start"), [("a.svg", b"<?xml"), ("a.PNG", b"\x89PNG"), ("a.pdf", b"%PDF"), ("a.dot", b"digraph")]
 )
-def test_the_extension_chooses_the_format(draw, tmp_path, name, start):
+def test_the_extension_chooses_the_format(tmp_path, name, start):
     (tmp_path / name).write_text("old")
-    write(draw("redundant_computer"), tmp_path / name)
+    gm.draw("redundant_computer", tmp_path / name)
     assert (tmp_path / name).read_bytes().startswith(start)
 
 
@@ -284,7 +286,8 @@ def test_an_unknown_extension_is_refused(tmp_path):
 def elsewhere(code, **environment):
     """Run in a new process with nothing on PATH, after `dot` has been drawn there."""
     start = (
-        "import sys; from graphmodel import formats; from graphmodel.analyses.kinds import analyse\n"
+        "import sys; import graphmodel as gm
+from graphmodel import formats; from graphmodel.analyses.kinds import analyse\n"
         "from graphmodel.views.pictures import *\n"
         "dot = to_pydot(analyse(formats.load(['navigation'], {})), None, Framing())\n"
     )

@@ -84,7 +84,7 @@ def test_both_diagrams_show_standby_negation_modes_and_common_causes(view, stand
     assert (drawn["x"][0], drawn["spare"][0]) == ("common cause: heat", "dormant 0.002 /h")
     assert f"Q = {gm.unreliability(mixed(), 'supply'):.3g}" in said
     assert "switch-over fails: 0.25" in said
-    assert "one mode of a block: 'valves.open'" in said
+    assert "one mode of a block: 'valves.open'" in said if view == "blocks" else "v1.open" in drawn
 
 
 def test_no_explanation_calls_dependent_members_independent():

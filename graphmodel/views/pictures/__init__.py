@@ -10,7 +10,7 @@ from graphmodel.model.model import Kind
 from graphmodel.views.pictures import svg_file
 from graphmodel.views.pictures.figure import Figure
 from graphmodel.views.pictures.outline import Framing
-from graphmodel.views.pictures.rendering import check_extension, render, write
+from graphmodel.views.pictures.rendering import check_extension, render
 from graphmodel.views.pictures.sheets import Sheet
 
 if TYPE_CHECKING:
@@ -34,7 +34,6 @@ __all__ = [
     "to_pydot",
     "tree_sheets",
     "views_of",
-    "write",
 ]
 
 
@@ -94,7 +93,8 @@ def content(analysis: "Analysis", view: str | None, framing: Framing, format: st
     """A PDF of a block diagram or a tree has all its sheets, unless a depth asks for one picture."""
     if format == "svg":
         return svg(analysis, view, framing).encode()
-    if format == "pdf" and (view := _chosen(analysis, view)) in _OF_LOGIC and framing.depth is None:
+    view = _chosen(analysis, view)
+    if format == "pdf" and view in _OF_LOGIC and framing.depth is None:
         from graphmodel.views.pictures import logic
 
         return logic.pdf(cast("SystemAnalysis", analysis), view, framing)

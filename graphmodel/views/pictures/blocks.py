@@ -124,8 +124,9 @@ class BlockDiagram:
     def _leaf(self, item: Item) -> Figure:
         """The box of anything that is not opened."""
         words, title = self._words, item.title
+        remarks, results = list[str](), list[str]()
         if item.start:
-            title, marks, remarks, results = f"… {item.more:,} more", [symbols.ELSEWHERE], [], []
+            title, marks = f"… {item.more:,} more", [symbols.ELSEWHERE]
         elif item.name in self.system.components:
             marks, remarks, results = words.unit(item)
         else:
@@ -137,7 +138,7 @@ class BlockDiagram:
             ]
             results = words.results(item)
         label = [
-            *text.heading(title, 10, 28 if self._type == 1 else 20, 4),
+            *(text.heading(title) if self._type == 1 else text.heading(title, 10, 20, 5)),
             *(line for each in remarks for line in text.remark(each, 28)),
         ]
         label += [*map(Line, results), *([Line(text.sheets([item.sheet]), 8, bold=True)] if item.sheet else [])]

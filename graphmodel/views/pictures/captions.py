@@ -8,7 +8,7 @@ from functools import cache
 from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.analyses.system.blocks import BlockAnalysis, ComponentAnalysis
 from graphmodel.analyses.system.conditions.assessment import METHODS
-from graphmodel.analyses.system.conditions.gates import Basis, Gates
+from graphmodel.analyses.system.gates import Basis, Gates
 from graphmodel.analyses.system.regimes.mission import BUILT_IN
 from graphmodel.model.blocks import Block
 from graphmodel.model.components import Component, tiers_of

@@ -19,14 +19,16 @@ def series(parts: Sequence[Figure], width: float = math.inf) -> Figure:
     if sum(part.width + _LEAD for part in parts) - _LEAD <= width or len(parts) == 1:
         return _in_line(parts)
     rows = [_in_line(each) for each in figure.in_rows(parts, width - 2 * _TURN, _LEAD)]
-    whole, ends = Figure(max(row.width for row in rows) + 2 * _TURN, -2 * _TURN), []
+    whole = Figure(max(row.width for row in rows) + 2 * _TURN, -2 * _TURN)
+    ports, tops = [], []
     for row in rows:
-        top = whole.height + 2 * _TURN
-        ends.append((*whole.place(row, _TURN, top), row.width + 2 * _TURN, top - _TURN))
-        whole.height = top + row.height
-    for (_, out, right, _), (into, _, _, between) in pairwise(ends):
+        tops.append(whole.height + 2 * _TURN)
+        ports.append(whole.place(row, _TURN, tops[-1]))
+        whole.height = tops[-1] + row.height
+    for row, top, ((_, out), (into, _)) in zip(rows, tops[1:], pairwise(ports), strict=False):
+        right, between = row.width + 2 * _TURN, top - _TURN
         whole.join(out, into, (right, out.y), (right, between), (0, between), (0, into.y))
-    whole.ports = ends[0][0], ends[-1][1]
+    whole.ports = ports[0][0], ports[-1][-1]
     return whole
 
 

@@ -14,7 +14,6 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from graphmodel import files
 from graphmodel.errors import Mistake, ModelError, suggest
 
 if TYPE_CHECKING:
@@ -77,11 +76,6 @@ def check_extension(path: Path) -> str:
         endings = ", ".join(f".{name}" for name in FORMATS)
         raise ModelError(Mistake(f"the name must end in one of: {endings}.", str(path)))
     return extension
-
-
-def write(dot: "pydot.Dot", path: Path) -> None:
-    with files.using_temporary_files():
-        files.write(path, render(dot, check_extension(path)), overwrite=True)
 
 
 def render(dot: "pydot.Dot", format: str) -> bytes:

@@ -102,8 +102,8 @@ class FaultTree:
             said = (
                 f"inputs from number {item.start + 1:,} on" if item.members else text.counted(item.more, "more input")
             )
-            label = [*text.heading(item.title, 7.5, 16, rows=7), *text.remark(f"continued: {said}", _COLUMNS, SMALL)]
-            return branches.box([], label, [symbols.BOX])
+            lines = [*text.heading(item.title, 7.5, 16, rows=7), *text.remark(f"continued: {said}", _COLUMNS, SMALL)]
+            return branches.box([], lines, [symbols.BOX])
         entry, description, label = self._entry(item)
         return branches.box(description, label, entry.marks)
 

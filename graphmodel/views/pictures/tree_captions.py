@@ -68,7 +68,7 @@ def of_event(words: Captions, item: Item) -> Entry:
     component, process = words.system.components[item.name], words.analysis.processes[item.name]
     mode = next((each for each in process.modes if each.name and each.name == item.mode), None)
     if item.mode is not None and mode is None:
-        why = "never: it has no such mode" if item.mode else "never: two modes at once"
+        why = "never: its share is 0" if item.mode else "never: two modes at once"
         return Entry(item.title, component.about, [why], [], [symbols.WORKING], symbols.HOUSE)
     is_house = process.state or process.external
     symbol = symbols.UNDEVELOPED if isinstance(process.law, Unknown) else symbols.HOUSE if is_house else symbols.BASIC
