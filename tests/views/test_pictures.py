@@ -125,7 +125,7 @@ def test_kinds_of_unit_differ_by_more_than_hue(draw, view):
             is_dark = int(outlines[0].get("fill").replace("white", "#fff")[1], 16) < 8
             shapes = [(e.tag, e.get("points", "").count(","), e.get("stroke-dasharray")) for e in outlines]
             looks[name] = (is_dark, *shapes)
-    assert len(set(looks.values())) == 6
+    assert len(set(looks.values())) == (6 if view == "blocks" else 4)  # a tree has words for an operator and a link
 
 
 def test_the_legend_has_only_the_symbols_used(draw):
@@ -195,6 +195,12 @@ def test_a_process_shows_reach_visits_and_outcomes(draw):
     assert found["b"] == ["reach 0.5", "visits 0.625"]
     assert (found["done"], found["lost"]) == (["outcome 0.375"], ["outcome 0.625"])
     assert boxes(dot, "edge").keys() == {"0.5", "0.4", "0.6"}
+
+
+@pytest.mark.parametrize("name", ["fault_message", "fleet_of_thirty"])
+def test_on_paper_states_run_down_the_page(draw, name):
+    across, down = (float(draw(name, on_paper=it).get("bb").split(",")[2]) for it in (False, True))
+    assert down <= 580 < across
 
 
 def test_a_chain_is_drawn_from_plain_data():

@@ -273,7 +273,8 @@ def test_each_gate_has_what_solve_gives_for_a_condition_on_it(name):
     gates = {block: found for block in analysis.system.blocks if (found := boxes(sheets, "block", block))}
     added = {f"on_{block}": {"when": block, "severity": "minor"} for block in gates}
     results = gm.solve(
-        gm.load(name, set={"conditions": added}), ["conditions.*.worst_per_flight_hour", "conditions.*.average_per_flight_hour"]
+        gm.load(name, set={"conditions": added}),
+        ["conditions.*.worst_per_flight_hour", "conditions.*.average_per_flight_hour"],
     )
     assert len(gates) >= 5
     for block, found in gates.items():

@@ -16,6 +16,7 @@ from graphmodel.views.pictures.text import Line
 _FRAMED = ("not", "standby")  # to show what is inverted, and figures that do not follow from the members'
 _SERIES, _PARALLEL = ("series", "or"), ("parallel", "and")
 _SMALL_TYPE = 0.75
+_FEW_COMPONENTS = 30  # with more, each block that has a level is a diagram of its own on sheets
 _ENDS, _RAILS, _VOTER = 42, 42, 120  # the widths that the ends of a diagram, and those of a gate, take
 
 
@@ -45,9 +46,11 @@ class BlockDiagram:
 
     def whole(self, item: Item) -> Item | None:
         block = self.system.blocks.get(item.name)
-        if block and block.members and not item.is_condition and (item.mode is not None or not self.inputs(item)):
-            return Item(item.name, basis=item.basis)
-        return None
+        if not (block and block.members) or item.is_condition or item.is_junction:
+            return None
+        is_a_level = block.level and not item.basis and len(self.system.components) > _FEW_COMPONENTS
+        stands_alone = is_a_level or item.mode is not None or not self.inputs(item)
+        return Item(item.name, basis=item.basis) if stands_alone and not item.start else None
 
     def notes(self, items: Sequence[Item]) -> list[str]:
         notes = self._words.on_results(items)

@@ -15,13 +15,11 @@ _HOLLOW = (symbols.OR, symbols.XOR, symbols.VOTE)
 
 def box(description: Label, label: Label, marks: Sequence[Symbol]) -> Figure:
     """The description has a compartment of its own, above the name and the figures."""
-    shaped = any("shape" in mark.attributes for mark in marks)
     border = 8 * (symbols.SHARED in marks)
     width, height = text.extent(label)
-    width, height = (1.2 * width + 12, 1.2 * height + 8) if shaped else (width + 7, height + 6)
-    width = max(_BOX, width + border, text.extent(description)[0] + 7)
+    width = max(_BOX, width + 7 + border, text.extent(description)[0] + 7)
     parts = [figure.shape(width, text.extent(description)[1] + 6, label=description)] if description else []
-    parts.append(figure.shape(width, height + border, *marks, label=label))
+    parts.append(figure.shape(width, height + 6 + border, *marks, label=label))
     whole = figure.column(parts, 0)
     whole.ports = Port(parts[0].entry.node, width / 2, 0), Port(parts[-1].entry.node, width / 2, whole.height)
     return whole

@@ -27,7 +27,12 @@ def picture(analysis: ChainAnalysis, framing: Framing) -> pydot.Dot:
     if name not in views:
         raise ModelError(f"this model has no chain '{name}' to draw. {suggest(name, views)}")
     what, plain = views[name]
-    return draw_chain(plain, f"{page.title_of(analysis.model)}: {what}", notes=analysis.notes.warning_lines())
+    return draw_chain(
+        plain,
+        f"{page.title_of(analysis.model)}: {what}",
+        notes=analysis.notes.warning_lines(),
+        on_paper=framing.on_paper,
+    )
 
 
 def _plain(names: Any, rates: Rates, start: int, shares: Floats | None) -> Chain:

@@ -17,6 +17,7 @@ class Framing:
     depth: int | None = None  # how many levels of blocks are opened; default: as many as stay readable
     in_python: bool = False  # whether advice names arguments, in place of command-line flags
     in_page: bool = False  # whether the reader can click on a block
+    on_paper: bool = False  # whether states should run down an upright page, where they do not fit across it
 
     def __post_init__(self) -> None:
         whole = isinstance(self.depth, Integral) and not isinstance(self.depth, bool)

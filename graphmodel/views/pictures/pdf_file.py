@@ -61,7 +61,7 @@ def _paint(renderer: "RendererBase", marks: Iterable[object]) -> None:
                 renderer.draw_path(pen, path, upright, None if fill == "none" else to_rgba(fill))
             case Words(line, (x, y), centred):
                 families = dict.fromkeys([_FONT, *(_family_with(it) for it in line.text if not it.isascii())])
-                font = FontProperties(list(families), weight="bold" if line.bold else "normal", size=line.size)
+                font = FontProperties(family=list(families), weight="bold" if line.bold else "normal", size=line.size)
                 width = renderer.get_text_width_height_descent(line.text, font, False)[0] if centred else 0
                 pen.set_foreground(line.colour)
                 renderer.draw_text(pen, x - width / 2, A4[1] - y, line.text, font, 0)

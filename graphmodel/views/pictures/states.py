@@ -83,6 +83,7 @@ def _folding(box_of: Indices, arcs: Arcs, is_row: bool) -> Folding:
     return Folding(groups, joined, is_row)
 
 
+_PAPER, _A4_SHAPE = 540, 1.4  # the width whose text is still 7 points on A4, and that page's height over its width
 _WIDE = 1400
 
 
@@ -94,7 +95,9 @@ class Names(Protocol):
     def __len__(self) -> int: ...
 
 
-def state_graph(folding: Folding, boxes: Sequence[Figure], start: int, written: Callable[[float], str]) -> Figure:
+def state_graph(
+    folding: Folding, boxes: Sequence[Figure], start: int, written: Callable[[float], str], on_paper: bool
+) -> Figure:
     """`boxes` has a figure for each group of `folding`, and `written` gives the text for a weight."""
     parts = [figure.shape(32, 16, symbols.TEXT, label=[text.Line("start", bold=True)]), *boxes]
     first = next(index for index, group in enumerate(folding.groups) if start in group)
@@ -104,10 +107,10 @@ def state_graph(folding: Folding, boxes: Sequence[Figure], start: int, written: 
         pull = 4 if heaviest[tail] == head and not folding.is_row else 1  # the likeliest way runs straight
         arcs.append(Arc(tail + 1, head + 1, "" if weight is None else written(weight), pull))
     across = arranged(parts, arcs, arrows=True)[0]
-    if across.width <= _WIDE or folding.is_row:
+    if across.width <= _PAPER or (not on_paper and (across.width <= _WIDE or folding.is_row)):
         return across
     down = arranged(parts, arcs, arrows=True, across=False)[0]
-    return min(across, down, key=lambda whole: max(whole.width, whole.height))
+    return min(across, down, key=lambda whole: max(whole.width * (_A4_SHAPE if on_paper else 1), whole.height))
 
 
 def fold_box(folding: Folding, names: Names, group: Indices, remarks: list[str], results: list[str]) -> Figure:
@@ -148,17 +151,21 @@ def of_markov(analysis: "MarkovAnalysis", framing: Framing) -> pydot.Dot:
     arcs = Arcs(given.source, given.target, given.weight)
     down = [names.index(name) for name in analysis.markov.down]
     chain = Chain(names, arcs, analysis.start, down, attempt(lambda: analysis.stationary), analysis.markov.step)
-    return draw_chain(chain, page.title_of(analysis.model), notes=analysis.notes.warning_lines())
+    return draw_chain(
+        chain, page.title_of(analysis.model), notes=analysis.notes.warning_lines(), on_paper=framing.on_paper
+    )
 
 
-def draw_chain(chain: Chain, title: str, subtitle: str = "", notes: Sequence[str] = ()) -> pydot.Dot:
+def draw_chain(
+    chain: Chain, title: str, subtitle: str = "", notes: Sequence[str] = (), on_paper: bool = False
+) -> pydot.Dot:
     """Without a `subtitle`, it gives the share of the states that are down."""
     is_down = np.zeros(len(chain.names), dtype=bool)
     is_down[np.asarray(chain.down, dtype=int)] = True
     arcs = chain.arcs.where((chain.arcs.weight > 0) & ((chain.arcs.source != chain.arcs.target) | bool(chain.step)))
     folding = fold(len(chain.names), arcs, chain.start, _notable(chain, np.flatnonzero(is_down)))
     boxes = [_box(chain, folding, group, is_down) for group in folding.groups]
-    body = state_graph(folding, boxes, chain.start, numbers.probability if chain.step else numbers.number)
+    body = state_graph(folding, boxes, chain.start, numbers.probability if chain.step else numbers.number, on_paper)
     summary, key = "Markov chain", "Arcs: rates per hour."
     if chain.step:
         summary, key = f"Markov chain in steps of {numbers.duration(chain.step)}", "Arcs: probabilities per step."
@@ -202,7 +209,7 @@ def of_process(analysis: ProcessAnalysis, framing: Framing) -> pydot.Dot:
         _state(analysis, int(group[0]), visits, reach) if len(group) == 1 else _fold(analysis, folding, group)
         for group in folding.groups
     ]
-    body = state_graph(folding, boxes, analysis.start, numbers.probability)
+    body = state_graph(folding, boxes, analysis.start, numbers.probability, framing.on_paper)
     subtitle, key = "Process", "Arcs: probabilities."
     if (mean_time := attempt(lambda: analysis.times @ analysis.visits)) is not None:
         subtitle += f"  ·  mean time to an end {numbers.duration(float(mean_time), DIGITS)}"

@@ -28,7 +28,9 @@ def picture(analysis: SystemAnalysis, framing: Framing) -> pydot.Dot:
         inner = [each for each in analysis.system.inside(name)[:-1] if each in analysis.system.blocks]
         advice = f" Try {framing.option('of')} with a block inside it: {listing(inner)}." if inner else ""
         raise ModelError(f"block '{name}' has no chain to draw, because {reason}.{advice}") from None
-    return draw_chain(drawn, page.title_of(analysis.model), subtitle, [*analysis.notes.warning_lines(), *notes])
+    return draw_chain(
+        drawn, page.title_of(analysis.model), subtitle, [*analysis.notes.warning_lines(), *notes], framing.on_paper
+    )
 
 
 def _block(analysis: SystemAnalysis, framing: Framing) -> str:

@@ -37,7 +37,8 @@ class FaultTree:
         """In a condition, a member of a common-cause group is an OR of its own failure and the common ones."""
         if not item.basis or item.cause or item.mode is not None or item.name not in self.system.cause_of:
             return False
-        return not self.system.components[item.name].state
+        is_known = self.system.components[item.name].state
+        return not is_known and text.attempt(lambda: self._words.gates.tree(item.name, None)) is not None
 
     def whole(self, item: Item) -> Item | None:
         return None

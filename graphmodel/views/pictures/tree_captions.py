@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.system.conditions.assessment import RULES, Assessment
-from graphmodel.analyses.system.events import BasicEvent, RatesByPhase, Unknown
+from graphmodel.analyses.system.events import BasicEvent, Unknown
 from graphmodel.errors import LimitError
 from graphmodel.views import numbers
 from graphmodel.views.exposure import exposure_of
@@ -13,6 +13,8 @@ from graphmodel.views.pictures import captions, symbols, text
 from graphmodel.views.pictures.captions import Captions
 from graphmodel.views.pictures.items import Item
 from graphmodel.views.pictures.symbols import Symbol
+
+_IN_THE_EXPOSURE = ("external event", "FAILED", "WORKING")
 
 
 class Entry(NamedTuple):
@@ -80,20 +82,23 @@ def of_event(words: Captions, item: Item) -> Entry:
 
 
 def _plain(marks: list[Symbol]) -> list[Symbol]:
-    """The symbol under the box says that it is a component."""
-    return [symbols.EVENT if mark is symbols.UNIT else mark for mark in marks]
+    """Every box is a rectangle: in a fault tree, an ellipse is a conditioning event and a hexagon an INHIBIT gate."""
+    return [symbols.EVENT, *(mark for mark in marks if mark not in (symbols.UNIT, symbols.HUMAN, symbols.LINK))]
 
 
 def _exposed(words: Captions, item: Item, event: BasicEvent, symbol: Symbol) -> Entry:
     """An event of a condition."""
     assert item.basis
     component = words.system.components[item.name]
-    marks, _ = captions.traits(component)
-    remarks = words.sharing(item.name) + [f"{component.quantity:,} in series"] * (component.quantity > 1)
+    marks, traits = captions.traits(component)
+    remarks = [each for each in traits if each not in _IN_THE_EXPOSURE]
     if cause := event.common_cause:
-        remarks = [f"common to {cause.multiplicity} units" if cause.multiplicity > 1 else "its own failure"]
-    if cause.multiplicity > 1 if cause else words.sharing(item.name):
-        marks.append(symbols.SHARED)
+        is_shared = cause.multiplicity > 1
+        remarks.append(f"common to {cause.multiplicity} units" if is_shared else "its own failure")
+    else:
+        is_shared = bool(sharing := words.sharing(item.name))
+        remarks += sharing
+    marks += [symbols.SHARED] * is_shared
     try:
         exposure = exposure_of(event, words.analysis.flights, words.system)
         probability = words.gates.probability(event, item.name, item.basis)
@@ -102,7 +107,6 @@ def _exposed(words: Captions, item: Item, event: BasicEvent, symbol: Symbol) -> 
     figures = [f"P = {numbers.figure(probability)}"]
     if exposure.detection:
         figures.insert(0, f"λ = {numbers.figure(exposure.rate)} /h")
-        remarks += ["rates by phase"] * isinstance(words.analysis.processes[item.name].law, RatesByPhase)
     if exposure.latent:
         figures.append("LATENT")
         symbol = symbols.LATENT if symbol is symbols.BASIC else symbol
@@ -116,10 +120,10 @@ def on_figures(items: Sequence[Item]) -> Iterator[str]:
     phase, demand, is_per_flight = bases[0]  # all of one condition, so they differ at most in their phases
     phases = {basis.phase for basis in bases}
     end = "the flight" if phase is None else phase if len(phases) == 1 else "its phase"
-    scale = [f"times the demand of {numbers.number(demand)}"] * (demand < 1)
-    scale += ["per flight" if is_per_flight else "divided by the flight's length"]
+    scale = f", times the demand of {numbers.number(demand)}" * (demand < 1)
+    scale += ", per flight" if is_per_flight else ", divided by the flight's length"
     yield (
-        f"A gate has its exact probability at the end of {end}, {' and '.join(scale)}: on the worst flight, and on "
-        f"average over the life. An event has its mean rate λ per flight hour, and its probability P at the end of "
-        f"{end}{', on its worst flight' if phase else ' on which it is likeliest'}, not scaled."
+        f"A gate has its exact probability at the end of {end}{scale}: on the worst flight, and on average over the "
+        f"life. An event has its mean rate λ per flight hour, and its worst probability P at the end of {end}, which "
+        "is not scaled."
     )
