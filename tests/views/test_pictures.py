@@ -292,8 +292,7 @@ def test_an_unknown_extension_is_refused(tmp_path):
 def elsewhere(code, **environment):
     """Run in a new process with nothing on PATH, after `dot` has been drawn there."""
     start = (
-        "import sys; import graphmodel as gm
-from graphmodel import formats; from graphmodel.analyses.kinds import analyse\n"
+        "import sys; from graphmodel import formats; from graphmodel.analyses.kinds import analyse\n"
         "from graphmodel.views.pictures import *\n"
         "dot = to_pydot(analyse(formats.load(['navigation'], {})), None, Framing())\n"
     )

@@ -141,6 +141,14 @@ def test_a_mode_of_a_block_goes_down_to_its_events():
     assert boxes(sheets, "component", "pipe") == ["pipe.open never: its share is 0"]
 
 
+def test_an_event_is_not_shared_by_the_other_modes_of_its_unit():
+    units = {name: {"failure_rate": 1e-3, "modes": {"open": 1, "shut": 3}} for name in "vw"}
+    blocks = {"leak": {"and": ["v.open", "w.open"]}, "dry": {"or": ["v.shut", "w"]}}
+    sheets = trees(system(units, blocks, x={"when": "leak"}))
+    assert "shared" not in boxes(sheets, "component", "v")[0]
+    assert "shared, 2 places" in boxes(sheets, "component", "w")[0]
+
+
 def test_a_standby_block_has_no_figure_and_says_why():
     units = {name: {"failure_rate": 1e-4} for name in "abc"}
     sheets = trees(system(units, {"spare": {"standby": ["a", "b"]}, "top": {"or": ["spare", "c"]}}, x={"when": "top"}))
@@ -286,7 +294,7 @@ def test_each_gate_has_what_solve_gives_for_a_condition_on_it(name):
 def test_the_first_view_of_an_aircraft_fits_a_screen_and_leads_on_by_clicks(view):
     page = ElementTree.fromstring(pictures.svg(book("twin_aircraft", view)[0], view, pictures.Framing(in_page=True)))
     _, _, width, height = map(float, page.get("viewBox").split())
-    assert width <= 1010 and height <= 800
+    assert width <= 480 and height <= 900
     assert {"thrust", "flight_controls"} <= {g.get("data-block") for g in page.iter() if "data-folded" in g.attrib}
     assert "Click" in said(page) and "--" not in said(page)
 

@@ -25,7 +25,8 @@ class BlockDiagram:
     SCREEN = (1000.0, 560.0)
     WIRES_NETWORKS = True
 
-    def __init__(self, analysis: SystemAnalysis, on_sheets: bool) -> None:
+    def __init__(self, analysis: SystemAnalysis, on_sheets: bool, is_narrow: bool) -> None:
+        self._is_narrow = on_sheets or is_narrow
         self._type = _SMALL_TYPE if on_sheets else 1.0
         self.system, self._words = analysis.system, Captions(analysis)
 
@@ -136,8 +137,8 @@ class BlockDiagram:
             marks = [symbols.REPEATED if item.repeated else symbols.ELSEWHERE if item.sheet else symbols.FOLDED]
             contents = "drawn elsewhere" if item.repeated else words.contents(item.name)
             remarks = [
-                contents.partition(", ")[0] if item.is_bare or item.sheet else contents,
-                *words.sharing(item.name),
+                contents.partition(", ")[0] if item.is_bare or self._is_narrow else contents,
+                *words.sharing(item.name, item.mode),
             ]
             results = words.results(item)
         label = [

@@ -28,7 +28,8 @@ class Captions:
     def __init__(self, analysis: SystemAnalysis) -> None:
         self.analysis, self.system, self.gates = analysis, analysis.system, Gates(analysis)
         blocks = self.system.blocks.values()
-        self._uses = Counter(self.system.owner(name) for block in blocks for name in _places(block))
+        self._named = Counter(name for block in blocks for name in _places(block))
+        self._uses = Counter(map(self.system.owner, self._named.elements()))
         self._results, self.contents = cache(self._solved), cache(self._contents)
         self._letters: set[str] = set()
 
@@ -38,8 +39,10 @@ class Captions:
         pairs = zip(condition.members, condition.phases or [None], strict=True)
         return [Item(name, basis=Basis.of(condition, phase)).member(self.system, member) for member, phase in pairs]
 
-    def sharing(self, name: str) -> list[str]:
-        return [f"shared, {self._uses[name]:,} places"] * (self._uses[name] > 1)
+    def sharing(self, name: str, mode: str | None = None) -> list[str]:
+        """One mode is not repeated by the other modes of its unit, but it is by the whole unit."""
+        places = self._uses[name] if mode is None else self._named[name] + self._named[f"{name}.{mode}"]
+        return [f"shared, {places:,} places"] * (places > 1)
 
     def results(self, item: Item) -> list[str]:
         """In a condition, those of a mission from new would pass for shares of its figure."""
@@ -85,7 +88,7 @@ class Captions:
             remarks.append(f"common cause: {self.system.cause_of[name]}")
         if component.dormant_rate and name in self.system.standby_places:
             remarks.append(f"dormant {numbers.number(component.dormant_rate)} /h")
-        marks += [symbols.SHARED] * bool(shared := self.sharing(name))
+        marks += [symbols.SHARED] * bool(shared := self.sharing(name, item.mode))
         return marks, remarks + shared, [] if component.state else self.results(item)
 
     def _contents(self, name: str) -> str:
@@ -94,9 +97,9 @@ class Captions:
         components = text.counted(len(inside) - blocks, "component")
         return f"{components}, {text.counted(blocks, 'block')}" if blocks else components
 
-    def kind_of(self, name: str) -> str:
+    def kind_of(self, name: str, mode: str | None = None) -> str:
         """The level of a block, and whether it is shared."""
-        return ", ".join(filter(None, [self.system.blocks[name].level, *self.sharing(name)]))
+        return ", ".join(filter(None, [self.system.blocks[name].level, *self.sharing(name, mode)]))
 
     def on_results(self, items: Sequence[Item]) -> list[str]:
         if all(item.basis or item.is_condition for item in items) or not self._letters:

@@ -8,8 +8,8 @@ from graphmodel.model.system import System
 from graphmodel.views.pictures.figure import Figure
 
 if TYPE_CHECKING:
-    from graphmodel.analyses.system.gates import Basis
     from graphmodel.analyses.system.events import BasicEvent
+    from graphmodel.analyses.system.gates import Basis
 
 
 @dataclass(eq=False)

@@ -16,12 +16,12 @@ _MOST_BOXES = 10_000  # in a PDF: every gate is solved by itself
 _WARNING_LINES = 7  # that find room under a full sheet
 
 
-def _view(analysis: SystemAnalysis, name: str, on_sheets: bool = False) -> View:
-    return FaultTree(analysis) if name == "tree" else BlockDiagram(analysis, on_sheets)
+def _view(analysis: SystemAnalysis, name: str, on_sheets: bool = False, in_page: bool = False) -> View:
+    return FaultTree(analysis) if name == "tree" else BlockDiagram(analysis, on_sheets, is_narrow=in_page)
 
 
 def first_view(analysis: SystemAnalysis, name: str, framing: Framing, *remarks: str) -> Figure:
-    view, system = _view(analysis, name), analysis.system
+    view, system = _view(analysis, name, in_page=framing.in_page), analysis.system
     outline = Outline(view, framing)
     body, notes = outline.body(), [*view.notes(outline.items), *outline.notes, *remarks]
     unused = [name for name in system.components if name not in system.used]

@@ -46,6 +46,7 @@ READABLE_DEPTH = 8
 MOST_DEPTH, MOST_BOXES = 40, 600  # even on request. This is what makes it safe to recurse over an outline.
 MOST_EDGES = 200
 _READABLE_BOXES, _MOST_TILES = 60, 200
+_PANE = 470.0, 700.0  # points of the workbench's diagram, which scrolls down more easily than across
 _ROOM_IN_A_FILE = 1.6  # times a screen, for a picture that then needs no fold: in a file, a click cannot open one
 
 
@@ -88,6 +89,7 @@ class Outline:
 
     def __init__(self, view: View, framing: Framing) -> None:
         self._view, self._system, self._framing = view, view.system, framing
+        self._screen = _PANE if framing.in_page else view.SCREEN
         self.notes: list[str] = []
         self.roots = self._tops() if framing.of is None else [root_named(view.system, framing.of)]
         if framing.of in self._system.conditions and not self.roots[0].is_condition:
@@ -111,7 +113,7 @@ class Outline:
         self._note_folds(depth)
 
     def body(self) -> Figure:
-        width = self._view.SCREEN[0]
+        width = self._screen[0]
         return figure.flow([self._view.draw(root, width) for root in self.roots], width, 8 if self.is_index else 24)
 
     def _tops(self) -> list[Item]:
@@ -136,7 +138,7 @@ class Outline:
         return depth
 
     def _fits(self, screens: float = 1) -> bool:
-        body, (width, height) = self.body(), self._view.SCREEN
+        body, (width, height) = self.body(), self._screen
         return body.width <= width * screens and body.height <= height * screens
 
     def _has_level(self, item: Item) -> bool:

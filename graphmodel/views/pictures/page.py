@@ -96,7 +96,7 @@ class _Writer:
         return pydot.Edge(self.names[wire.tail], self.names[wire.head], None, **attributes)
 
 
-_NARROWEST, _WIDEST, _GAP = 480, 1100, 20
+_NARROWEST, _WIDEST, _GAP = 470, 1100, 20
 
 
 def title_of(model: Model) -> str:

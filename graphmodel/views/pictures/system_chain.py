@@ -26,7 +26,8 @@ def picture(analysis: SystemAnalysis, framing: Framing) -> pydot.Dot:
         drawn, subtitle, notes = _drawing(analysis.block(name))
     except (LeftOutError, LimitError) as reason:
         inner = [each for each in analysis.system.inside(name)[:-1] if each in analysis.system.blocks]
-        advice = f" Try {framing.option('of')} with a block inside it: {listing(inner)}." if inner else ""
+        advice = f" Try {framing.option('of')} with a block inside it: {listing(inner)}."
+        advice *= bool(inner) and not framing.in_page
         raise ModelError(f"block '{name}' has no chain to draw, because {reason}.{advice}") from None
     return draw_chain(
         drawn, page.title_of(analysis.model), subtitle, [*analysis.notes.warning_lines(), *notes], framing.on_paper

@@ -49,7 +49,7 @@ class FaultTree:
             *self._words.on_results(items),
             *tree_captions.on_figures(items),
             *self._words.on_methods(items),
-            *[f"No figure: {lacking.rstrip('.')}."] * bool(lacking),
+            *[f"No figure: {lacking.partition('. ')[0].rstrip('.')}."] * bool(lacking),
         ]
 
     def draw(self, root: Item, width: float) -> Figure:

@@ -50,7 +50,7 @@ def _rules_broken(assessment: Assessment) -> list[str]:
 def of_gate(words: Captions, item: Item) -> Entry:
     system = words.system
     if block := system.blocks.get(item.name):
-        about, remarks = block.about, [words.kind_of(item.name), *captions.switch_risk(block)]
+        about, remarks = block.about, [words.kind_of(item.name, item.mode), *captions.switch_risk(block)]
         if block.network:
             remarks.append(f"from {block.network.source} to {' and '.join(block.network.targets)}")
     else:
@@ -96,7 +96,7 @@ def _exposed(words: Captions, item: Item, event: BasicEvent, symbol: Symbol) -> 
         is_shared = cause.multiplicity > 1
         remarks.append(f"common to {cause.multiplicity} units" if is_shared else "its own failure")
     else:
-        is_shared = bool(sharing := words.sharing(item.name))
+        is_shared = bool(sharing := words.sharing(item.name, item.mode))
         remarks += sharing
     marks += [symbols.SHARED] * is_shared
     try:
