@@ -123,3 +123,18 @@ def test_a_misspelt_law_does_not_make_an_edge_perfect():
     graph = nx.Graph([(0, 1, {"mtbf": 5}), (1, 2, {"failure_prob": 0.1})])
     with pytest.raises(gm.ModelError, match=r"edge 1 - 2: .*'failure_probability'"):
         gm.two_terminal(graph, 0, 2, time=1)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_slope_at_many_points_keeps_its_digits_where_differences_cancel(seed):
+    logic, root, truth = tangle(seed, 9, 14)
+    compiled, pick = compile_tree(logic, root, 10**6), random.Random(seed)
+    yes = {node: np.array([pick.choice([0.5, 0.25, 2.0**-30, 2.0**-50]) for _ in range(6)]) for node in range(1, 10)}
+    for moving in compiled.events:
+        found = compiled.slope(
+            lambda node: Chance(yes[node], 1 - yes[node]), lambda node, it=moving: 1.0 * (node == it)
+        )
+        decisive = [state for state in range(512) if truth[state] and not truth[state & ~(1 << moving - 1)]]
+        others = [node for node in yes if node != moving]
+        terms = [math.prod(yes[n] if state >> n - 1 & 1 else 1 - yes[n] for n in others) for state in decisive]
+        assert list(found) == close(list(sum(terms, np.zeros(6))), 1e-10)

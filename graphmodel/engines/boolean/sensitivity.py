@@ -8,11 +8,12 @@ import numpy as np
 
 from graphmodel import limits
 from graphmodel.engines.boolean.diagram import BDD
-from graphmodel.engines.chance import Chance, Floats, Indices
+from graphmodel.engines.chance import Chance, Floats, Indices, Values
 from graphmodel.errors import LimitError
 
 # A difference that is at least this share of its terms keeps some eleven digits.
 _SAFE_SHARE = 1e-5
+_VALUES_AT_ONCE = 1 << 20
 
 
 class Sensitivity(NamedTuple):
@@ -55,12 +56,50 @@ def sensitivities(diagram: BDD, inputs: Sequence[Chance]) -> list[Sensitivity]:
     return found
 
 
+@np.errstate(invalid="ignore", over="ignore")
+def slope(diagram: BDD, inputs: Sequence[Chance], slopes: Sequence[Values]) -> Floats:
+    """The sum of each input's Birnbaum importance times its slope, at many points in one pass.
+
+    A point where the subtractions have cancelled is taken again with exact differences. An infinite slope may give NaN.
+    """
+    rows = np.broadcast_arrays(
+        *(value for (yes, no), each in zip(inputs, slopes, strict=True) for value in (yes, no, each))
+    )
+    columns = np.reshape(rows, (diagram.width, 3, -1))
+    found, step = np.empty(columns.shape[2]), max(1, _VALUES_AT_ONCE // diagram.size)
+    for first in range(0, len(found), step):
+        part = columns[:, :, first : first + step]
+        values = diagram.literal_chances([Chance(yes, no) for yes, no, _ in part], part.shape[2])
+        differences, terms = _subtract(values, diagram.high, diagram.low)
+        plain = _carried_up(diagram, part, differences, -1)
+        if (doubtful := np.abs(plain) < _SAFE_SHARE * _carried_up(diagram, np.abs(part), terms, 1)).any():
+            part, pairs = part[:, :, doubtful], _Pairs(diagram, values[:, doubtful])
+            pairs.want(diagram.high, diagram.low)
+            pairs.expand([Chance(yes, no) for yes, no, _ in part])
+            plain[doubtful] = _carried_up(diagram, part, pairs.difference(diagram.high, diagram.low), -1)
+        found[first : first + step] = plain
+    return found.reshape(rows[0].shape)
+
+
+def _carried_up(diagram: BDD, inputs: Floats, differences: Floats, negation: int) -> Floats:
+    """The product rule from the bottom up. `negation` is the factor for a negated literal."""
+    found = np.zeros((2 * diagram.size, inputs.shape[2]))
+    for i, nodes in reversed(list(diagram.levels())):
+        yes, no, own = inputs[i]
+        plain = yes * found[diagram.high[nodes]] + no * found[diagram.low[nodes]] + own * differences[nodes]
+        found[2 * nodes.start : 2 * nodes.stop : 2] = plain
+        found[2 * nodes.start + 1 : 2 * nodes.stop : 2] = negation * plain
+    return found[diagram.root]
+
+
 def _subtract(values: Floats, first: Indices, second: Indices) -> tuple[Floats, Floats]:
     """P(first) - P(second), taken on the side where they are small, and the size of the terms."""
     true, false = (values[first], values[second]), (values[second ^ 1], values[first ^ 1])
     true_terms, false_terms = true[0] + true[1], false[0] + false[1]
     difference = np.where(true_terms <= false_terms, true[0] - true[1], false[0] - false[1])
-    return difference, np.where(first == second, 0, np.minimum(true_terms, false_terms))
+    terms = np.minimum(true_terms, false_terms)
+    terms[first == second] = 0
+    return difference, terms
 
 
 def _exact_birnbaum(
@@ -81,13 +120,13 @@ def _exact_birnbaum(
 
 
 class _Pairs:
-    """Pairs of literals whose probabilities are too close to subtract. A pair's key holds both."""
+    """Pairs of literals whose probabilities are too close to subtract, at any of the points. A key holds both."""
 
     def __init__(self, diagram: BDD, values: Floats) -> None:
         self._diagram, self._values = diagram, values
         self._wanted: dict[int, list[Indices]] = defaultdict(list)  # by the level of the pair's top input
         self._keys: Indices = np.zeros(0, dtype=np.int64)
-        self._differences: Floats = np.zeros(0)
+        self._differences: Floats = values[:0]
 
     def want(self, first: Indices, second: Indices) -> None:
         _, close, keys = self._try(first, second)
@@ -103,14 +142,14 @@ class _Pairs:
         for i in range(self._diagram.width):
             if i in self._wanted:
                 by_level[i] = keys = np.unique(np.concatenate(self._wanted.pop(i)))
-                if (count := count + len(keys)) > limits.DIAGRAM_NODES:
+                if (count := count + len(keys)) * self._values[0].size > limits.DIAGRAM_NODES:
                     raise LimitError(
                         f"keeping all the digits of its sensitivities takes more than {limits.DIAGRAM_NODES:,} nodes"
                     )
                 for branch in (self._diagram.high, self._diagram.low):
                     self.want(*self._follow(keys, i, branch))
         self._keys = np.sort(np.concatenate([self._keys, *by_level.values()]))
-        self._differences = np.zeros(count)
+        self._differences = np.zeros((count, *self._values.shape[1:]))
         for i, keys in reversed(by_level.items()):
             high, low = (self.difference(*self._follow(keys, i, b)) for b in (self._diagram.high, self._diagram.low))
             self._differences[np.searchsorted(self._keys, keys)] = inputs[i].yes * high + inputs[i].no * low
@@ -123,6 +162,7 @@ class _Pairs:
     def _try(self, first: Indices, second: Indices) -> tuple[Floats, Indices, Indices]:
         difference, terms = _subtract(self._values, first, second)
         close = np.abs(difference) < _SAFE_SHARE * terms
+        close = close.any(axis=1) if close.ndim > 1 else close
         return difference, close, first[close].astype(np.int64) << 32 | second[close]
 
     def _follow(self, keys: Indices, level: int, branch: Indices) -> tuple[Indices, Indices]:

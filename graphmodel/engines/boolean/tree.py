@@ -1,18 +1,22 @@
 """A function compiled for evaluation: a tree of steps, each on inputs that are independent of each other."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import reduce
+import math
+from collections.abc import Callable, Container, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, reduce
 from itertools import accumulate, count
 from typing import NamedTuple
 
+import numpy as np
+
 from graphmodel.engines.boolean import diagram as diagrams
+from graphmodel.engines.boolean import sensitivity
 from graphmodel.engines.boolean.build import build
 from graphmodel.engines.boolean.diagram import BDD
 from graphmodel.engines.boolean.logic import Gate, Logic, gates_below
 from graphmodel.engines.boolean.modules import find_modules, gather_independent_inputs, simplified
-from graphmodel.engines.boolean.sensitivity import Sensitivity, sensitivities
-from graphmodel.engines.chance import ALWAYS, NEVER, Chance, both, mixed
+from graphmodel.engines.boolean.sensitivity import Sensitivity
+from graphmodel.engines.chance import ALWAYS, NEVER, Chance, Values, both
 
 ChanceOf = Callable[[int], Chance]  # by the event's node
 
@@ -22,14 +26,24 @@ class Step(NamedTuple):
     diagram: BDD | None = None  # without one, the step is true when all its inputs are
 
 
+@dataclass
+class Memo:
+    """What is known of each node, for one set of the events' chances. Plain trees of one logic may share it."""
+
+    chances: dict[int, Chance] = field(default_factory=dict)
+    slopes: dict[int, Values] = field(default_factory=dict)
+    local: dict[int, list[Sensitivity]] = field(default_factory=dict)  # of a step to each of its inputs
+
+
 @dataclass(frozen=True, eq=False)
 class CompiledTree:
     """It depends on the logic alone, so one compiled tree serves every time and every set of rates."""
 
     steps: dict[int, Step]  # by node, each after its inputs
     root: int
+    is_plain: bool = False  # nothing is used twice, so its steps are the gates of the logic as they stand
 
-    @property
+    @cached_property
     def events(self) -> list[int]:
         literals = [self.root, *(literal for step in self.steps.values() for literal in step.inputs)]
         return [literal >> 1 for literal in literals if literal > 1 and literal >> 1 not in self.steps]
@@ -39,49 +53,97 @@ class CompiledTree:
         """The size of its decision diagrams."""
         return sum(step.diagram.size for step in self.steps.values() if step.diagram)
 
-    def chance(self, chance_of: ChanceOf) -> Chance:
+    def chance(self, chance_of: ChanceOf, memo: Memo | None = None) -> Chance:
         """The chance that the function is true. The chances of events may be arrays."""
-        known: dict[int, Chance] = {}
+        known = memo.chances if memo else {}
+        recall = known.get if memo else known.pop  # each is used once, so arrays are dropped as soon as can be
 
-        def take(literal: int) -> Chance:  # each is used once, so arrays are dropped as soon as can be
-            node = literal >> 1
-            chance = known.pop(node) if node in known else chance_of(node) if node else NEVER
+        def take(literal: int) -> Chance:
+            chance = recall(literal >> 1, None) or (chance_of(literal >> 1) if literal > 1 else NEVER)
             return chance.flipped() if literal & 1 else chance
 
-        for node, step in self.steps.items():
+        for node, step in self._steps_not_in(known):
             inputs = map(take, step.inputs)
             known[node] = step.diagram.chance(list(inputs)) if step.diagram else reduce(both, inputs)
         return take(self.root).settled()
 
-    def chances(self, chance_of: ChanceOf) -> dict[int, Chance]:
-        """The chance of every event and step, at a single point."""
-        known = {0: NEVER} | {node: Chance(*map(float, chance_of(node))) for node in self.events}
-        for node, step in self.steps.items():
-            inputs = _of_literals(known, step.inputs)
-            known[node] = step.diagram.chance(inputs) if step.diagram else reduce(both, inputs)
-        return known
+    def slope(self, chance_of: ChanceOf, slope_of: Callable[[int], Values], memo: Memo | None = None) -> Values:
+        """How fast the chance grows, from how fast that of each event does. Both may be arrays.
 
-    def sensitivities(self, chance_of: ChanceOf) -> dict[int, Sensitivity]:
+        It is the sum of each event's Birnbaum importance times its slope. In a monotone function no digit is lost.
+        """
+        memo = memo or Memo()
+        self.chance(chance_of, memo)
+        known = memo.slopes
+
+        def take(literal: int) -> Values:
+            node = literal >> 1
+            found = known[node] if node in known else slope_of(node) if node else 0.0
+            return -found if literal & 1 else found
+
+        for node, step in self._steps_not_in(known):
+            inputs, slopes = self._inputs(step, chance_of, memo), [take(literal) for literal in step.inputs]
+            if not step.diagram:
+                known[node] = _slope_of_conjunction(inputs, slopes)
+            elif any(map(np.ndim, [*slopes, *(each.yes for each in inputs)])):
+                known[node] = sensitivity.slope(step.diagram, inputs, slopes)
+            else:
+                local = self._local(node, chance_of, memo)
+                known[node] = math.fsum(each.birnbaum * slope for each, slope in zip(local, slopes, strict=True))
+        return take(self.root) + 0.0
+
+    def sensitivities(self, chance_of: ChanceOf, memo: Memo | None = None) -> dict[int, Sensitivity]:
         """How the function depends on each event, at a single point."""
-        known = self.chances(chance_of)
-        found = {self.root >> 1: _of_node(self.root, Sensitivity(ALWAYS, NEVER, 1.0))}
+        memo = memo or Memo()
+        self.chance(chance_of, memo)
+        # Bare numbers, in the order of a `Sensitivity`: with many blocks inside each other, this loop is the work.
+        found = {self.root >> 1: (0.0, 1.0, 1.0, 0.0, -1.0) if self.root & 1 else (1.0, 0.0, 0.0, 1.0, 1.0)}
         for node, step in reversed(self.steps.items()):
-            outer, inputs = found.pop(node), _of_literals(known, step.inputs)
-            local = sensitivities(step.diagram, inputs) if step.diagram else _of_conjunction(inputs)
-            for literal, inner in zip(step.inputs, local, strict=True):
-                if_true = mixed(inner.if_true, outer.if_true, outer.if_false)
-                if_false = mixed(inner.if_false, outer.if_true, outer.if_false)
-                found[literal >> 1] = _of_node(literal, Sensitivity(if_true, if_false, inner.birnbaum * outer.birnbaum))
+            true_yes, true_no, false_yes, false_no, outer = found.pop(node)
+            for literal, local in zip(step.inputs, self._local(node, chance_of, memo), strict=True):
+                (a, not_a), (b, not_b), inner = local
+                if literal & 1:
+                    a, not_a, b, not_b, inner = b, not_b, a, not_a, -inner
+                found[literal >> 1] = (
+                    a * true_yes + not_a * false_yes, a * true_no + not_a * false_no,
+                    b * true_yes + not_b * false_yes, b * true_no + not_b * false_no,
+                    inner * outer,
+                )  # fmt: skip
         found.pop(0, None)
-        return found
+        return {node: Sensitivity(Chance(a, b), Chance(c, d), e) for node, (a, b, c, d, e) in found.items()}
+
+    def _local(self, node: int, chance_of: ChanceOf, memo: Memo) -> list[Sensitivity]:
+        if node not in memo.local:
+            step = self.steps[node]
+            inputs = [Chance(float(yes), float(no)) for yes, no in self._inputs(step, chance_of, memo)]
+            memo.local[node] = (
+                sensitivity.sensitivities(step.diagram, inputs) if step.diagram else _of_conjunction(inputs)
+            )
+        return memo.local[node]
+
+    @staticmethod
+    def _inputs(step: Step, chance_of: ChanceOf, memo: Memo) -> list[Chance]:
+        found = (memo.chances.get(each >> 1) or (chance_of(each >> 1) if each > 1 else NEVER) for each in step.inputs)
+        return [chance.flipped() if literal & 1 else chance for literal, chance in zip(step.inputs, found, strict=True)]
+
+    def _steps_not_in(self, known: Container[int]) -> Iterable[tuple[int, Step]]:
+        """Each after its inputs. What lies below a known step is not visited."""
+        if not known:
+            return self.steps.items()
+        found, waiting = [], [self.root >> 1]
+        while waiting:
+            if (node := waiting.pop()) in self.steps and node not in known:
+                found.append((node, self.steps[node]))
+                waiting += [literal >> 1 for literal in self.steps[node].inputs]
+        return reversed(found)
 
 
-def _of_literals(known: dict[int, Chance], literals: tuple[int, ...]) -> list[Chance]:
-    return [known[literal >> 1].flipped() if literal & 1 else known[literal >> 1] for literal in literals]
-
-
-def _of_node(literal: int, found: Sensitivity) -> Sensitivity:
-    return Sensitivity(found.if_false, found.if_true, -found.birnbaum) if literal & 1 else found
+@np.errstate(invalid="ignore", over="ignore")
+def _slope_of_conjunction(inputs: list[Chance], slopes: list[Values]) -> Values:
+    so_far, found = inputs[0].yes, slopes[0]
+    for (yes, _), slope in zip(inputs[1:], slopes[1:], strict=True):
+        so_far, found = so_far * yes, found * yes + so_far * slope
+    return found
 
 
 def _of_conjunction(inputs: list[Chance]) -> list[Sensitivity]:
@@ -95,7 +157,7 @@ def compile_tree(logic: Logic, root: int, budget: int) -> CompiledTree:
     gates = gates_below(logic.gates, root)
     inputs = [literal >> 1 for gate in gates.values() for literal in gate.inputs if literal > 1]
     if len(set(inputs)) == len(inputs):
-        return CompiledTree({node: _composed(gate, budget) for node, gate in gates.items()}, root)
+        return CompiledTree({node: _composed(gate, budget) for node, gate in gates.items()}, root, is_plain=True)
     steps: dict[int, Step] = {}
     for node, group in _split(gates, root, count(logic.size)):
         gate = group[node]
