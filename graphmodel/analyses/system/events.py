@@ -14,8 +14,8 @@ from graphmodel.analyses.measures import LeftOutError, NotApplicableError
 from graphmodel.engines.boolean.diagram import TooManyNodesError
 from graphmodel.engines.boolean.logic import Logic
 from graphmodel.engines.boolean.sensitivity import Sensitivity
-from graphmodel.engines.boolean.tree import CompiledTree
-from graphmodel.engines.chance import ALWAYS, NEVER, Chance, both
+from graphmodel.engines.boolean.tree import CompiledTree, Memo
+from graphmodel.engines.chance import ALWAYS, NEVER, Chance, Values, both
 from graphmodel.engines.laws import GLM, Aged, Exponential, Law, PeriodicTest
 from graphmodel.engines.removal_cycle import Drift
 from graphmodel.errors import LimitError
@@ -304,13 +304,20 @@ class FaultTree:
     def variables(self) -> int:
         return len(self.events) + len(self.draws) + len(self.timings)
 
-    def chance(self, failed: ChanceOfProcess) -> Chance:
+    def chance(self, failed: ChanceOfProcess, memo: Memo | None = None) -> Chance:
         """The chance of the top event, from that of each process being failed. Those may be arrays."""
-        return self.compiled.chance(self._by_node(failed))
+        return self.compiled.chance(self._by_node(failed), memo)
 
-    def sensitivities(self, failed: ChanceOfProcess) -> dict[BasicEvent, Sensitivity]:
+    def slope(self, failed: ChanceOfProcess, slope_of: Callable[[Process], Values], memo: Memo | None = None) -> Values:
+        """The sum over the processes of the Birnbaum importance times `slope_of`. Those may be arrays."""
+        events = self.events
+        return self.compiled.slope(
+            self._by_node(failed), lambda node: slope_of(events[node].process) if node in events else 0.0, memo
+        )
+
+    def sensitivities(self, failed: ChanceOfProcess, memo: Memo | None = None) -> dict[BasicEvent, Sensitivity]:
         """How the top event depends on each basic event, at a single point."""
-        found = self.compiled.sensitivities(self._by_node(failed))
+        found = self.compiled.sensitivities(self._by_node(failed), memo)
         return {event: found[node] for node, event in self.events.items()}
 
     def _by_node(self, failed: ChanceOfProcess) -> Callable[[int], Chance]:
