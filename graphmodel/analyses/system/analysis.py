@@ -33,7 +33,7 @@ class SystemAnalysis(Analysis):
         options = replace(options, most_compiled=Options.most_compiled + 8 * len(self.system.conditions))
         super().__init__(model, options)
         self.compiled = compile.CompiledSystem(self.system, options, self.notes)
-        self.processes = self.compiled.processes
+        self.processes, self._memos = self.compiled.processes, blocks.Memos()
         self.block, self.cut_sets = cache(self._block), cache(self._cut_sets)
         self.monitored, self.assessment = cache(self._monitored), cache(self._assessment)
 
@@ -90,7 +90,8 @@ class SystemAnalysis(Analysis):
         return self.component(name) if name in self.processes else self.block(name)
 
     def _block(self, name: str) -> BlockAnalysis:
-        return BlockAnalysis(self.compiled.fault_tree(name), self.mission, self.long_run, self.options.max_nodes)
+        tree = self.compiled.fault_tree(name)
+        return BlockAnalysis(tree, self.mission, self.long_run, self.options.max_nodes, self._memos)
 
     def _cut_sets(self, name: str) -> MinimalCutSets:
         return MinimalCutSets(self.compiled.fault_tree(name), self.compiled.by_modes, self.options, self.notes)

@@ -1,7 +1,10 @@
 """The results of a component taken alone, and of a block: its fault tree in the mission and in the long run."""
 
 import math
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -16,12 +19,13 @@ from graphmodel.analyses.system.dependent.block_chains import (
     require_constant_rates,
 )
 from graphmodel.analyses.system.dependent.chains import TooManyStatesError
-from graphmodel.analyses.system.events import BasicEvent, FailureProcess, FaultTree
+from graphmodel.analyses.system.events import BasicEvent, FailureProcess, FaultTree, Process
 from graphmodel.analyses.system.regimes.long_run import LongRun
 from graphmodel.analyses.system.regimes.mission import Mission
 from graphmodel.engines.boolean.diagram import TRUE
 from graphmodel.engines.boolean.sensitivity import Sensitivity
-from graphmodel.engines.chance import NEVER, SMALLEST_DIVISOR, Chance, Values
+from graphmodel.engines.boolean.tree import CompiledTree, Memo
+from graphmodel.engines.chance import NEVER, SMALLEST_DIVISOR, Chance, Floats, Values
 from graphmodel.engines.quadrature import integral_of_survival
 from graphmodel.errors import LimitError
 
@@ -58,58 +62,103 @@ _NOTICEABLE = 1e-3  # share of the unavailability
 _HOW_TO_ASK = "Ask for it by name, with --only blocks.NAME.mttf_with_repair"
 
 
+class Memos:
+    """What the blocks of a system have found, so that a block in another is not evaluated twice."""
+
+    _MOST_VALUES = 1 << 22
+
+    def __init__(self) -> None:
+        self.cached = cache(cache)  # gives, for a test of a process, the one copy of it that remembers its answers
+        self._at_a_point: defaultdict[str, Memo] = defaultdict(Memo)
+        self._seen: set[int] = set()
+        self._curves: dict[bytes, Memo] = {}
+
+    def at_a_point(self, tree: CompiledTree) -> defaultdict[str, Memo]:
+        """By the question that is asked. Only plain trees agree on what a node stands for."""
+        return self._at_a_point if tree.is_plain else defaultdict(Memo)
+
+    def overlaps(self, tree: CompiledTree) -> bool:
+        """Whether it shares gates with a tree that came here before it. If not, its curves are not worth the memory."""
+        if not tree.is_plain:
+            return False
+        is_new = self._seen.isdisjoint(tree.steps)
+        self._seen.update(tree.steps)
+        return not is_new
+
+    def of_curve(self, tree: CompiledTree, times: Floats) -> Memo | None:
+        """The least recently used are forgotten."""
+        if len(tree.steps) * times.size > self._MOST_VALUES // 2:
+            return None
+        memo = self._curves.pop(key := times.tobytes(), None) or Memo()
+        room = self._MOST_VALUES - len(tree.steps) * times.size
+        while sum(len(each.chances) * len(at) for at, each in self._curves.items()) > room * times.itemsize:
+            del self._curves[next(iter(self._curves))]
+        if len(memo.chances) * times.size > self._MOST_VALUES // 2:
+            memo = Memo()
+        self._curves[key] = memo
+        return memo
+
+
 class BlockAnalysis:
     """A block, or a single component as the blocks see it."""
 
-    def __init__(self, tree: FaultTree, mission: Mission, long_run: LongRun, max_nodes: int) -> None:
+    def __init__(self, tree: FaultTree, mission: Mission, long_run: LongRun, max_nodes: int, memos: Memos) -> None:
         self.tree, self.name, self.mission, self.long_run = tree, tree.name, mission, long_run
         self._max_nodes, self._notes, self._path = max_nodes, mission.notes, f"blocks.{tree.name}"
+        self._memos, self._memo = memos, memos.at_a_point(tree.compiled)
 
     # The mission
 
-    def failed_at(self, time: Values) -> Chance:
-        return self.tree.chance(lambda process: self.mission.failed_at(process, time))
+    def failed_at(self, time: Values, memo: Memo | None = None) -> Chance:
+        return self.tree.chance(lambda process: self.mission.failed_at(process, time), memo)
 
     @once
     def failed_in_mission(self) -> Chance:
-        return self.tree.chance(self.mission.failed)
+        return self.tree.chance(self.mission.failed, self._memo["mission"])
 
     @once
     def sensitivities(self) -> dict[BasicEvent, Sensitivity]:
-        return self.tree.sensitivities(self.mission.failed)
+        return self.tree.sensitivities(self.mission.failed, self._memo["mission"])
 
     def hazard(self) -> float:
         self.require_a_life()
         alive = self.failed_in_mission.no
         if alive < SMALLEST_DIVISOR:
             raise LeftOutError("the block is certain, or as good as certain, to have failed by 'mission_time'")
-        rates = [found.birnbaum * self.mission.density(event.process) for event, found in self.sensitivities.items()]
-        if any(map(math.isnan, rates)):
+        density = float(self.tree.slope(self.mission.failed, self.mission.density, self._memo["mission"]))
+        if math.isnan(density):
             raise LeftOutError("a component's hazard is infinite at time 0. Give a 'mission_time' above 0")
-        return math.fsum(rates) / alive
+        return density / alive
 
     def mean_life(self) -> float:
         self.require_a_life()
         if self.tree.standby and not self.tree.compiled.steps:
             return self.mission.life(self.tree.standby[0]).mean
-        if self.failed_at(np.inf).no > 0:
+        if self.failed_at(np.inf, self._memo["in the end"]).no > 0:
             return math.inf
-        return integral_of_survival(lambda time: self.failed_at(time).no)
+        tree, memos = self.tree.compiled, self._memos
+        is_nested = memos.overlaps(tree)
+        return integral_of_survival(lambda at: self.failed_at(at, memos.of_curve(tree, at) if is_nested else None).no)
 
     def require_a_life(self) -> None:
         """Raises unless the block has a time to failure."""
-        if not any(process.is_time_dependent for process in self.tree.components):
+        _ = self._life_checked
+
+    @once
+    def _life_checked(self) -> None:
+        tree = self.tree
+        if not any(map(_has_a_law, tree.processes)) and not any(map(_has_a_law, tree.components)):
             raise NotApplicableError(f"nothing in '{self.name}' has a life law")
         self._require_no_recovery()
-        for process in self.tree.processes:
-            if isinstance(process, FailureProcess) and process.is_time_dependent:
-                _ = process.life
-        if fixed := [process.name for process in self.tree.processes if not process.is_time_dependent]:
+        if fixed := [process.name for process in self._those(_is_fixed)]:
             text = (
                 "A fixed probability counts as failed or not from the start, and for good: {names}. "
                 "It adds no failures of its own to a block's failure rate or frequency."
             )
             self._notes.add("fixed_probability", self._path, text, *fixed)
+
+    def _those(self, test: Callable[[Process], object]) -> list[Process]:
+        return list(filter(self._memos.cached(test), self.tree.processes))
 
     def _require_no_recovery(self) -> None:
         if self.tree.negates:
@@ -123,7 +172,7 @@ class BlockAnalysis:
         self.require_repair()
         if not self.tree.is_time_dependent:
             return self.failed_in_mission
-        down = self.shared.down if self.shared else self.tree.chance(self.long_run.down)
+        down = self.shared.down if self.shared else self.tree.chance(self.long_run.down, self._memo["long run"])
         self._note_repair()
         return down
 
@@ -133,7 +182,10 @@ class BlockAnalysis:
         self._require_no_recovery()
         if not self.tree.is_time_dependent:
             return self.failed_in_mission
-        not_ready = self.shared.not_ready(time, failed) if self.shared else self.tree.chance(self.long_run.not_ready)
+        if self.shared:
+            not_ready = self.shared.not_ready(time, failed)
+        else:
+            not_ready = self.tree.chance(self.long_run.not_ready, self._memo["readiness"])
         self._note_repair()
         return not_ready
 
@@ -144,9 +196,8 @@ class BlockAnalysis:
         if self.shared:
             frequency = self.shared.frequency()
         else:
-            terms = self.sensitivities_in_long_run.items()
-            frequency = math.fsum(found.birnbaum * self.long_run.frequency(event.process) for event, found in terms)
-        if not all(process.is_time_dependent for process in self.tree.processes):
+            frequency = float(self.tree.slope(self.long_run.down, self.long_run.frequency, self._memo["long run"]))
+        if self._those(_is_fixed):
             self._notes.add("averaged_long_run", self._path, mean_times.AVERAGED)
         self._note_repair()
         return frequency
@@ -154,7 +205,7 @@ class BlockAnalysis:
     @once
     def sensitivities_in_long_run(self) -> dict[BasicEvent, Sensitivity]:
         """For a block with no `shared` repair."""
-        return self.tree.sensitivities(self.long_run.down)
+        return self.tree.sensitivities(self.long_run.down, self._memo["long run"])
 
     @once
     def shared(self) -> SharedRepair | None:
@@ -174,23 +225,28 @@ class BlockAnalysis:
 
     def require_repair(self) -> None:
         """Raises unless the repair of every process is known."""
+        _ = self._repair_checked
+
+    @once
+    def _repair_checked(self) -> None:
         tree = self.tree
         if tree.has_common_causes:
             error = LeftOutError if any(each.mttr is not None for each in tree.components) else NotApplicableError
             raise error("a block with common causes has no long run: how a group is repaired is not known")
-        if lacking := [name for process in tree.processes for name in self.long_run.without_mttr(process)]:
+        without_mttr = self.long_run.without_mttr
+        if lacking := [name for process in self._those(without_mttr) for name in without_mttr(process)]:
             is_asked = len(lacking) < sum(not each.state for each in changing(tree))
             raise (LeftOutError if is_asked else NotApplicableError)("there is no 'mttr' for {names}", *lacking)
 
     @once
     def _checked_and_redundant(self) -> list[str]:
         """The checked units whose failure matters more, to a degree that shows, while other checked units are down."""
-        checked = {each for each in self.tree.processes if isinstance(each, FailureProcess) and _hides(each)}
+        checked = set(self._those(_hides))
         if len(checked) < 2:
             return []
         down, found = self.long_run.down, self.sensitivities_in_long_run
         alone = self.tree.sensitivities(lambda process: NEVER if process in checked else down(process))
-        least = _NOTICEABLE * self.tree.chance(down).yes
+        least = _NOTICEABLE * self.tree.chance(down, self._memo["long run"]).yes
         gains = {each.process: found[each].birnbaum - alone[each].birnbaum for each in found if each.process in checked}
         return [process.name for process, gain in gains.items() if gain * down(process).yes > least / len(checked)]
 
@@ -242,9 +298,20 @@ class BlockAnalysis:
         require_constant_rates(self.tree)
 
 
-def _hides(process: FailureProcess) -> bool:
+def _has_a_law(process: Process) -> TypeGuard[FailureProcess]:
+    return isinstance(process, FailureProcess) and process.is_time_dependent
+
+
+def _is_fixed(process: Process) -> bool:
+    """Raises if it has neither a fixed probability nor a life."""
+    if _has_a_law(process):
+        _ = process.life
+    return not process.is_time_dependent
+
+
+def _hides(process: Process) -> bool:
     """Whether a failure waits for a periodic check."""
-    return process.is_time_dependent and any(each.is_periodic and each.latent_fraction.yes for each in process.checks)
+    return _has_a_law(process) and any(each.is_periodic and each.latent_fraction.yes for each in process.checks)
 
 
 Item = ComponentAnalysis | BlockAnalysis
