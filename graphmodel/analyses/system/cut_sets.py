@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 
 from graphmodel.analyses.measures import NUMBER, LeftOutError, Measure, Options, once
@@ -13,6 +13,10 @@ from graphmodel.engines.boolean import cut_sets as engine
 from graphmodel.notes import Notes
 
 _COST_OF_THE_IMPOSSIBLE = 1e4  # above that of any probability that a float can hold
+
+
+def _cost(probability: float) -> float:
+    return -math.log(probability) if probability else _COST_OF_THE_IMPOSSIBLE
 
 
 class CutSet(list[BasicEvent]):
@@ -93,13 +97,8 @@ class MinimalCutSets:
 
     def ranked(self, probability_of: Callable[[BasicEvent], float] | None) -> Iterator[CutSet]:
         """The most probable first; or without probabilities, the smallest first."""
-
-        def cost_of(event: BasicEvent) -> float:
-            probability = probability_of(event) if probability_of else 0.5
-            return -math.log(probability) if probability else _COST_OF_THE_IMPOSSIBLE
-
         self._warn_of_negation()
-        return self.cheapest_first(cost_of)
+        return self.cheapest_first(lambda event: _cost(probability_of(event) if probability_of else 0.5))
 
     def likeliest_first(self, mission: Mission) -> Iterator[CutSet]:
         """At the end of the mission if that gives probabilities, or else the smallest first."""
@@ -111,10 +110,12 @@ class MinimalCutSets:
         return self.ranked(mission.probability)
 
     def top(self, mission: Mission) -> list[dict[str, object]]:
-        listed = [
-            (math.prod(sorted(map(mission.probability, events))), sorted(event.name for event in events))
-            for events in islice(self.ranked(mission.probability), self._options.cut_sets)
-        ]
+        self._warn_of_negation()
+        cut_sets, tree = self._found
+        probability = cache(lambda node: mission.probability(tree.events[node]))
+        name = cache(lambda node: tree.events[node].name)
+        found = islice(engine.cheapest_first(cut_sets, lambda node: _cost(probability(node))), self._options.cut_sets)
+        listed = [(math.prod(sorted(map(probability, nodes))), sorted(map(name, nodes))) for nodes in found]
         listed.sort(key=lambda each: (-each[0], len(each[1]), each[1]))
         return [{"events": names, "probability": probability} for probability, names in listed]
 
