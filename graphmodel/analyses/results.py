@@ -94,7 +94,7 @@ class Results(Noted, Mapping[str, Any]):
         self.parameters = analysis.model.parameters
         self._model = analysis.model
         self._tree: dict[str, Any] = {}
-        self._measures: MutableMapping[Steps, Described] = {}  # by the path of a value, or of a mapping of like values
+        self._measures: MutableMapping[Steps, Described] = {}  # by the path of a value or a mapping; * is any name
         self._complements: MutableMapping[Steps, float] = {}
         self._selected = False  # whether only some were asked for
         self._past_limit: list[str] = []
@@ -209,6 +209,19 @@ class Results(Noted, Mapping[str, Any]):
         here[steps[-1]] = value
         self._measures[steps] = measure
 
+    def _put_each(self, steps: Steps, values: Mapping[str, float], last: str, measure: Described) -> None:
+        """Each value at `steps`, its name and `last`."""
+        here = self._tree
+        for step in steps:
+            here = here.setdefault(step, {})
+        for name, value in values.items():
+            here.setdefault(name, {})[last] = value + 0.0
+        self._measures[(*steps, "*", last)] = measure
+
+    def _measure(self, steps: Steps) -> Described:
+        known = self._measures
+        return known.get(steps) or known.get(steps[:-1]) or known[(*steps[:-2], "*", steps[-1])]
+
     def _at(self, *steps: str) -> Any:
         """What lies at exactly these steps, or None."""
         here: Any = self._tree
@@ -220,8 +233,7 @@ class Results(Noted, Mapping[str, Any]):
         value = self._at(*steps)
         if value is None or isinstance(value, _Branch):
             return None
-        measure = self._measures.get(steps) or self._measures[steps[:-1]]
-        return Row(steps, value, measure, self._complements.get(steps))
+        return Row(steps, value, self._measure(steps), self._complements.get(steps))
 
     def _rows(self, *steps: str) -> Iterator[Row]:
         for name, value in (self._at(*steps) or {}).items():
@@ -229,8 +241,7 @@ class Results(Noted, Mapping[str, Any]):
             if isinstance(value, _Branch):
                 yield from self._rows(*below)
             else:
-                measure = self._measures.get(below) or self._measures[steps]
-                yield Row(below, value, measure, self._complements.get(below))
+                yield Row(below, value, self._measure(below), self._complements.get(below))
 
 
 class _NoResultError(KeyError):

@@ -3,9 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import starmap
+from itertools import groupby, starmap
 from typing import Any
 
+from graphmodel import progress
 from graphmodel.analyses import measures, selection
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.measures import Described, LeftOutError, Measure, NotApplicableError, Scope
@@ -31,7 +32,7 @@ def solve(analysis: Analysis, only: Sequence[str] = (), without: tuple[str, ...]
     results._selected = bool(only)
     missing: dict[str, list[tuple[Request, Exception]]] = defaultdict(list)
     for path, requests in wanted.items():
-        attempts = ((request, _attempt(request, results)) for request in requests)
+        attempts = _attempts(requests, results)
         # With no path, most measures do not apply to most things, and that is not worth keeping.
         failures = [
             (each, error) for each, error in attempts if error and (path or type(error) is not NotApplicableError)
@@ -77,6 +78,18 @@ def solve_strictly(analysis: Analysis, only: Sequence[str] = ()) -> Results:
     return results
 
 
+def _attempts(requests: list[Request], results: Results) -> Iterator[tuple[Request, Exception | None]]:
+    """Each request with what kept it from being met."""
+    for key, in_scope in groupby(requests, lambda request: request.scope.key):
+        by_name = [list(each) for _, each in groupby(in_scope, lambda request: request.name)]
+        with progress.doing(key or "solving", len(by_name)) as step:
+            for step.done, of_one in enumerate(by_name):
+                for request in of_one:
+                    with progress.doing(f"{request.name} {selection.split(request.measure)[0][0]}".lstrip()):
+                        error = _attempt(request, results)
+                    yield request, error
+
+
 def _attempt(request: Request, results: Results) -> Exception | None:
     head, tail = selection.split(request.measure)
     steps = request.prefix + head
@@ -86,8 +99,7 @@ def _attempt(request: Request, results: Results) -> Exception | None:
         if tail is None:
             _store(results, steps, value, request.measure)
         elif tail:
-            for name, each in _chosen(value, request.rest, tail).items():
-                _store(results, (*steps, name, *tail), each, request.measure)
+            _store_each(results, steps, _chosen(value, request.rest, tail), tail, request.measure)
         else:
             _store_all(results, steps, _chosen(value, request.rest, tail), request.measure)
     except (LeftOutError, LimitError) as error:
@@ -100,6 +112,15 @@ def _attempt(request: Request, results: Results) -> Exception | None:
 
 def _store(results: Results, steps: Steps, value: Any, measure: Described) -> None:
     results._put(steps, _plain(results, steps[:-1], steps[-1], value), measure)
+
+
+def _store_each(results: Results, steps: Steps, values: Mapping[str, Any], tail: Steps, measure: Described) -> None:
+    """Values whose paths go on after their names. Importance makes millions, so bare floats go in at one go."""
+    if len(tail) == 1 and set(map(type, values.values())) == {float} and not any(map(math.isnan, values.values())):
+        results._put_each(steps, values, tail[0], measure)
+    else:
+        for name, each in values.items():
+            _store(results, (*steps, name, *tail), each, measure)
 
 
 def _store_all(results: Results, steps: Steps, values: Mapping[str, Any], measure: Described) -> None:
