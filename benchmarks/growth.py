@@ -49,6 +49,18 @@ def deep(size: int, **keys: str) -> dict:
     return system(units(size, mttr=2), blocks)
 
 
+def with_levels(size: int) -> dict:
+    return deep(size, level="system")
+
+
+def curve(measure: str) -> Callable[[int, Path], Run]:
+    def prepare(size: int, folder: Path) -> Run:
+        (file := folder / "model.json").write_text(json.dumps(wide(size)))
+        return lambda: gm.sweep(file, {"mission_time": "1..100:199"}, f"blocks.top.{measure}")
+
+    return prepare
+
+
 def loading(kilobytes: int, folder: Path) -> Run:
     bytes_each = len(yaml.safe_dump(wide(5000))) / 5000
     (file := folder / "model.yaml").write_text(yaml.safe_dump(wide(2 * round(500 * kilobytes / bytes_each))))
@@ -92,13 +104,20 @@ def line(capacity: int) -> dict:
 JOBS = {
     "file": Job("File size: kB of YAML, loaded", 300, loading),
     "nesting": Job("Nesting: blocks in blocks, every result", 1000, solving(deep)),
-    "levels": Job("Nesting: the same with a `level` on each", 20, solving(lambda n: deep(n, level="system"))),
+    "levels": Job("Nesting: the same with a `level` on each", 100, solving(with_levels)),
+    "figures": Job(
+        "Nesting: with levels, but no importance or cut sets",
+        100,
+        solving(with_levels, *(f"blocks.*.{key}" for key in ("unreliability", "failure_rate", "mttf", "mean_up_time"))),
+    ),
     "components": Job("Components: pairs in series, every result", 1000, solving(wide)),
     "states": Job("States: a birth-death chain, every result", 20_000, solving(birth_death)),
     "line": Job("States: a line's buffer, with a plan of 500", 20, solving(line)),
     "nodes": Job("BDD nodes: a vote, with importance", 100_000, solving(vote, "blocks.top.importance.*.birnbaum")),
     "flights": Job("Flights: a condition on 100 units", 30_000, solving(flying, "conditions")),
     "drift": Job("Checks in the mean life of a unit with `drift`", 200, solving(drifting)),
+    "reliability": Job("Units: a reliability curve of 199 points", 200, curve("reliability")),
+    "hazard": Job("Units: a hazard curve of 199 points", 200, curve("failure_rate")),
     "points": Job(
         "Grid points: each solved by itself",
         200,

@@ -1,10 +1,11 @@
-"""The short way for a study of a system's reliability: all its points are one more array axis through the diagram.
+"""The short way for a study of reliability or hazard: all its points are one more array axis through the diagram.
 
 It serves where nothing but the mission time and the constant rates or fixed probabilities of plain components
 changes. Any point that it does not give, an invalid one too, is solved by itself.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,19 +13,23 @@ import numpy as np
 from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.analyses.system.events import Process
-from graphmodel.engines.chance import Chance, Floats
-from graphmodel.engines.laws import Exponential
+from graphmodel.analyses.system.regimes.mission import first_maintenance
+from graphmodel.engines.boolean.tree import Memo
+from graphmodel.engines.chance import SMALLEST_DIVISOR, Chance, Floats, Values
+from graphmodel.engines.laws import Exponential, Law
 from graphmodel.errors import ModelError
 from graphmodel.model import expressions, ordering, quantities
 from graphmodel.model.edits import input_path
 from graphmodel.model.expressions import Expression
 from graphmodel.model.flight_units import SPANS
+from graphmodel.notes import LEFT_OUT
 from graphmodel.studies.points import Job, Outcome, Point
 
 _FEWEST = 16  # points, below which this is not worth setting up
 _VALUES_AT_ONCE = 4_000_000
 # A rate of 1 or more gets a warning, so such a point is solved by itself.
 _RANGES = {"failure_probability": (0, 0.5), "failure_rate": (0, 0.999), "mtbf": (1e-300, 1e300)}
+_MEASURES = ("unreliability", "reliability", "failure_rate")
 _TEXT = ("about", "source", "name", "derived", "requirements", "like", "series", "parallel", "and", "or")
 
 
@@ -35,27 +40,38 @@ class _NotServedError(Exception):
 def outcomes(job: Job, points: Sequence[Point]) -> Iterator[tuple[int, Outcome]]:
     if len(points) < _FEWEST or job.verifies or job.document.data.get("kind") != "system":
         return
-    first = job.at(points[0])
-    yield 0, first
-    if first.reason or any(note.code == "large_rate" for note in first.notes) or not all(map(_is_served, first.values)):
+    for at in (0, 1):  # a curve often starts at 0, where a hazard may have no value
+        first = job.at(points[at])
+        yield at, first
+        if not first.reason:
+            break
+    if not _can_stand_for_others(first):
         return
     try:
-        analysis = job.analysis(points[0])
+        analysis = job.analysis(points[at])
         assert isinstance(analysis, SystemAnalysis)
         step = max(256, _VALUES_AT_ONCE // len(analysis.processes))
-        for start in range(1, len(points), step):
+        alike = {_Columns(analysis, points[at : at + 1]).maintenance_passed[0]: first}
+        for start in range(at + 1, len(points), step):
             columns = _Columns(analysis, points[start : start + step])
             found = {path: columns.result(path).tolist() for path in first.values}
             for i in np.flatnonzero(columns.is_valid).tolist():
-                yield start + i, first._replace(values={path: values[i] for path, values in found.items()})
+                if like := alike.get(passed := columns.maintenance_passed[i]):
+                    yield start + i, like._replace(values={path: values[i] for path, values in found.items()})
+                    continue
+                alone = job.at(points[start + i])
+                yield start + i, alone
+                if _can_stand_for_others(alone):
+                    alike[passed] = alone
     except (_NotServedError, LeftOutError, ModelError, ValueError):
         return
 
 
-def _is_served(path: str) -> bool:
-    return (
-        path.startswith("blocks.") and path.endswith((".unreliability", ".reliability")) and ".importance." not in path
-    )
+def _can_stand_for_others(outcome: Outcome) -> bool:
+    """Whether other points have its notes, and results that this way gives."""
+    is_served = all(measure.path in _MEASURES for measure in outcome.measures.values())
+    is_whole = not outcome.reason and not any(note.code in ("large_rate", LEFT_OUT) for note in outcome.notes)
+    return is_served and is_whole
 
 
 class _Columns:
@@ -73,9 +89,10 @@ class _Columns:
         self._follow_parameters()
         self._refuse_other_uses()
         self._time = self._read(("mission_time",), self._data.get("mission_time"), 0, 1e300)
-        maintained = (each.replacement_interval or each.checks for each in analysis.processes.values())
-        if self._time is not None and any(maintained):  # a warning then depends on the time
-            raise _NotServedError
+        # A warning names the units whose first check or replacement comes within the mission.
+        due = sorted({first_maintenance(each)[0] for each in analysis.processes.values()})
+        times = np.zeros(len(points)) if self._time is None else self._time
+        self.maintenance_passed: list[int] = np.searchsorted(due, times).tolist()
         self._laws = {name: law for name in analysis.processes if (law := self._law(name))}
 
     def _follow_parameters(self) -> None:
@@ -141,7 +158,17 @@ class _Columns:
             name in system.cause_of or name in system.standby_places or system.components[name].quantity > 1
         ):
             raise _NotServedError
-        return None if key is None or column is None else (key, column)
+        return None if key is None or column is None or system.components[name].state else (key, column)
+
+    @property
+    def _mission_time(self) -> Values:
+        return self._analysis.mission.time if self._time is None else self._time
+
+    def _life(self, process: Process) -> Law:
+        if process.name not in self._laws:
+            return self._analysis.mission.life(process)
+        key, column = self._laws[process.name]
+        return Exponential(column if key == "failure_rate" else 1 / column)
 
     def _failed(self, process: Process) -> Chance:
         mission = self._analysis.mission
@@ -150,13 +177,34 @@ class _Columns:
         key, column = self._laws[process.name]
         if key == "failure_probability":
             return Chance(column, 1 - column)
-        law = Exponential(column if key == "failure_rate" else 1 / column)
-        return law.failed(mission.time if self._time is None else self._time)
+        return self._life(process).failed(self._mission_time)
+
+    def _density(self, process: Process) -> Values:
+        return self._life(process).density(self._mission_time) if process.is_time_dependent else 0.0
 
     def result(self, path: str) -> Floats:
-        block, _, measure = path.removeprefix("blocks.").rpartition(".")
-        found = self._analysis.compiled.fault_tree(block).chance(self._failed)
-        return np.broadcast_to(found.yes if measure == "unreliability" else found.no, self.is_valid.shape)
+        scope, _, rest = path.partition(".")
+        name, _, measure = rest.rpartition(".")
+        if scope not in ("blocks", "components"):
+            raise _NotServedError
+        found = self._of_block(name, measure) if scope == "blocks" else self._of_component(name, measure)
+        self.is_valid &= np.isfinite(found)  # by itself, such a point gets its reason
+        return np.broadcast_to(found, self.is_valid.shape)
+
+    def _of_block(self, name: str, measure: str) -> Values:
+        tree = self._analysis.compiled.fault_tree(name)
+        if measure != "failure_rate":
+            return tree.chance(self._failed)[measure == "reliability"]
+        failed, memo = cache(self._failed), Memo()
+        alive = tree.chance(failed, memo).no
+        with np.errstate(over="ignore"):
+            return tree.slope(failed, self._density, memo) / np.where(alive < SMALLEST_DIVISOR, np.nan, alive)
+
+    def _of_component(self, name: str, measure: str) -> Values:
+        process = self._analysis.processes[name]
+        if measure == "failure_rate":
+            return self._life(process).hazard(self._mission_time)
+        return self._failed(process).settled()[measure == "reliability"]
 
 
 _LAW_KEYS = [(key,) for key in _RANGES]

@@ -23,7 +23,25 @@ BRIDGE = """
       e: {weibull: {shape: shape, scale: 500}}
     blocks: {ab: {and: [a, b]}, ac: {and: [a, c.open]}, de: {and: [d, e, b]}, top: {or: [ab, ac, de]}}
 """
-TOP = "blocks.top.unreliability"
+TOP, HAZARD = "blocks.top.unreliability", "blocks.top.failure_rate"
+
+
+@pytest.fixture
+def both_ways(monkeypatch):
+    """Checks a sweep against its points taken singly. Gives its rows, and how many it solved by themselves."""
+
+    def sweep(*given):
+        solves, alone = [], Job.at
+        monkeypatch.setattr(Job, "at", lambda job, point: solves.append(point) or alone(job, point))
+        quick, count = gm.sweep(*given), len(solves)
+        monkeypatch.setattr(vectorized, "_FEWEST", math.inf)
+        slow = gm.sweep(*given)
+        assert quick.notes == slow.notes
+        for found, expected in zip(quick.rows, slow.rows, strict=True):
+            assert found == {key: close(it, 1e-13) if isinstance(it, float) else it for key, it in expected.items()}
+        return quick.rows, count
+
+    return sweep
 
 
 def test_a_sweep_of_the_mission_time_is_the_reliability_curve():
@@ -43,15 +61,43 @@ def test_a_sweep_of_the_mission_time_is_the_reliability_curve():
         ({"components.a.mttr": "1..3:20"}, False),
     ],
 )
-def test_the_short_way_gives_what_each_point_gives_alone(vary, is_served, monkeypatch):
-    solves, alone = [], Job.at
-    monkeypatch.setattr(Job, "at", lambda job, point: solves.append(point) or alone(job, point))
-    quick = gm.sweep(model(BRIDGE), vary, TOP).rows
-    assert (len(solves) < len(quick)) == is_served
-    monkeypatch.setattr(vectorized, "_FEWEST", math.inf)
-    for found, expected in zip(quick, gm.sweep(model(BRIDGE), vary, TOP).rows, strict=True):
-        assert found[TOP] == (expected[TOP] and close(expected[TOP], 1e-14))
-        assert found.get("reason") == expected.get("reason")
+@pytest.mark.parametrize("path", [TOP, HAZARD, "components.c.failure_rate", "components.*.reliability"])
+def test_the_short_way_gives_what_each_point_gives_alone(vary, is_served, path, both_ways):
+    rows, alone = both_ways(model(BRIDGE), vary, path)
+    assert (alone < len(rows)) == is_served
+
+
+def test_a_hazard_curve_is_one_pass_and_says_where_it_has_no_value(both_ways):
+    young = {"weibull": {"shape": 0.5, "scale": 4}}
+    pair = model(
+        kind="system", mission_time=1, components={"a": young, "b": young}, blocks={"top": {"and": ["a", "b"]}}
+    )
+    times = [0, *np.geomspace(1e-20, 1e6, 40), 1e7]
+    (start, *rows, end), alone = both_ways(pair, {"mission_time": times}, HAZARD)
+    assert alone == 3 and "infinite at time 0" in start["reason"] and "certain" in end["reason"]
+    failed = [-math.expm1(-math.sqrt(t / 4)) for t in times[1:-1]]
+    assert [row[HAZARD] for row in rows] == close(
+        [q / (1 + q) / math.sqrt(4 * t) for q, t in zip(failed, times[1:-1], strict=True)]
+    )
+
+
+def test_a_curve_past_a_check_is_warned_of_at_just_those_points(both_ways):
+    system = model(BRIDGE, set={"components.a.check": {"every": 100}, "components.e.replace_every": 300})
+    assert both_ways(system, {"mission_time": "0..500:51"}, [TOP, HAZARD])[1] == 3
+
+
+def test_a_rate_does_not_move_a_unit_that_has_failed(both_ways):
+    system = model(BRIDGE, set={"components.b.state": "failed"})
+    rows, alone = both_ways(system, {"rate": "1e-4..1e-2:20"}, "components.b.unreliability")
+    assert alone == 1 and {row["components.b.unreliability"] for row in rows} == {1}
+
+
+def test_a_hazard_curve_follows_standby_common_causes_and_age(both_ways):
+    units = {name: {"mtbf": 500} for name in "abcd"} | {"e": {"weibull": {"shape": 3, "scale": 900}, "age": 400}}
+    blocks = {"spare": {"standby": ["a", "b"]}, "pair": {"and": ["c", "d"]}, "top": {"or": ["spare", "pair", "e"]}}
+    causes = {"both": {"members": ["c", "d"], "beta": 0.1}}
+    system = model(kind="system", mission_time=1, components=units, blocks=blocks, common_causes=causes)
+    assert both_ways(system, {"mission_time": "1e-3..3000:20:log"}, [HAZARD, "components.e.failure_rate"])[1] == 1
 
 
 def test_a_study_of_numbers_compiles_once_and_one_of_the_logic_stays_right(monkeypatch):

@@ -23,6 +23,12 @@ METHODS = {
 }
 
 
+def first_maintenance(unit: FailureProcess) -> tuple[float, str]:
+    """When a unit is first checked or replaced, and the key that says so."""
+    spans = [(check.every, "check.every") for check in unit.checks]
+    return min([(unit.replacement_interval or math.inf, "replace_every"), *spans])
+
+
 class Mission(Regime):
     USES = "law modes state age standby common_cause"
     IGNORES: ClassVar = {
@@ -67,8 +73,7 @@ class Mission(Regime):
         return self._failed[process]
 
     def _warn_of_maintenance(self, unit: FailureProcess) -> None:
-        spans = [(check.every, "check.every") for check in unit.checks]
-        first, key = min([(unit.replacement_interval or math.inf, "replace_every"), *spans])
+        first, key = first_maintenance(unit)
         if self.time > first:
             text = (
                 "The mission is longer than the time to a check or a replacement of {names}, yet unreliability "
