@@ -87,7 +87,8 @@ class _Line:
 
     def __init__(self, terminal: int, encoding: str) -> None:
         self.steps: dict[Step, None] = {}  # outermost first
-        self._terminal, self._encoding = terminal, encoding
+        self._terminal = os.dup(terminal)  # standard error is pointed elsewhere while Graphviz runs
+        self._encoding = encoding
         self._start = time.monotonic()
         self._hidden_until = self._start + _LONG
         self._has_ended = False
@@ -118,6 +119,7 @@ class _Line:
         self._has_ended = True
         with self._lock:
             self._draw("")
+            os.close(self._terminal)
 
     def _is_in_front(self) -> bool:
         """A job in the background must not write over what its user types."""
