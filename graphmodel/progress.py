@@ -65,13 +65,20 @@ def shown_on(stream: TextIO) -> Iterator[None]:
     if not stream.isatty():
         yield
         return
-    _line = line = _Line(stream.fileno(), stream.encoding)
     try:
-        threading.Thread(target=line.keep_drawing, daemon=True).start()
+        _line = _Line(stream.fileno(), stream.encoding)
+        threading.Thread(target=_line.keep_drawing, daemon=True).start()
         yield
     finally:
-        line.end()
-        _line = None
+        stop()
+
+
+def stop() -> None:
+    """Wipes the line, and shows no more."""
+    global _line
+    if _line:
+        _line.end()
+    _line = None
 
 
 def aside(ends_line: bool = True) -> AbstractContextManager[None]:

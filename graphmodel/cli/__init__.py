@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from graphmodel import progress
 from graphmodel.cli import commands, studies
 from graphmodel.errors import LimitError, ModelError
 from graphmodel.version import __version__
@@ -15,7 +16,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            super().invoke(ctx)
+            with progress.shown_on(sys.stderr):
+                super().invoke(ctx)
         except ModelError as error:
             from graphmodel.views.page import harmless
 

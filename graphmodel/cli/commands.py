@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import click
 
-from graphmodel import limits
+from graphmodel import limits, progress
 from graphmodel.cli.options import FILE, Source, csv_option, json_option, takes_model, takes_source
 from graphmodel.cli.streams import print_data
 from graphmodel.errors import LimitError, ModelError
@@ -283,6 +283,7 @@ def serve(**options: Any) -> None:
     from graphmodel.server.listening import run
     from graphmodel.server.settings import Settings
 
+    progress.stop()
     run(Settings(**options), click.echo)
 
 

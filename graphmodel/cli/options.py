@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from graphmodel import limits
+from graphmodel import limits, progress
 
 if TYPE_CHECKING:
     from graphmodel.analyses.analysis import Analysis
@@ -32,7 +32,8 @@ class Source(NamedTuple):
         from graphmodel.analyses.measures import Options
 
         edits = dict(map(_setting, self.settings)) | {f"components.{name}.state": "failed" for name in self.failed}
-        return analyse(formats.load(self.files, edits), Options(self.max_nodes, **options))
+        with progress.doing(f"reading {Path(self.files[0]).name}"):
+            return analyse(formats.load(self.files, edits), Options(self.max_nodes, **options))
 
 
 def takes_model(command: Callable[..., None]) -> Callable[..., None]:

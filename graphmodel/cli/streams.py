@@ -6,6 +6,8 @@ import os
 import sys
 from typing import Any, TextIO
 
+from graphmodel import progress
+
 
 class OutputError(Exception):
     """Results were lost on their way out. It is no OSError, so that nothing takes it for a fault of another file."""
@@ -20,7 +22,8 @@ class _Outlet(io.RawIOBase):
     def write(self, content: Any) -> int | None:
         if not self._has_failed:
             try:
-                return self._raw.write(content)
+                with progress.aside(ends_line=content[-1:] == b"\n"):
+                    return self._raw.write(content)
             except OSError as error:
                 self._has_failed = True
                 has_left = isinstance(error, ConnectionError) or (os.name == "nt" and error.errno == errno.EINVAL)

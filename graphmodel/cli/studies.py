@@ -2,9 +2,7 @@
 
 import functools
 import sys
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,31 +15,6 @@ from graphmodel.errors import LimitError
 
 if TYPE_CHECKING:
     from graphmodel.studies.runner import Machines
-
-_LONG = 1.0  # seconds; shorter work shows nothing
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """Gives a function to call with the points done and wanted. The bar is gone before any result is printed."""
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
-
-    columns = ("Solving", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())
-    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
-    task, start, is_watched = bar.add_task(""), time.monotonic(), sys.stderr.isatty()
-
-    def report(done: int, total: int) -> None:
-        if is_watched and time.monotonic() - start >= _LONG:
-            bar.update(task, completed=done, total=total)
-            bar.start()
-
-    try:
-        yield report
-    finally:
-        if bar.live.is_started:
-            bar.stop()
-
 
 INTERRUPTED = 130
 _only = click.option("--only", multiple=True, required=True, metavar="PATH", help="A result. * stands for one name.")
@@ -57,7 +30,7 @@ def _takes_machines(command: Callable[..., None]) -> Callable[..., None]:
     def with_machines(workers: int, scheduler: str | None, **rest: Any) -> None:
         from graphmodel.studies.runner import Machines
 
-        command(machines=Machines(workers, scheduler, progress_bar), **rest)
+        command(machines=Machines(workers, scheduler), **rest)
 
     return with_machines
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple, get_args
 
+from graphmodel import progress
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.results import PerState, Results, Row, Steps
@@ -101,10 +102,11 @@ def diff(old: Analysis, new: Analysis) -> Comparison:
     required = [_requirements(each) for each in (old, new)]
     methods = {it.method for each in (old, new) for it in each.model._conditions.values()} | {"average"}
     without = (*_NOT_COMPARED, *(path for method, path in JUDGED.items() if method not in methods))
-    before, after = (solve(each, without=without) for each in (old, new))
+    before, after = (solve(each, without=without) for each in progress.over((old, new), "revisions"))
     verdicts, requirements = _paired(_verdicts(before), _verdicts(after)), _paired(*required)
     figures = list(_figures(before, after, notes))
-    cut_sets = list(_cut_sets(old, new, notes))
+    with progress.doing("comparing cut sets"):
+        cut_sets = list(_cut_sets(old, new, notes))
     notes.extend(_of_both(before._notes, after._notes))
     return Comparison(
         old.model,

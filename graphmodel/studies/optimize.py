@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from graphmodel import progress
 from graphmodel.analyses.measures import PROBABILITY, Options
 from graphmodel.engines.search import Axis, minimize
 from graphmodel.errors import ModelError
@@ -87,7 +88,8 @@ class _Search:
     def costs(self, places: Sequence[_Place]) -> list[float]:
         """Infinite where the model is invalid, does not pass, or has no objective."""
         new = list(dict.fromkeys(place for place in places if place not in self.tried))
-        outcomes = self._runner.run([self.point(place) for place in new])
+        with progress.doing(f"searching, {len(self.tried):,} tried"):
+            outcomes = self._runner.run([self.point(place) for place in new])
         self.tried.update({place: outcome for place, outcome in zip(new, outcomes, strict=True) if outcome})
         if self._runner.was_interrupted:
             raise _InterruptedError

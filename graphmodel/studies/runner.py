@@ -1,24 +1,22 @@
 """Solves many points: here, in local processes, or on a Dask cluster. The outcomes are the same in each."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
-from graphmodel import limits
+from graphmodel import limits, progress
 from graphmodel.errors import ModelError
 from graphmodel.notes import Note
 from graphmodel.studies import cluster, points, processes, vectorized
 from graphmodel.studies.points import Job, LostError, Outcome, Point, Solver
 
 _CHUNKS, _LONGEST_CHUNK = 64, 64
-Report = Callable[[int, int], None]  # told the points done and wanted
 
 
 @dataclass(frozen=True)
 class Machines:
     workers: int = 1
     scheduler: str | None = None
-    progress: Callable[[], AbstractContextManager[Report]] = lambda: nullcontext(lambda done, total: None)
 
     def __post_init__(self) -> None:
         if not isinstance(self.workers, int) or not 1 <= self.workers <= limits.WORKERS:
@@ -38,8 +36,8 @@ def unfinished(done: str, lost: ModelError | None) -> Note:
 
 
 class Runner:
-    def __init__(self, job: Job, report: Report, solver: Solver | None) -> None:
-        self.job, self._report, self._solver = job, report, solver
+    def __init__(self, job: Job, solver: Solver | None) -> None:
+        self.job, self._solver = job, solver
         self.was_interrupted = False  # by Ctrl-C or by a loss
         self.lost: ModelError | None = None  # what became of a worker or the cluster
         self._has_outcomes = False
@@ -48,12 +46,8 @@ class Runner:
         """The outcome at each point; None for those that Ctrl-C or the loss of a worker cut off."""
         found: list[Outcome | None] = [None] * len(wanted)
         try:
-            for i, outcome in vectorized.outcomes(self.job, wanted):
+            for i, outcome in progress.over(self._outcomes(wanted), "points", len(wanted)):
                 found[i] = outcome
-            left = [i for i, outcome in enumerate(found) if outcome is None]
-            for done, (i, outcome) in enumerate(self._one_by_one(wanted, left), len(wanted) - len(left) + 1):
-                found[i] = outcome
-                self._report(done, len(wanted))
         except KeyboardInterrupt:
             self.was_interrupted = True
         except LostError as loss:
@@ -62,6 +56,13 @@ class Runner:
             self.was_interrupted, self.lost = True, loss.error
         self._has_outcomes |= any(found)
         return found
+
+    def _outcomes(self, wanted: Sequence[Point]) -> Iterator[tuple[int, Outcome]]:
+        left = dict.fromkeys(range(len(wanted)))
+        for i, outcome in vectorized.outcomes(self.job, wanted):
+            del left[i]
+            yield i, outcome
+        yield from self._one_by_one(wanted, list(left))
 
     def _one_by_one(self, wanted: Sequence[Point], left: list[int]) -> Iterator[tuple[int, Outcome]]:
         if self._solver is None or len(left) < 2:
@@ -82,4 +83,4 @@ def running(job: Job, machines: Machines) -> Iterator[Runner]:
             solver = stack.enter_context(cluster.solver(job, machines.scheduler))
         elif machines.workers > 1:
             solver = stack.enter_context(processes.solver(job, machines.workers))
-        yield Runner(job, stack.enter_context(machines.progress()), solver)
+        yield Runner(job, solver)

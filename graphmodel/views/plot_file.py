@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from graphmodel import progress
 from graphmodel.errors import Mistake, ModelError
 from graphmodel.files import write
 from graphmodel.views.page import harmless
@@ -48,12 +49,12 @@ def figure_for(target: Path | io.BytesIO, title: str, width: float, height: floa
     """
     if isinstance(target, Path):
         check_extension(target)
-    with _without_advice_on_caches():
+    with _without_advice_on_caches(), progress.doing("plotting"):
         from matplotlib import style
         from matplotlib.figure import Figure
 
     content = io.BytesIO()
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
+    with style.context(["default", _STYLE]), warnings.catch_warnings(), progress.doing("plotting"):
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(width, height), layout="constrained")
         figure.suptitle(textwrap.fill(harmless(title), int(10 * width)), fontsize=12, fontweight="bold")

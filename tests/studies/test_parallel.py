@@ -1,11 +1,11 @@
 """Real processes, real signals and a real Dask cluster on loopback."""
 
 import contextlib
-import functools
 import json
 import multiprocessing
 import os
 import pty
+import re
 import select
 import signal
 import socket
@@ -16,6 +16,7 @@ import time
 import pytest
 
 import graphmodel as gm
+from graphmodel import progress
 from graphmodel.analyses.measures import Options
 from graphmodel.studies import cluster, runner, sweep
 from tests.support import close, model
@@ -61,6 +62,18 @@ def started(*words, **options):
         finally:
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
+
+
+def after_each_point(monkeypatch, act):
+    """`act` is told how many points are done."""
+
+    def over(items, what, total=None):
+        for done, item in enumerate(items, 1):
+            yield item
+            if what == "points":
+                act(done)
+
+    monkeypatch.setattr(progress, "over", over)
 
 
 def has_ended(process):
@@ -130,8 +143,9 @@ def test_a_cluster_that_has_no_model_file_outlasts_one_worker_but_not_both(tmp_p
     pair, vary = gm.load("pair.yaml"), {"rate": "-1e-3..1e-2:400"}
 
     def killing(worker):
-        bar = contextlib.nullcontext(lambda done, total: worker.kill() if done == 40 else None)
-        return sweep.sweep(pair, vary, [DOWN], Options(), runner.Machines(1, address, lambda: bar))
+        with monkeypatch.context() as patch:
+            after_each_point(patch, lambda done: done == 40 and worker.kill())
+            return sweep.sweep(pair, vary, [DOWN], Options(), runner.Machines(1, address))
 
     with dask_cluster(tmp_path / "elsewhere") as (address, _, workers):
         assert killing(workers[0]).rows == gm.sweep(pair, vary, DOWN).rows
@@ -142,17 +156,17 @@ def test_a_cluster_that_has_no_model_file_outlasts_one_worker_but_not_both(tmp_p
         assert not found.complete and len(found.rows) >= 40 and "has no workers" in found.warnings[-1]["text"]
 
 
-def test_a_lost_scheduler_ends_the_study_with_what_is_done(tmp_path):
+def test_a_lost_scheduler_ends_the_study_with_what_is_done(tmp_path, monkeypatch):
     with dask_cluster(tmp_path / "elsewhere") as (address, scheduler, _):
-        bar = contextlib.nullcontext(lambda done, total: scheduler.kill())
-        machines = runner.Machines(1, address, lambda: bar)
+        after_each_point(monkeypatch, lambda done: scheduler.kill())
+        machines = runner.Machines(1, address)
         found = sweep.sweep(model(PAIR), {"rate": "1e-3..1e-2:4000"}, [DOWN], Options(), machines)
         assert found.rows and not found.complete and "was lost" in found.warnings[-1]["text"]
 
 
 @contextlib.contextmanager
 def long_sweep(folder, workers):
-    """Gives the command once its progress bar shows, and so once some rows are done."""
+    """Gives the command once its progress shows that some rows are done."""
     (folder / "pair.yaml").write_text(PAIR)
     words = ["pair.yaml", "--vary", "rate=1e-4..1e-2:100000", "--only", DOWN, "--json", "--workers", workers]
     screen, terminal = pty.openpty()
@@ -169,7 +183,7 @@ def long_sweep(folder, workers):
         open(folder / "out.json", "w") as out,
         started("graphmodel", "sweep", *words, cwd=folder, stdout=out, stderr=terminal, env=env) as process,
     ):
-        until(lambda: b"Solving" in read())
+        until(lambda: re.search(rb"points [1-9]", read()))
         yield process, read
 
 
@@ -214,12 +228,11 @@ def test_a_worker_that_dies_leaves_the_rows_that_are_done_and_a_status_of_3(tmp_
 def killing_workers(monkeypatch):
     """Kills them once five points are done."""
 
-    def report(done, total):
+    def kill(done):
         for worker in multiprocessing.active_children() if done == 5 else ():
             worker.kill()
 
-    machines = functools.partial(runner.Machines, progress=lambda: contextlib.nullcontext(report))
-    monkeypatch.setattr("graphmodel.api.studies.Machines", machines)
+    after_each_point(monkeypatch, kill)
 
 
 def test_python_gets_the_samples_that_are_done_and_a_warning(killing_workers):

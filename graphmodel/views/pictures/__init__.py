@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, cast
 
+from graphmodel import progress
 from graphmodel.errors import ModelError, suggest
 from graphmodel.model.model import Kind
 from graphmodel.views.pictures.outline import Framing
@@ -26,6 +27,11 @@ def views_of(kind: Kind) -> tuple[str, ...]:
 
 def to_pydot(analysis: "Analysis", view: str | None, framing: Framing) -> "pydot.Dot":
     """One view of a model, laid out."""
+    with progress.doing("laying out"):
+        return _picture(analysis, view, framing)
+
+
+def _picture(analysis: "Analysis", view: str | None, framing: Framing) -> "pydot.Dot":
     kind = analysis.model.kind
     views = views_of(kind)
     if view is not None and view not in views:

@@ -14,7 +14,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from graphmodel import files
+from graphmodel import files, progress
 from graphmodel.errors import Mistake, ModelError, suggest
 
 if TYPE_CHECKING:
@@ -92,7 +92,7 @@ def render(dot: "pydot.Dot", format: str) -> bytes:
         return source.encode()
     import pygraphviz
 
-    with GRAPHVIZ:
+    with GRAPHVIZ, progress.doing("drawing"):
         if not available() and format != "svg":
             raise ModelError(
                 f"this machine has no font, so a {format.upper()} would show no text. Install one, "
