@@ -4,16 +4,12 @@ import html
 import os
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
-from typing import IO, TYPE_CHECKING, Literal
+from itertools import takewhile, zip_longest
+from typing import IO, Literal
 
 from graphmodel.notes import Note, Notes
-
-if TYPE_CHECKING:  # rich takes longer to load than a small model takes to solve, and only a terminal needs it
-    from rich.table import Table as RichTable
-    from rich.text import Text as RichText
 
 MOST_ROWS = 40
 _GAP = 2
@@ -102,24 +98,38 @@ def _plain(page: Page, encoding: str) -> str:
     """Whole lines, however long."""
     parts = []
     for part in (_encodable(each, encoding) for each in _parts(page)):
-        lines = map(harmless, part.lines) if isinstance(part, Text) else _plain_table(part, encoding)
+        if isinstance(part, Table):
+            headings, rows = _laid_out(part, sys.maxsize, encoding, lambda cell, _: [cell])
+            lines = [*headings, *rows, *filter(None, [harmless(part.footnote)])]
+        else:
+            lines = list(map(harmless, part.lines))
         parts.append("".join(f"{line.rstrip()}\n" for line in lines))
     return "\n".join(parts)
 
 
-def _plain_table(table: Table, encoding: str) -> list[str]:
-    widths = _widths(table, sys.maxsize)
+def _laid_out(
+    table: Table, room: int, encoding: str, wrap: Callable[[str, int], list[str]]
+) -> tuple[list[str], list[str]]:
+    """The lines of the headings, and those below them. rich's own tables would take milliseconds a row."""
+    widths = _widths(table, room)
 
-    def padded(cell: str, i: int) -> str:
-        room = " " * (widths[i] - _cells(cell))
-        return cell + room if i < table.text_columns else room + cell
+    def lines_of(cell: str, i: int) -> list[str]:
+        lines = wrap(cell, widths[i]) if _cells(cell := harmless(cell)) > widths[i] else [cell]
+        if i < table.text_columns:
+            return [line + " " * (widths[i] - _cells(line)) for line in lines]
+        return [" " * (widths[i] - _cells(line)) + line for line in map(str.rstrip, lines)]
 
-    head, *lines = [
-        (" " * _GAP).join(padded(harmless(row[i]).rstrip(), i) for i in widths) for row in (table.columns, *table.rows)
-    ]
-    if any(table.columns):
-        lines[:0] = head, ("─" if encoding.startswith("utf") else "-") * _cells(head)
-    return [*lines, harmless(table.footnote)] if table.footnote else lines
+    def joined(cells: list[list[str]]) -> Iterator[str]:
+        for line in zip_longest(*cells):
+            parts = (cell or " " * width for cell, width in zip(line, widths.values(), strict=True))
+            yield (" " * _GAP).join(parts).rstrip()
+
+    rows = [line for row in table.rows for line in joined([lines_of(row[i], i) for i in widths])]
+    if not any(table.columns):
+        return [], rows
+    upwards = list(joined([lines_of(table.columns[i], i)[::-1] for i in widths]))  # headings rest on the rule
+    rule = ("─" if encoding.startswith("utf") else "-") * (sum(widths.values()) + _GAP * (len(widths) - 1))
+    return upwards[::-1], [rule, *rows]
 
 
 def _cells(text: str) -> int:
@@ -132,23 +142,31 @@ def _cells(text: str) -> int:
 
 
 def _print_to_terminal(page: Page, file: IO[str]) -> None:
+    # rich takes longer to load than a small model takes to solve, and only a terminal needs it.
     from rich.console import Console
+    from rich.text import Text as RichText
 
     console = Console(file=file, highlight=False, force_jupyter=False)
-    width = console.width
-    with console.capture() as printed:
-        for index, part in enumerate(_encodable(each, console.encoding) for each in _parts(page)):
-            if index:
-                console.print()
-            if isinstance(part, Table):
-                widths = _widths(part, width)
-                console.width = max(width, sum(widths.values()) + _GAP * len(widths))
-                console.print(_rich_table(part, widths, console.options.ascii_only))
-                part = Text([part.footnote] if part.footnote else [], "quiet")
-            console.width = width
-            for line in part.lines:
-                console.print(_rich_text(line, _STYLES[part.role]))
-    file.write("".join(f"{line.rstrip()}\n" for line in printed.get().splitlines()))
+
+    def styled(lines: Iterable[str], style: str, is_laid_out: bool = False) -> list[str]:
+        with console.capture() as printed:
+            for line in lines:
+                console.print(RichText(harmless(line), style=style), soft_wrap=is_laid_out)
+        return printed.get().splitlines()
+
+    def wrap(cell: str, width: int) -> list[str]:
+        return [line.plain for line in RichText(cell).wrap(console, width, overflow="fold")]
+
+    parts = []
+    for part in (_encodable(each, console.encoding) for each in _parts(page)):
+        if isinstance(part, Table):
+            headings, rows = _laid_out(part, console.width, console.encoding, wrap)
+            footnote = styled(filter(None, [part.footnote]), _STYLES["quiet"])
+            lines = [*styled(headings, "bold", is_laid_out=True), *rows, *footnote]
+        else:
+            lines = styled(part.lines, _STYLES[part.role])
+        parts.append("".join(f"{line.rstrip()}\n" for line in lines))
+    file.write("\n".join(parts))
 
 
 def _encodable(part: Text | Table, encoding: str) -> Text | Table:
@@ -166,13 +184,7 @@ def _encodable(part: Text | Table, encoding: str) -> Text | Table:
 
 def harmless(text: str) -> str:
     """`text` with control characters spelt out, so that a name cannot drive the terminal."""
-    return _CONTROLS.sub(lambda match: repr(match[0])[1:-1], text)
-
-
-def _rich_text(text: str, style: str = "") -> "RichText":
-    from rich.text import Text as RichText
-
-    return RichText(harmless(text), style=style)
+    return text if text.isprintable() else _CONTROLS.sub(lambda match: repr(match[0])[1:-1], text)
 
 
 def _widths(table: Table, room: int) -> dict[int, int]:
@@ -196,22 +208,6 @@ def _widths(table: Table, room: int) -> dict[int, int]:
     while excess() > 0 and (loose := [i for i in texts if widths[i] > words[i]]):  # still too wide: between words only
         widths[max(loose, key=widths.__getitem__)] -= 1
     return widths
-
-
-def _rich_table(table: Table, widths: dict[int, int], ascii_only: bool) -> "RichTable":
-    from rich import box
-    from rich.table import Table as RichTable
-
-    # For a terminal that lacks box.SIMPLE_HEAD's rule, rich would fall back on bars that touch the figures.
-    rules = box.Box(str(box.SIMPLE_HEAD).replace("─", "-"), ascii=True) if ascii_only else box.SIMPLE_HEAD
-    rich = RichTable(box=rules, show_edge=False, pad_edge=False, padding=(0, 0, 0, _GAP - 1))
-    rich.show_header = any(table.columns)
-    for i, width in widths.items():
-        justify: Literal["left", "right"] = "left" if i < table.text_columns else "right"
-        rich.add_column(_rich_text(table.columns[i]), justify=justify, overflow="fold", width=width)
-    for row in table.rows:
-        rich.add_row(*(_rich_text(row[i]) for i in widths))
-    return rich
 
 
 def as_text(page: Page) -> str:
