@@ -4,6 +4,7 @@ import io
 import re
 from typing import Any
 
+from graphmodel import progress
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.results import Results
 from graphmodel.errors import ModelError
@@ -42,6 +43,7 @@ def width(svg: str) -> float:
 
 
 _WIDEST = 1150  # points; a wider diagram cannot be read once it is fitted to a sheet
+_PLOT_HEIGHT = 3.1  # inches
 _FEW_COMPONENTS = 30
 _MOST_BLOCKS, _MOST_CYCLES, _MOST_PLOTS = 16, 2, 24
 _DRAW = "graphmodel draw shows any of them"
@@ -69,7 +71,10 @@ def _by_level(analysis: Any) -> Html:
     levels = [name for name, block in analysis.system.blocks.items() if block.level and name not in tops]
     return [
         _diagram(analysis, "blocks", None, "blocks"),
-        *(_diagram(analysis, "blocks", name, f"level{i}") for i, name in enumerate(levels[:_MOST_BLOCKS])),
+        *(
+            _diagram(analysis, "blocks", name, f"level{i}")
+            for i, name in enumerate(progress.over(levels[:_MOST_BLOCKS], "diagrams"))
+        ),
         paragraph(more(len(levels), _MOST_BLOCKS, "blocks with a level", _DRAW), "quiet"),
     ]
 
@@ -113,13 +118,21 @@ def plots(analysis: Analysis, results: Results) -> Html:
         return []
     return [
         paragraph("Conditions that do not meet come first, then those with the least margin.", "quiet"),
-        *(_risk(analysis, results, name, f"risk{i}") for i, name in enumerate(names[:_MOST_PLOTS])),
+        *(
+            _risk(analysis, results, name, f"risk{i}")
+            for i, name in enumerate(progress.over(names[:_MOST_PLOTS], "plots"))
+        ),
         paragraph(more(len(names), _MOST_PLOTS, "conditions", "all are in the findings"), "quiet"),
     ]
 
 
 def _risk(analysis: Any, results: Results, name: str, prefix: str) -> str:
     content = io.BytesIO()
-    with figure_for(content, "", 10, 3.1) as figure:
+    with figure_for(content, "", 10, _PLOT_HEIGHT) as figure:
         risk_plot.panels(figure, [analysis.assessment(name)], results)
+        # The margins are known, and letting matplotlib find them would double the time.
+        figure.set_layout_engine(None)
+        title = 0.15 + 0.16 * len(figure.axes[0].get_title("left").splitlines())
+        top = max(0.5, 1 - title / _PLOT_HEIGHT)
+        figure.subplots_adjust(left=0.075, right=0.975, bottom=0.23, top=top, wspace=0.1)
     return f'<figure class="plot">{inline(content.getvalue(), prefix)}</figure>'
