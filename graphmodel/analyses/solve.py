@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Container, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby, starmap
 from typing import Any
 
@@ -17,15 +18,20 @@ from graphmodel.errors import LimitError, Mistake, ModelError, listing, suggest
 from graphmodel.notes import LEFT_OUT, Note, Notes, naming
 
 
-def solve(analysis: Analysis, only: Sequence[str] = (), without: tuple[str, ...] = ()) -> Results:
+def solve(
+    analysis: Analysis, only: Sequence[str] = (), without: tuple[str, ...] = (), dissected: Container[str] | None = None
+) -> Results:
     """The results under the paths in `only`, or all of them. What is past a limit is left out with a note.
 
-    Measures whose own paths start with one of `without` are passed over.
+    Measures whose own paths start with one of `without` are passed over. With `dissected`, only those blocks get their
+    cut sets and importance, which grow with the square of the depth where blocks are reported inside each other.
     """
     scopes = [
         scope._replace(measures=[each for each in scope.measures if not each.path.startswith(without)])
         for scope in _scopes(analysis)
     ]
+    if dissected is not None:
+        scopes = [_dissecting(scope, dissected) if scope.key == "blocks" else scope for scope in scopes]
     wanted = {path: selection.select(scopes, path) for path in only or [""]}  # refuses a slip before any work
     _spread_naming(wanted.values())
     results = Results(analysis)
@@ -50,6 +56,13 @@ def solve(analysis: Analysis, only: Sequence[str] = (), without: tuple[str, ...]
                 missing[error.reason if isinstance(error, LeftOutError) else str(error)].append((request, error))
     results._notes = Notes([*analysis.notes, *starmap(_left_out, missing.items())])
     return results
+
+
+def _dissecting(blocks: measures.AnyScope, names: Container[str]) -> measures.AnyScope:
+    details = ("cut_sets.", "importance.")
+    return blocks._replace(
+        measures=[replace(each, among=names) if each.path.startswith(details) else each for each in blocks.measures]
+    )
 
 
 def check_paths(analysis: Analysis, paths: Sequence[str]) -> None:

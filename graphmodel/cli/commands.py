@@ -44,12 +44,17 @@ def solve(
         raise click.UsageError("Give --json or --csv, not both.")
     if xlsx and xlsx.suffix.lower() != ".xlsx":
         raise click.UsageError(f"The file for --xlsx must end in .xlsx, and '{xlsx}' does not.")
-    results = solver.solve(analysis, only)
+    if only or as_json or as_csv or xlsx:
+        results = solver.solve(analysis, only)
+    else:
+        from graphmodel.views.summary import dissected
+
+        results = solver.solve(analysis, dissected=dissected(analysis.model))
     if xlsx:
         from graphmodel import files
         from graphmodel.views.workbook import as_xlsx
 
-        with files.using_temporary_files():
+        with progress.doing("writing the workbook"):
             files.write(xlsx, as_xlsx(results, analysis), overwrite=force)
         click.echo(f"Wrote {xlsx}", err=True)
     if as_json or as_csv:

@@ -4,7 +4,7 @@ from itertools import islice
 from typing import Any, Protocol
 
 from graphmodel.analyses.results import Results, Row, Steps
-from graphmodel.model.model import Kind
+from graphmodel.model.model import Kind, Model
 from graphmodel.views import page
 from graphmodel.views.numbers import shown
 from graphmodel.views.page import Page, Table, Text
@@ -20,6 +20,15 @@ def summary(results: Results) -> Page:
     )
     name = results._model.name
     return page.with_notes([Text([name] if name else [], "title"), *body], results._notes)
+
+
+def dissected(model: Model) -> set[str]:
+    """The blocks whose cut sets and importance the summary needs."""
+    if model.kind != "system":
+        return set()
+    from graphmodel.views.system import pages
+
+    return pages.dissected(model)
 
 
 class KindViews(Protocol):

@@ -6,6 +6,7 @@ import pytest
 
 import graphmodel as gm
 from graphmodel.analyses.system.blocks import Memos
+from graphmodel.analyses.system.cut_sets import MinimalCutSets
 from graphmodel.engines.boolean import tree
 from tests.support import close, model
 
@@ -54,3 +55,15 @@ def test_four_times_the_depth_takes_about_four_times_the_arithmetic(order, monke
         return len(products)
 
     assert 0 < count(120) < 6 * count(30)
+
+
+@pytest.mark.parametrize(("words", "dissected"), [("solve", 1), ("report -o r.html", 30), ("solve --json", 33)])
+def test_cut_sets_are_listed_only_for_the_blocks_whose_cut_sets_are_shown(words, dissected, run, monkeypatch):
+    listed, top = set(), MinimalCutSets.top
+    monkeypatch.setattr(MinimalCutSets, "top", lambda it, mission: listed.add(it.tree.name) or top(it, mission))
+    monkeypatch.setattr("graphmodel.views.report.figures.diagrams", lambda *_: [])
+    units = {f"c{i}": {"failure_probability": 0.1} for i in range(33)}
+    blocks = {f"b{i}": {"level": "system", "series": [f"c{i}", *[f"b{i - 1}"] * bool(i)]} for i in range(33)}
+    gm.save(model(kind="system", components=units, blocks=blocks), "m.yaml")
+    assert run(*words.split(), "m.yaml").exit_code == 0
+    assert len(listed) == dissected and "b32" in listed

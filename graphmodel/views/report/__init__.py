@@ -27,7 +27,7 @@ def check_extension(path: Path) -> None:
 def page(analysis: Analysis) -> bytes:
     """The report as UTF-8. It depends on the model and the options alone."""
     analysis = _afresh(analysis)
-    model, results = analysis.model, solve(analysis)
+    model, results = analysis.model, solve(analysis, dissected=tables.dissected(analysis.model))
     verification = verify(analysis) if model._has_rules else None
     of_blocks = " of blocks" * bool(model._conditions)
     body = {

@@ -10,12 +10,14 @@ from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.results import Results, Row
 from graphmodel.analyses.system.regimes.mission import BUILT_IN
 from graphmodel.errors import LimitError
+from graphmodel.model.model import Model
 from graphmodel.model.system import System
 from graphmodel.views.numbers import duration, number, probability, shown
 from graphmodel.views.page import Table, more
 from graphmodel.views.report.markup import Html, headed, paragraph, rendered, table
 from graphmodel.views.rows import NOT_OF_CONDITIONS, derived, most_important, with_ages
 from graphmodel.views.summary import summary
+from graphmodel.views.system import pages
 from graphmodel.views.system.monitoring import of_subject, subjects
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_BLOCKS, _MOST_RANKED = 1000, 6, 30, 10
@@ -81,12 +83,23 @@ def _grid(title: str, rows: Iterable[Row]) -> Html:
     return parts
 
 
+def _by_rank(system: System) -> list[str]:
+    tops = set(system.tops())
+    return sorted(system.reported_blocks, key=lambda name: name not in tops)
+
+
+def dissected(model: Model) -> set[str]:
+    """The blocks whose cut sets and importance are shown, and those that the warnings on them need."""
+    if model.kind != "system":
+        return set()
+    return {*_by_rank(model._defined_as(System))[:_MOST_BLOCKS], *pages.dissected(model)}
+
+
 def _having(results: Results, key: str) -> tuple[list[str], str]:
     """The blocks that are shown, top blocks first, and what to say of the rest."""
-    names = [name for name in results._at("blocks") or () if results._at("blocks", name, key)]
-    tops = set(results._model._defined_as(System).tops()) if names else set()
-    names.sort(key=lambda name: name not in tops)
-    return names[:_MOST_BLOCKS], paragraph(more(len(names), _MOST_BLOCKS, "blocks", _ALL), "quiet")
+    ranked = _by_rank(results._model._defined_as(System)) if results._at("blocks") else []
+    names = [name for name in ranked[:_MOST_BLOCKS] if results._at("blocks", name, key)]
+    return names, paragraph(more(len(ranked), _MOST_BLOCKS, "blocks", _ALL) * bool(names), "quiet")
 
 
 def _basis(results: Results) -> str:

@@ -19,6 +19,7 @@ from graphmodel.errors import LimitError, listing
 from graphmodel.model.blocks import Block
 from graphmodel.model.common import keys_given
 from graphmodel.model.components import LAWS, Component
+from graphmodel.model.model import Model
 from graphmodel.model.system import System
 from graphmodel.views import conditions_risk, conditions_summary, exposure, page
 from graphmodel.views.numbers import duration, number, probability, shown
@@ -60,6 +61,13 @@ def summary(results: Results) -> Page:
         *maintenance.summary(results),
         *monitoring.summary(results),
     ]
+
+
+def dissected(model: Model) -> set[str]:
+    """Under `not` and `xor` cut sets and importance bring warnings, so then no top block is passed over."""
+    system = model._defined_as(System)
+    negates = any(block.gate in ("not", "xor") for block in system.blocks.values())
+    return set(system.tops() if negates else islice(_apart(system, system.tops()), _MOST_DISSECTED))
 
 
 def _in_conditions(system: System) -> set[str]:
