@@ -4,7 +4,8 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache
 from typing import Any, NamedTuple
 
 from graphmodel.analyses.results import Results
@@ -12,6 +13,7 @@ from graphmodel.model.common import FORMAT
 from graphmodel.notes import Notes
 
 FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
+_BARE = frozenset((str, int, float, bool, type(None)))
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
@@ -38,11 +40,11 @@ def as_json(results: Results, **more: object) -> str:
         "format": FORMAT,
         "model": model.name or model._document.file,
         "parameters": results.parameters,
-        "results": with_infinity_as_text(results._tree),
-        **with_infinity_as_text(more),
+        "results": results._tree,
+        **more,
         **notes(results._notes),
     }
-    return json.dumps(whole, indent=2, allow_nan=False) + "\n"
+    return _indented(whole, "\n") + "\n"
 
 
 def notes(made: Notes) -> dict[str, object]:
@@ -77,10 +79,34 @@ def pieces(value: object, indent: str = "\n") -> Iterator[str]:
             sign = ","
         yield "{}" if sign == "{" else indent + "}"
     else:
-        text = (
-            value if isinstance(value, Written) else json.dumps(with_infinity_as_text(value), indent=2, allow_nan=False)
-        )
-        yield text.replace("\n", indent)
+        yield value.replace("\n", indent) if isinstance(value, Written) else _indented(value, indent)
+
+
+def _indented(value: Any, indent: str) -> str:
+    """`json` is slow when it indents, so it gets the innermost dicts and lists, with the indent as their separator."""
+    if type(value) is float and math.isfinite(value):
+        return repr(value)
+    if not isinstance(value, dict | list | tuple | Mapping):
+        return _encoder("")(with_infinity_as_text(value))
+    value, inner = value if isinstance(value, dict | list | tuple) else dict(value.items()), indent + "  "
+    if not value:
+        return _encoder("")(value)
+    items, ends = (value.values(), "{}") if isinstance(value, dict) else (value, "[]")
+    if _BARE.issuperset(map(type, items)):
+        try:
+            body = _encoder(inner)(value)[1:-1]
+        except ValueError:
+            body = _encoder(inner)(with_infinity_as_text(value))[1:-1]
+    elif isinstance(value, dict):
+        body = f",{inner}".join([f"{_encoder('')(str(key))}: {_indented(each, inner)}" for key, each in value.items()])
+    else:
+        body = f",{inner}".join([_indented(each, inner) for each in value])
+    return f"{ends[0]}{inner}{body}{indent}{ends[1]}"
+
+
+@cache
+def _encoder(indent: str) -> Callable[[object], str]:
+    return json.JSONEncoder(allow_nan=False, check_circular=False, separators=(f",{indent}", ": ")).encode
 
 
 def written(value: object) -> Written:
