@@ -230,7 +230,7 @@ class BlockAnalysis:
     @once
     def _repair_checked(self) -> None:
         tree = self.tree
-        if tree.has_common_causes:
+        if self._those(_is_a_common_cause):
             error = LeftOutError if any(each.mttr is not None for each in tree.components) else NotApplicableError
             raise error("a block with common causes has no long run: how a group is repaired is not known")
         without_mttr = self.long_run.without_mttr
@@ -300,6 +300,10 @@ class BlockAnalysis:
 
 def _has_a_law(process: Process) -> TypeGuard[FailureProcess]:
     return isinstance(process, FailureProcess) and process.is_time_dependent
+
+
+def _is_a_common_cause(process: Process) -> bool:
+    return isinstance(process, FailureProcess) and process.common_cause is not None
 
 
 def _is_fixed(process: Process) -> bool:

@@ -41,10 +41,17 @@ class CompiledTree:
 
     steps: dict[int, Step]  # by node, each after its inputs
     root: int
-    is_plain: bool = False  # nothing is used twice, so its steps are the gates of the logic as they stand
+    plain_events: list[int] | None = None  # its events, if it is plain
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether nothing is used twice, so that its steps are the gates of the logic as they stand."""
+        return self.plain_events is not None
 
     @cached_property
     def events(self) -> list[int]:
+        if self.plain_events is not None:
+            return self.plain_events
         literals = [self.root, *(literal for step in self.steps.values() for literal in step.inputs)]
         return [literal >> 1 for literal in literals if literal > 1 and literal >> 1 not in self.steps]
 
@@ -152,12 +159,46 @@ def _of_conjunction(inputs: list[Chance]) -> list[Sensitivity]:
     return [Sensitivity(others, NEVER, others.yes) for others in map(both, before, after)]
 
 
-def compile_tree(logic: Logic, root: int, budget: int) -> CompiledTree:
+class PlainTrees:
+    """Compiles the plain trees of one logic. All that lies below a gate is one run of each tree that holds the gate,
+    so it is copied from the first."""
+
+    def __init__(self) -> None:
+        self._steps: dict[int, Step] = {}
+        self._runs: dict[int, tuple[list[int], int, int, list[int], int, int]] = {}  # of gates, and of events
+
+    def compiled(self, gates: dict[int, Gate], root: int, budget: int) -> CompiledTree | None:
+        """None if something is used twice."""
+        if root >> 1 not in gates:
+            return CompiledTree({}, root, [root >> 1] * (root > 1))
+        nodes, events, starts, runs = list[int](), list[int](), dict[int, tuple[int, int]](), {}
+        waiting = [root >> 1]
+        while waiting:
+            if (node := waiting.pop()) < 0:
+                nodes.append(~node)
+                events += [each >> 1 for each in gates[~node].inputs if each > 1 and each >> 1 not in gates]
+                runs[~node] = nodes, starts[~node][0], len(nodes), events, starts[~node][1], len(events)
+                continue
+            if node in starts:
+                return None
+            starts[node] = len(nodes), len(events)
+            if run := self._runs.get(node):
+                nodes += run[0][run[1] : run[2]]
+                events += run[3][run[4] : run[5]]
+            else:
+                waiting += [~node, *[each >> 1 for each in reversed(gates[node].inputs) if each >> 1 in gates]]
+        if len({*nodes, *events}) < len(nodes) + len(events):
+            return None
+        self._steps |= {node: _composed(gates[node], budget) for node in runs}
+        self._runs |= runs
+        return CompiledTree(dict(zip(nodes, map(self._steps.__getitem__, nodes), strict=True)), root, events)
+
+
+def compile_tree(logic: Logic, root: int, budget: int, plain: PlainTrees | None = None) -> CompiledTree:
     """Gates whose inputs share nothing compose directly. Only the rest pay for a diagram."""
+    if found := (plain or PlainTrees()).compiled(logic.gates, root, budget):
+        return found
     gates = gates_below(logic.gates, root)
-    inputs = [literal >> 1 for gate in gates.values() for literal in gate.inputs if literal > 1]
-    if len(set(inputs)) == len(inputs):
-        return CompiledTree({node: _composed(gate, budget) for node, gate in gates.items()}, root, is_plain=True)
     steps: dict[int, Step] = {}
     for node, group in _split(gates, root, count(logic.size)):
         gate = group[node]
