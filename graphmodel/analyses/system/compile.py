@@ -15,7 +15,7 @@ from graphmodel.engines import laws
 from graphmodel.engines.boolean import diagram, network
 from graphmodel.engines.boolean.diagram import FALSE, TRUE
 from graphmodel.engines.boolean.logic import Logic, gates_below
-from graphmodel.engines.boolean.tree import compile_tree
+from graphmodel.engines.boolean.tree import PlainTrees, compile_tree
 from graphmodel.engines.chance import ALWAYS, NEVER, Chance, shares
 from graphmodel.engines.removal_cycle import Drift
 from graphmodel.memory import collector_paused
@@ -261,7 +261,7 @@ class _LogicBuilder:
     """
 
     def __init__(self, compiled: CompiledSystem, split: Collection[str] = ()) -> None:
-        self.logic = Logic()
+        self.logic, self._plain = Logic(), PlainTrees()
         self.exclusive: list[list[int]] = []  # the events of the modes of each component in `split`
         self._compiled, self._system, self._options, self._split = compiled, compiled._system, compiled._options, split
         self._events: dict[int, BasicEvent] = {}  # by node
@@ -273,7 +273,9 @@ class _LogicBuilder:
         def logic() -> Hashable:
             return root, *gates_below(self.logic.gates, root).items()
 
-        compiled = self._options.reused(logic, partial(compile_tree, self.logic, root, self._options.max_nodes))
+        compiled = self._options.reused(
+            logic, partial(compile_tree, self.logic, root, self._options.max_nodes, self._plain)
+        )
         nodes = compiled.events
         basic = {node: self._events[node] for node in nodes if node in self._events}
         draws = {node: self._draws[node] for node in nodes if node in self._draws}
