@@ -4,6 +4,7 @@ import errno
 import io
 import os
 import sys
+from contextlib import nullcontext
 from typing import Any, TextIO
 
 from graphmodel import progress
@@ -18,11 +19,12 @@ class _Outlet(io.RawIOBase):
 
     def __init__(self, raw: Any, holds_results: bool) -> None:
         self._raw, self._holds_results, self._has_failed = raw, holds_results, False
+        self._may_reach_screen = raw.isatty() or not raw.seekable()  # so may a pipe, as into `less`
 
     def write(self, content: Any) -> int | None:
         if not self._has_failed:
             try:
-                with progress.aside(ends_line=content[-1:] == b"\n"):
+                with progress.aside(content[-1:] == b"\n") if self._may_reach_screen else nullcontext():
                     return self._raw.write(content)
             except OSError as error:
                 self._has_failed = True

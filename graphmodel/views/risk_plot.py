@@ -148,13 +148,14 @@ def _step(flights: int, periods: set[int]) -> int:
 
 def _curve(axes: Any, values: Floats, run: range, step: int, colour: str, label: str) -> None:
     """Each step is drawn at its largest value, so that no peak is lost."""
-    from matplotlib.patches import StepPatch
+    from matplotlib import patches
 
+    steps: Any = patches.StepPatch  # its stub takes only a number as the baseline
     shown, starts = values[run.start : run.stop], np.arange(0, len(run), step)
     edges = run.start + 0.5 + np.append(starts, len(run))
     least, most = np.fmin.reduceat(shown, starts), np.fmax.reduceat(shown, starts)
     # `stairs` would spend most of the plot's time on finding limits, which are set here anyway.
-    axes.add_artist(StepPatch(most, edges, baseline=None, fill=False, edgecolor=colour, linewidth=1.3, label=label))
+    axes.add_artist(steps(most, edges, baseline=None, fill=False, edgecolor=colour, linewidth=1.3, label=label))
     if step > 1 and colour == _RISK:
-        band = StepPatch(most, edges, baseline=least, facecolor=colour, linewidth=0, alpha=0.18)
+        band = steps(most, edges, baseline=least, facecolor=colour, linewidth=0, alpha=0.18)
         axes.add_artist(band).set_label("Its range between checks")

@@ -133,6 +133,30 @@ with progress.shown_on(sys.stderr), progress.doing(sys.argv[1]):
 """
 
 
+def test_results_on_their_way_to_a_file_do_not_hide_the_line(start, tmp_path):
+    script = "from graphmodel.cli import streams; streams.guard()" + STEP.replace(
+        "input()", "streams.print_data('{'); input()"
+    )
+    with open(tmp_path / "out.json", "w") as out:
+        start("writing", script=script, stdout=out)[1].wait_for("units 1,234")
+    assert (tmp_path / "out.json").read_text() == "{"
+
+
+def test_a_job_in_the_background_shows_none(start):
+    behind = """
+import fcntl, os, sys, termios
+os.setsid()
+fcntl.ioctl(2, termios.TIOCSCTTY, 0)
+if child := os.fork():
+    sys.exit(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
+os.setpgid(0, 0)
+"""
+    process, terminal = start("trying", script=behind + STEP)
+    start("trying", script=STEP)[1].wait_for(r"\b([3-9]|\d\d+) s  trying")
+    process.communicate(b"\n")
+    assert (process.returncode, terminal.text()) == (0, "")
+
+
 def test_a_loop_is_counted(start):
     start("trying", script=STEP)[1].wait_for(r"\d s  trying, units 1,234/3,000\r")
 

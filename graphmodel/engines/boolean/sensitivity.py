@@ -161,8 +161,8 @@ class _Pairs:
 
     def _try(self, first: Indices, second: Indices) -> tuple[Floats, Indices, Indices]:
         difference, terms = _subtract(self._values, first, second)
-        close = np.abs(difference) < _SAFE_SHARE * terms
-        close = close.any(axis=1) if close.ndim > 1 else close
+        close: Indices = np.abs(difference) < _SAFE_SHARE * terms
+        close = np.logical_or.reduce(close, axis=1) if close.ndim > 1 else close
         return difference, close, first[close].astype(np.int64) << 32 | second[close]
 
     def _follow(self, keys: Indices, level: int, branch: Indices) -> tuple[Indices, Indices]:
