@@ -25,12 +25,14 @@ def drawn_by_rich(table, room):
         rich.add_column(RichText(page.harmless(table.columns[i])), justify=side, overflow="fold", width=width)
     for row in table.rows:
         rich.add_row(*(RichText(page.harmless(row[i])) for i in widths))
-    Console(file=(text := io.StringIO()), width=10_000, force_terminal=False).print(rich)
+    Console(file=(text := io.StringIO()), width=10_000, color_system=None).print(rich)
     return [line.rstrip() for line in text.getvalue().splitlines()]
 
 
 @pytest.mark.parametrize("room", [20, 40, 80, 200])
-def test_a_table_has_the_lines_that_rich_gives_it(room):
+def test_a_table_has_the_lines_that_rich_gives_it(room, monkeypatch):
+    for name, value in {"COLUMNS": str(room), "FORCE_COLOR": "1", "TERM": "xterm"}.items():
+        monkeypatch.setenv(name, value)
     pick = random.Random(room)
 
     def cell(most):
@@ -40,8 +42,7 @@ def test_a_table_has_the_lines_that_rich_gives_it(room):
         texts, numbers = pick.randint(1, 3), pick.randint(0, 2)
         rows = [[pick.choice(["", "  "]) + cell(8) for _ in range(texts)] + [cell(2)] * numbers for _ in range(3)]
         table = page.Table([cell(3) for _ in rows[0]], [*rows, [""] * (len(rows[0]) - 1) + ["7"]], texts)
-        console = Console(file=(text := io.StringIO()), width=room, force_terminal=True, color_system="standard")
-        page._print([table], text, console)
+        page.show([table], text := io.StringIO())
         assert text.getvalue().startswith("\x1b[1m")
         assert re.sub(r"\x1b\[\dm", "", text.getvalue()).splitlines() == drawn_by_rich(table, room)
 
