@@ -1,6 +1,7 @@
 """Results, nested by path."""
 
 import copy
+from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from functools import reduce
 from itertools import islice
@@ -93,7 +94,7 @@ class Results(Noted, Mapping[str, Any]):
         self.parameters = analysis.model.parameters
         self._model = analysis.model
         self._tree: dict[str, Any] = {}
-        self._measures: MutableMapping[Steps, Described] = {}  # by the path of a value, or of a mapping of like values
+        self._measures: MutableMapping[Steps, Described] = {}  # by the path of a value or a mapping; * is any name
         self._complements: MutableMapping[Steps, float] = {}
         self._selected = False  # whether only some were asked for
         self._past_limit: list[str] = []
@@ -182,6 +183,23 @@ class Results(Noted, Mapping[str, Any]):
 
         return displayed(self, as_html)
 
+    def _with_conditions(self, changed: "Mapping[str, Results]", rest: "Results") -> "Results":
+        """A view in which some conditions, with their notes, come from other results, and all else from `rest`."""
+
+        def is_outdated(path: str) -> bool:
+            return any(path == each or path.startswith(f"{each}.") for each in paths)
+
+        found, paths = copy.copy(self), [f"conditions.{name}" for name in changed]
+        conditions = {name: changed.get(name, self)._at("conditions", name) for name in self._at("conditions") or ()}
+        found._tree, layers = rest._tree | {"conditions": conditions} if conditions else rest._tree, [*changed.values()]
+        layers += [rest] * (rest is not self)
+        kept = [note for note in self._notes if note in self._model._notes or not is_outdated(note.path)]
+        found._notes = Notes([*kept, *(note for each in layers for note in each._notes)])
+        found._measures = ChainMap(*(each._measures for each in layers), self._measures)
+        found._complements = ChainMap(*(each._complements for each in layers), self._complements)
+        found._missing = ChainMap(*(each._missing for each in layers), self._missing)
+        return found
+
     def _put(self, steps: Steps, value: Any, measure: Described) -> None:
         here = self._tree
         for step in steps[:-1]:
@@ -190,6 +208,19 @@ class Results(Noted, Mapping[str, Any]):
             value = dict(here[steps[-1]].items()) | value
         here[steps[-1]] = value
         self._measures[steps] = measure
+
+    def _put_each(self, steps: Steps, values: Mapping[str, float], last: str, measure: Described) -> None:
+        """Each value at `steps`, its name and `last`."""
+        here = self._tree
+        for step in steps:
+            here = here.setdefault(step, {})
+        for name, value in values.items():
+            here.setdefault(name, {})[last] = value + 0.0
+        self._measures[(*steps, "*", last)] = measure
+
+    def _measure(self, steps: Steps) -> Described:
+        known = self._measures
+        return known.get(steps) or known.get(steps[:-1]) or known[(*steps[:-2], "*", steps[-1])]
 
     def _at(self, *steps: str) -> Any:
         """What lies at exactly these steps, or None."""
@@ -202,8 +233,7 @@ class Results(Noted, Mapping[str, Any]):
         value = self._at(*steps)
         if value is None or isinstance(value, _Branch):
             return None
-        measure = self._measures.get(steps) or self._measures[steps[:-1]]
-        return Row(steps, value, measure, self._complements.get(steps))
+        return Row(steps, value, self._measure(steps), self._complements.get(steps))
 
     def _rows(self, *steps: str) -> Iterator[Row]:
         for name, value in (self._at(*steps) or {}).items():
@@ -211,8 +241,7 @@ class Results(Noted, Mapping[str, Any]):
             if isinstance(value, _Branch):
                 yield from self._rows(*below)
             else:
-                measure = self._measures.get(below) or self._measures[steps]
-                yield Row(below, value, measure, self._complements.get(below))
+                yield Row(below, value, self._measure(below), self._complements.get(below))
 
 
 class _NoResultError(KeyError):

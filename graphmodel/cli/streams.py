@@ -4,7 +4,10 @@ import errno
 import io
 import os
 import sys
+from contextlib import nullcontext
 from typing import Any, TextIO
+
+from graphmodel import progress
 
 
 class OutputError(Exception):
@@ -16,11 +19,13 @@ class _Outlet(io.RawIOBase):
 
     def __init__(self, raw: Any, holds_results: bool) -> None:
         self._raw, self._holds_results, self._has_failed = raw, holds_results, False
+        self._may_reach_screen = raw.isatty() or not raw.seekable()  # so may a pipe, as into `less`
 
     def write(self, content: Any) -> int | None:
         if not self._has_failed:
             try:
-                return self._raw.write(content)
+                with progress.aside(content[-1:] == b"\n") if self._may_reach_screen else nullcontext():
+                    return self._raw.write(content)
             except OSError as error:
                 self._has_failed = True
                 has_left = isinstance(error, ConnectionError) or (os.name == "nt" and error.errno == errno.EINVAL)

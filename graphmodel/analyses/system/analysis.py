@@ -1,5 +1,6 @@
 """Joins the parts of a system's analysis: which solver gives the results under each name."""
 
+from dataclasses import replace
 from functools import cache, cached_property, partial
 
 from graphmodel.analyses.analysis import Analysis
@@ -28,10 +29,11 @@ class SystemAnalysis(Analysis):
     )
 
     def __init__(self, model: Model, options: Options) -> None:
-        super().__init__(model, options)
         self.system = model._defined_as(System)
+        options = replace(options, most_compiled=Options.most_compiled + 8 * len(self.system.conditions))
+        super().__init__(model, options)
         self.compiled = compile.CompiledSystem(self.system, options, self.notes)
-        self.processes = self.compiled.processes
+        self.processes, self._memos = self.compiled.processes, blocks.Memos()
         self.block, self.cut_sets = cache(self._block), cache(self._cut_sets)
         self.monitored, self.assessment = cache(self._monitored), cache(self._assessment)
 
@@ -88,7 +90,8 @@ class SystemAnalysis(Analysis):
         return self.component(name) if name in self.processes else self.block(name)
 
     def _block(self, name: str) -> BlockAnalysis:
-        return BlockAnalysis(self.compiled.fault_tree(name), self.mission, self.long_run, self.options.max_nodes)
+        tree = self.compiled.fault_tree(name)
+        return BlockAnalysis(tree, self.mission, self.long_run, self.options.max_nodes, self._memos)
 
     def _cut_sets(self, name: str) -> MinimalCutSets:
         return MinimalCutSets(self.compiled.fault_tree(name), self.compiled.by_modes, self.options, self.notes)

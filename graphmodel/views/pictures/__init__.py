@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from graphmodel import files
+from graphmodel import files, progress
 from graphmodel.errors import ModelError, suggest
 from graphmodel.model.model import Kind
 from graphmodel.views.pictures import svg_file
@@ -55,7 +55,8 @@ def _chosen(analysis: "Analysis", view: str | None) -> str:
 def _first_view(analysis: "Analysis", view: str, framing: Framing) -> Figure:
     from graphmodel.views.pictures import logic
 
-    return logic.first_view(cast("SystemAnalysis", analysis), view, framing)
+    with progress.doing("laying out"):
+        return logic.first_view(cast("SystemAnalysis", analysis), view, framing)
 
 
 def svg(analysis: "Analysis", view: str | None, framing: Framing) -> str:
@@ -103,11 +104,15 @@ def content(analysis: "Analysis", view: str | None, framing: Framing, format: st
 
 def to_pydot(analysis: "Analysis", view: str | None, framing: Framing) -> "pydot.Dot":
     """One view of a model, laid out."""
-    view = _chosen(analysis, view)
-    if view in _OF_LOGIC:
+    if (view := _chosen(analysis, view)) in _OF_LOGIC:
         from graphmodel.views.pictures.page import as_graph
 
         return as_graph(_first_view(analysis, view, framing))
+    with progress.doing("laying out"):
+        return _graph(analysis, view, framing)
+
+
+def _graph(analysis: "Analysis", view: str, framing: Framing) -> "pydot.Dot":
     match analysis.model.kind:
         case "system":
             from graphmodel.views.pictures import cycle, monitoring, system_chain

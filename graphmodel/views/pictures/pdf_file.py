@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
+from graphmodel import progress
 from graphmodel.views.pictures import strokes
 from graphmodel.views.pictures.figure import Figure
 from graphmodel.views.pictures.strokes import Stroke, Words
@@ -36,7 +37,7 @@ def written(pages: Sequence[Figure], title: str) -> bytes:
     with style.context(["default", {"pdf.fonttype": 42}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         with PdfPages(content, metadata={"Title": title, "CreationDate": None}) as pdf:
-            for each in pages:
+            for each in progress.over(pages, "drawing"):
                 paper = figure.Figure(figsize=(A4[0] / 72, A4[1] / 72), dpi=72)
                 paper.add_artist(Page(each))
                 pdf.savefig(paper)
