@@ -107,13 +107,20 @@ def shown_on(stream: TextIO) -> Iterator[None]:
     if not stream.isatty():
         yield
         return
-    _line = line = _Line(stream.fileno(), stream.encoding)
     try:
-        threading.Thread(target=line.keep_drawing, daemon=True).start()
+        _line = _Line(stream.fileno(), stream.encoding)
+        threading.Thread(target=_line.keep_drawing, daemon=True).start()
         yield
     finally:
-        line.end()
-        _line = None
+        stop()
+
+
+def stop() -> None:
+    """Wipes the line, and shows no more."""
+    global _line
+    if _line:
+        _line.end()
+    _line = None
 
 
 def aside(ends_line: bool = True) -> AbstractContextManager[None]:
@@ -129,7 +136,8 @@ class _Line:
 
     def __init__(self, terminal: int, encoding: str) -> None:
         self.steps: dict[Step, None] = {}  # outermost first
-        self._terminal, self._encoding = terminal, encoding
+        self._terminal = os.dup(terminal)  # standard error is pointed elsewhere while Graphviz runs
+        self._encoding = encoding
         self._start = time.monotonic()
         self._hidden_until = self._start + _LONG
         self._has_ended = False
@@ -160,6 +168,7 @@ class _Line:
         self._has_ended = True
         with self._lock:
             self._draw("")
+            os.close(self._terminal)
 
     def _is_in_front(self) -> bool:
         """A job in the background must not write over what its user types."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import click
 
-from graphmodel import limits
+from graphmodel import limits, progress
 from graphmodel.cli.options import FILE, Source, csv_option, json_option, takes_model, takes_source
 from graphmodel.cli.streams import print_data
 from graphmodel.errors import LimitError, ModelError
@@ -44,12 +44,17 @@ def solve(
         raise click.UsageError("Give --json or --csv, not both.")
     if xlsx and xlsx.suffix.lower() != ".xlsx":
         raise click.UsageError(f"The file for --xlsx must end in .xlsx, and '{xlsx}' does not.")
-    results = solver.solve(analysis, only)
+    if only or as_json or as_csv or xlsx:
+        results = solver.solve(analysis, only)
+    else:
+        from graphmodel.views.summary import dissected
+
+        results = solver.solve(analysis, dissected=dissected(analysis.model))
     if xlsx:
         from graphmodel import files
         from graphmodel.views.workbook import as_xlsx
 
-        with files.using_temporary_files():
+        with progress.doing("writing the workbook"):
             files.write(xlsx, as_xlsx(results, analysis), overwrite=force)
         click.echo(f"Wrote {xlsx}", err=True)
     if as_json or as_csv:
@@ -288,6 +293,7 @@ def serve(**options: Any) -> None:
     from graphmodel.server.listening import run
     from graphmodel.server.settings import Settings
 
+    progress.stop()
     run(Settings(**options), click.echo)
 
 

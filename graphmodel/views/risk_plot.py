@@ -149,11 +149,13 @@ def _stairs(axes: Any, curve: Curve) -> None:
     """`axes.stairs` would spend most of the plot's time on finding limits, which are set here anyway."""
     from matplotlib.patches import StepPatch
 
-    line = StepPatch(curve.most, curve.edges, baseline=None, fill=False, edgecolor=curve.colour, linewidth=1.3)
-    axes.add_artist(line).set_label(curve.label)
+    styles: dict[str, dict[str, Any]] = {
+        curve.label: {"baseline": None, "fill": False, "edgecolor": curve.colour, "linewidth": 1.3}
+    }
     if curve.least is not None:
-        band = StepPatch(curve.most, curve.edges, baseline=curve.least, facecolor=curve.colour, linewidth=0, alpha=0.18)
-        axes.add_artist(band).set_label(BAND)
+        styles[BAND] = {"baseline": curve.least, "facecolor": curve.colour, "linewidth": 0, "alpha": 0.18}
+    for label, style in styles.items():
+        axes.add_artist(StepPatch(curve.most, curve.edges, label=label, **style))
 
 
 def _caption(assessment: Assessment, results: Results) -> str:

@@ -111,7 +111,7 @@ def test_the_hash_follows_a_parts_table_and_a_setting(tmp_path):
 def test_a_parameter_from_another_model_names_it(tmp_path):
     taken = "parameters: {q: {from: redundant_computer, result: unavailability}}"
     (tmp_path / "user.yaml").write_text(f"kind: system\n{taken}\ncomponents: {{a: {{failure_probability: q}}}}\n")
-    assert "unavailability of redundant_computer" in text_of(tmp_path / "user.yaml")
+    assert "unavailability of redundant_computer" in words_of(text_of(tmp_path / "user.yaml"))
 
 
 def test_a_setting_is_stated_among_the_findings():
@@ -191,6 +191,30 @@ def test_in_chromium_the_report_fetches_nothing_and_fits_a4_with_text_of_7_point
     assert requests == [file.as_uri()]
 
 
+@pytest.mark.parametrize("stem", ["LeftOuterActuatr", "HydraulicPressureTransducerOfTheLeftOuterBay" * 2])
+def test_long_names_push_no_table_off_the_page(stem, paper):
+    a, b, task = f"{stem}A", f"{stem}B", f"{stem}T"
+    conditions = {
+        f"{stem}1": {"when": "top", "severity": "catastrophic", "about": stem, "accepted": {a: stem}},
+        f"{stem}2": {"when": "top", "severity": "hazardous", "method": "onset"},
+        f"{stem}3": {"when": {"cruise": "top"}, "severity": "major"},
+    }
+    given = model(
+        kind="system",
+        parameters={task: {"value": "700 flights", "about": stem, "source": stem, "range": ["100 h", "2000 h"]}},
+        flight={"phases": {"cruise": 1, "landing": 0.1}, "life": 1000},
+        components={
+            a: {"failure_rate": 1.2345e-5, "check": {"every": task}, "about": stem, "source": stem},
+            b: {"failure_rate": 1.2345e-5},
+        },
+        blocks={"top": {"and": [a, b]}},
+        conditions=conditions,
+    )
+    paper.goto("about:blank")
+    paper.set_content(page(analyse(given), each_failed=True, intervals=True).decode())
+    assert paper.evaluate(MEASURED)["right"] <= 513.1
+
+
 @pytest.mark.parametrize(("gate", "is_drawn"), [("or", True), ("xor", False)])
 def test_an_intensity_is_plotted_only_if_the_condition_has_one(gate, is_drawn):
     given = model(
@@ -241,7 +265,7 @@ def test_the_notes_of_an_imported_chain_lose_their_advice_on_flags_and_nothing_e
 
 def test_a_condition_past_a_limit_has_its_reason_without_a_flag(tmp_path):
     units = {f"u{i}": {"failure_rate": 1e-5} for i in range(40)}
-    blocks = {"top": {"at_least": {"k": 20, "of": list(units)}}}
+    blocks = {"top": {"at_least_failed": {"k": 20, "of": list(units)}}}
     conditions = {"loss": {"when": "top", "severity": "major"}}
     given = model(
         kind="system", flight={"duration": 1, "life": 9}, components=units, blocks=blocks, conditions=conditions
@@ -302,7 +326,7 @@ def test_every_component_is_in_a_diagram_and_every_condition_has_its_tree(name):
 def test_transfers_lead_from_each_condition_to_all_its_components():
     text, system = section(of_library("twin_aircraft"), "fault-trees"), gm.load("twin_aircraft")._definition
     sheets = dict(re.findall(r'<figure class="sheet" id="tree-(\d+)"(.*?)</figure>', text, re.DOTALL))
-    assert all(f"<span>Sheet {number} of {len(sheets)}</span>" in sheet for number, sheet in sheets.items())
+    assert all(f">Sheet {number} of {len(sheets)}<" in sheet for number, sheet in sheets.items())
     assert 0 < text.count(" data-sheet=") == len(re.findall(r'<a href="#tree-(\d+)"><g [^>]*data-sheet="\1"', text))
     for name, condition in system.conditions.items():
         reached = [next(number for number, sheet in sheets.items() if f"Fault tree of {name} (" in sheet)]
@@ -318,13 +342,14 @@ def test_the_studies_are_there_when_asked_for(tmp_path):
         flight={"duration": 1, "life": 1000},
         components={"a": {"failure_rate": 1e-4, "check": {"every": 10}}, "b": {"failure_rate": 1e-4}},
         blocks={"top": {"and": ["a", "b"]}},
-        conditions={"loss": {"when": "top", "limit": 1e-6, "method": "worst"}},
+        conditions={"loss": {"when": "top", "limit": 5.05e-7}},
     )
     assert "Longest intervals" not in text_of(given) and "Dispatch" not in text_of(given)
     gm.report(given, tmp_path / "r.html", each_failed=True, intervals=True)
     words = words_of((tmp_path / "r.html").read_text(encoding="utf-8"))
-    assert "a||||not passed||\n  loss|1e-4|*1e-4|1e-4|fails|P|" in words  # with `a` out, the rate of `b` is left
-    assert "a|loss|10 h|100 h|" in words  # (1e-4 * 100) * 1e-4 is the limit
+    assert "a||||not passed||\n  loss|*1e-4|1e-4|1e-4|fails|P|" in words  # with `a` out, the rate of `b` is left
+    longest = int(re.search(r"a\|loss\|10 h\|(\d+) h", words)[1])
+    assert 100 <= longest <= 102  # the average is about 1e-8 * (T + 1) / 2
 
 
 @pytest.mark.parametrize(("name", "study"), [("fault_message", "each_failed"), ("duplex_channel", "intervals")])

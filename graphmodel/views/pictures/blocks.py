@@ -16,6 +16,7 @@ from graphmodel.views.pictures.text import Line
 _FRAMED = ("not", "standby")  # to show what is inverted, and figures that do not follow from the members'
 _SERIES, _PARALLEL = ("series", "or"), ("parallel", "and")
 _SMALL_TYPE = 0.75
+_FEW_COMPONENTS = 30  # with more, each block that has a level is a diagram of its own on sheets
 _ENDS, _RAILS, _VOTER = 42, 42, 120  # the widths that the ends of a diagram, and those of a gate, take
 
 
@@ -24,7 +25,8 @@ class BlockDiagram:
     SCREEN = (1000.0, 560.0)
     WIRES_NETWORKS = True
 
-    def __init__(self, analysis: SystemAnalysis, on_sheets: bool) -> None:
+    def __init__(self, analysis: SystemAnalysis, on_sheets: bool, is_narrow: bool) -> None:
+        self._is_narrow = on_sheets or is_narrow
         self._type = _SMALL_TYPE if on_sheets else 1.0
         self.system, self._words = analysis.system, Captions(analysis)
 
@@ -45,9 +47,11 @@ class BlockDiagram:
 
     def whole(self, item: Item) -> Item | None:
         block = self.system.blocks.get(item.name)
-        if block and block.members and not item.is_condition and (item.mode is not None or not self.inputs(item)):
-            return Item(item.name, basis=item.basis)
-        return None
+        if not (block and block.members) or item.is_condition or item.is_junction:
+            return None
+        is_a_level = block.level and not item.basis and len(self.system.components) > _FEW_COMPONENTS
+        stands_alone = is_a_level or item.mode is not None or not self.inputs(item)
+        return Item(item.name, basis=item.basis) if stands_alone and not item.start else None
 
     def notes(self, items: Sequence[Item]) -> list[str]:
         notes = self._words.on_results(items)
@@ -124,20 +128,21 @@ class BlockDiagram:
     def _leaf(self, item: Item) -> Figure:
         """The box of anything that is not opened."""
         words, title = self._words, item.title
+        remarks, results = list[str](), list[str]()
         if item.start:
-            title, marks, remarks, results = f"… {item.more:,} more", [symbols.ELSEWHERE], [], []
+            title, marks = f"… {item.more:,} more", [symbols.ELSEWHERE]
         elif item.name in self.system.components:
             marks, remarks, results = words.unit(item)
         else:
             marks = [symbols.REPEATED if item.repeated else symbols.ELSEWHERE if item.sheet else symbols.FOLDED]
             contents = "drawn elsewhere" if item.repeated else words.contents(item.name)
             remarks = [
-                contents.partition(", ")[0] if item.is_bare or item.sheet else contents,
-                *words.sharing(item.name),
+                contents.partition(", ")[0] if item.is_bare or self._is_narrow else contents,
+                *words.sharing(item.name, item.mode),
             ]
             results = words.results(item)
         label = [
-            *text.heading(title, 10, 28 if self._type == 1 else 20, 4),
+            *(text.heading(title) if self._type == 1 else text.heading(title, 10, 20, 5)),
             *(line for each in remarks for line in text.remark(each, 28)),
         ]
         label += [*map(Line, results), *([Line(text.sheets([item.sheet]), 8, bold=True)] if item.sheet else [])]

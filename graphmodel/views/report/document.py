@@ -13,6 +13,7 @@ _ON_THE_HASH = (
     "The hash covers the whole model as written out, with its settings, used models and parts tables. "
     "It does not cover comments, or the name and place of the file."
 )
+_MANY_FIGURES = 100  # beyond which a browser is told to lay out only what is in sight, or it takes long to open
 # The margins leave 510 by 765 points of A4: a sheet of a diagram, its caption and a heading.
 _STYLE = """
 body { font: 14px/1.45 system-ui, "Segoe UI", Helvetica, Arial, sans-serif; color: #1b2430; background: #fff;
@@ -29,7 +30,7 @@ a { color: #1f5fa8; text-decoration: none }
 nav p { margin: .25em 0 0; font-weight: 600 }
 nav ul { list-style: none; margin: 0; padding-left: 1.2em; font-size: .92em; columns: 22em; overflow-wrap: anywhere }
 nav li { break-inside: avoid; padding-left: 1.5em; text-indent: -1.5em }
-.quiet { color: #55606e; font-size: .88em }
+.quiet { color: #55606e; font-size: .88em; break-inside: avoid }
 .headline, .title { font-weight: 600 }
 .passed, .failed, .warning, .note { padding: .35em .8em; border-left: 4px solid #aab3bf; break-inside: avoid }
 .passed, .failed { font-size: 1.2em; font-weight: 700; padding: .6em .8em }
@@ -37,7 +38,7 @@ nav li { break-inside: avoid; padding-left: 1.5em; text-indent: -1.5em }
 .failed { border-color: #c1121f; background: #fcecec }
 .warning { border-color: #f08c00; background: #fff6e6 }
 .table { margin: .7em 0 1.2em; overflow-x: auto }
-.table > p { break-before: avoid }
+.table > p, .table + .quiet, #findings > h2 + p + p { break-before: avoid }
 table { border-collapse: collapse; width: 100%; font-size: .92em; font-variant-numeric: tabular-nums }
 th, td { text-align: left; vertical-align: top; padding: .22em .6em; border-bottom: 1px solid #dde2e8 }
 th { background: #f0f3f7; border-bottom-color: #8792a0; vertical-align: bottom }
@@ -46,10 +47,12 @@ td { overflow-wrap: break-word; max-width: 34em }
 td.n, .whole { white-space: nowrap }
 .long { overflow-wrap: anywhere; min-width: 8em }
 td.under { padding-left: 1.8em }
-.inputs td { border-bottom: 0; border-top: 1px solid #dde2e8 }
-.inputs .more td { border-top: 0; padding-top: 0 }
-.dispatch tr:not(:has(.under)) { font-weight: 600; border-top: 1px solid #8792a0 }
-.dispatch tr:not(:has(.under)):has(+ tr .under) { break-after: avoid }
+.grouped tbody { break-inside: avoid; border-bottom: 1px solid #dde2e8 }
+.grouped td { border-bottom: 0 }
+.grouped tr + tr td { padding-top: 0 }
+td.about { padding-left: 1.8em; color: #55606e; max-width: none; overflow-wrap: anywhere }
+.inputs td:nth-child(2) { min-width: 14em }
+.dispatch tr:first-child { font-weight: 600 }
 .good { color: #1a7338; font-weight: 600 }
 .bad { color: #c1121f; font-weight: 700 }
 .facts td:first-child { width: 13em; color: #55606e }
@@ -61,7 +64,8 @@ figcaption { font-weight: 600; margin-bottom: .3em; overflow-wrap: anywhere }
 figcaption span { float: right; margin-left: 1em }
 figure > svg { display: block; height: auto; margin: auto }
 @media screen { figure > svg { width: calc(1.4 * var(--width)); max-width: 100% }
-  figure { padding: .5em; border: 1px solid #dde2e8 } figure:target { outline: 2px solid #1f5fa8 } }
+  figure { padding: .5em; border: 1px solid #dde2e8 } figure:target { outline: 2px solid #1f5fa8 }
+  .huge :is(figure, .table) { content-visibility: auto; contain-intrinsic-height: auto 600px } }
 @page { size: A4; margin: 12mm 14.5mm 15mm;
   @bottom-right { content: "Page " counter(page) " of " counter(pages); font: 8pt sans-serif }
   @bottom-left { content: "Inputs FINGERPRINT"; font: 8pt sans-serif } }
@@ -70,7 +74,7 @@ figure > svg { display: block; height: auto; margin: auto }
   figure > svg { width: var(--width) } figure { margin: .8em 0 } .wide, h2:has(+ .wide) { page: wide }
   .sheet + .sheet { break-before: page } section:has(> h2 + .sheet + .sheet) { break-before: page }
   h2:has(+ .sheet + .sheet, + .wide), .sheet + .sheet { margin-top: 0 }
-  .table { overflow: visible } .inputs { font-size: 8pt } th, td { padding-inline: .4em } }
+  .table { overflow: visible } .inputs { font-size: 8pt } th, td { padding-inline: .4em; line-height: 1.3 } }
 """
 
 
@@ -86,7 +90,8 @@ def document(model: Model, facts: Mapping[str, str], verdict: str, sections: Map
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         f"<title>{escaped(' '.join(model.name.split()))}</title>",
-        f"<style>{_STYLE.replace('FINGERPRINT', facts[HASH][:16])}</style></head><body>",
+        f"<style>{_STYLE.replace('FINGERPRINT', facts[HASH][:16])}</style></head>",
+        '<body class="huge">' if len(figures) > _MANY_FIGURES else "<body>",
         f"<header>{paragraph('Reliability report', 'quiet')}<h1>{worded(model.name)}</h1>",
         paragraph(model._definition.about),
         paragraph(source and f"Source: {source}", "quiet"),
