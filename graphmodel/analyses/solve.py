@@ -2,10 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import starmap
+from collections.abc import Collection, Container, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby, starmap
 from typing import Any
 
+from graphmodel import progress
 from graphmodel.analyses import measures, selection
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.measures import Described, LeftOutError, Measure, NotApplicableError, Scope
@@ -16,22 +18,27 @@ from graphmodel.errors import LimitError, Mistake, ModelError, listing, suggest
 from graphmodel.notes import LEFT_OUT, Note, Notes, naming
 
 
-def solve(analysis: Analysis, only: Sequence[str] = (), without: tuple[str, ...] = ()) -> Results:
+def solve(
+    analysis: Analysis, only: Sequence[str] = (), without: tuple[str, ...] = (), dissected: Container[str] | None = None
+) -> Results:
     """The results under the paths in `only`, or all of them. What is past a limit is left out with a note.
 
-    Measures whose own paths start with one of `without` are passed over.
+    Measures whose own paths start with one of `without` are passed over. With `dissected`, only those blocks get their
+    cut sets and importance, which grow with the square of the depth where blocks are reported inside each other.
     """
     scopes = [
         scope._replace(measures=[each for each in scope.measures if not each.path.startswith(without)])
         for scope in _scopes(analysis)
     ]
+    if dissected is not None:
+        scopes = [_dissecting(scope, dissected) if scope.key == "blocks" else scope for scope in scopes]
     wanted = {path: selection.select(scopes, path) for path in only or [""]}  # refuses a slip before any work
     _spread_naming(wanted.values())
     results = Results(analysis)
     results._selected = bool(only)
     missing: dict[str, list[tuple[Request, Exception]]] = defaultdict(list)
     for path, requests in wanted.items():
-        attempts = ((request, _attempt(request, results)) for request in requests)
+        attempts = _attempts(requests, results)
         # With no path, most measures do not apply to most things, and that is not worth keeping.
         failures = [
             (each, error) for each, error in attempts if error and (path or type(error) is not NotApplicableError)
@@ -49,6 +56,13 @@ def solve(analysis: Analysis, only: Sequence[str] = (), without: tuple[str, ...]
                 missing[error.reason if isinstance(error, LeftOutError) else str(error)].append((request, error))
     results._notes = Notes([*analysis.notes, *starmap(_left_out, missing.items())])
     return results
+
+
+def _dissecting(blocks: measures.AnyScope, names: Container[str]) -> measures.AnyScope:
+    details = ("cut_sets.", "importance.")
+    return blocks._replace(
+        measures=[replace(each, among=names) if each.path.startswith(details) else each for each in blocks.measures]
+    )
 
 
 def check_paths(analysis: Analysis, paths: Sequence[str]) -> None:
@@ -77,6 +91,18 @@ def solve_strictly(analysis: Analysis, only: Sequence[str] = ()) -> Results:
     return results
 
 
+def _attempts(requests: list[Request], results: Results) -> Iterator[tuple[Request, Exception | None]]:
+    """Each request with what kept it from being met."""
+    for key, in_scope in groupby(requests, lambda request: request.scope.key):
+        by_name = [list(each) for _, each in groupby(in_scope, lambda request: request.name)]
+        with progress.doing(key or "solving", len(by_name)) as step:
+            for step.done, of_one in enumerate(by_name):
+                for request in of_one:
+                    with progress.doing(f"{request.name} {selection.split(request.measure)[0][0]}".lstrip()):
+                        error = _attempt(request, results)
+                    yield request, error
+
+
 def _attempt(request: Request, results: Results) -> Exception | None:
     head, tail = selection.split(request.measure)
     steps = request.prefix + head
@@ -86,8 +112,7 @@ def _attempt(request: Request, results: Results) -> Exception | None:
         if tail is None:
             _store(results, steps, value, request.measure)
         elif tail:
-            for name, each in _chosen(value, request.rest, tail).items():
-                _store(results, (*steps, name, *tail), each, request.measure)
+            _store_each(results, steps, _chosen(value, request.rest, tail), tail, request.measure)
         else:
             _store_all(results, steps, _chosen(value, request.rest, tail), request.measure)
     except (LeftOutError, LimitError) as error:
@@ -100,6 +125,15 @@ def _attempt(request: Request, results: Results) -> Exception | None:
 
 def _store(results: Results, steps: Steps, value: Any, measure: Described) -> None:
     results._put(steps, _plain(results, steps[:-1], steps[-1], value), measure)
+
+
+def _store_each(results: Results, steps: Steps, values: Mapping[str, Any], tail: Steps, measure: Described) -> None:
+    """Values whose paths go on after their names. Importance makes millions, so bare floats go in at one go."""
+    if len(tail) == 1 and set(map(type, values.values())) == {float} and not any(map(math.isnan, values.values())):
+        results._put_each(steps, values, tail[0], measure)
+    else:
+        for name, each in values.items():
+            _store(results, (*steps, name, *tail), each, measure)
 
 
 def _store_all(results: Results, steps: Steps, values: Mapping[str, Any], measure: Described) -> None:

@@ -332,7 +332,7 @@ def test_the_report_holds_the_findings_and_every_new_input(on):
     assert "<b>" not in html
     for words in (
         "runaway|jam|single failure|25.1309(b)(1)(ii)|Jams have a Rule of their own.",
-        "monitor.stuck|within the limit|Command monitor|daily, heavy|10 h (95 %)",
+        "monitor.stuck|within the limit|daily, heavy|10 h (daily = 1 calendar day, 95 %)",
         "pump (latent too)|ice",
         "What carries the risk of abort",
         "Given|Average /flight",

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from graphmodel import files
+from graphmodel import files, progress
 from graphmodel.errors import ModelError, suggest
 from graphmodel.model.model import Kind
 from graphmodel.views.pictures import svg_file
 from graphmodel.views.pictures.figure import Figure
 from graphmodel.views.pictures.outline import Framing
-from graphmodel.views.pictures.rendering import check_extension, render, write
+from graphmodel.views.pictures.rendering import check_extension, render
 from graphmodel.views.pictures.sheets import Sheet
 
 if TYPE_CHECKING:
@@ -34,7 +34,6 @@ __all__ = [
     "to_pydot",
     "tree_sheets",
     "views_of",
-    "write",
 ]
 
 
@@ -56,7 +55,8 @@ def _chosen(analysis: "Analysis", view: str | None) -> str:
 def _first_view(analysis: "Analysis", view: str, framing: Framing) -> Figure:
     from graphmodel.views.pictures import logic
 
-    return logic.first_view(cast("SystemAnalysis", analysis), view, framing)
+    with progress.doing("laying out"):
+        return logic.first_view(cast("SystemAnalysis", analysis), view, framing)
 
 
 def svg(analysis: "Analysis", view: str | None, framing: Framing) -> str:
@@ -94,7 +94,8 @@ def content(analysis: "Analysis", view: str | None, framing: Framing, format: st
     """A PDF of a block diagram or a tree has all its sheets, unless a depth asks for one picture."""
     if format == "svg":
         return svg(analysis, view, framing).encode()
-    if format == "pdf" and (view := _chosen(analysis, view)) in _OF_LOGIC and framing.depth is None:
+    view = _chosen(analysis, view)
+    if format == "pdf" and view in _OF_LOGIC and framing.depth is None:
         from graphmodel.views.pictures import logic
 
         return logic.pdf(cast("SystemAnalysis", analysis), view, framing)
@@ -103,11 +104,15 @@ def content(analysis: "Analysis", view: str | None, framing: Framing, format: st
 
 def to_pydot(analysis: "Analysis", view: str | None, framing: Framing) -> "pydot.Dot":
     """One view of a model, laid out."""
-    view = _chosen(analysis, view)
-    if view in _OF_LOGIC:
+    if (view := _chosen(analysis, view)) in _OF_LOGIC:
         from graphmodel.views.pictures.page import as_graph
 
         return as_graph(_first_view(analysis, view, framing))
+    with progress.doing("laying out"):
+        return _graph(analysis, view, framing)
+
+
+def _graph(analysis: "Analysis", view: str, framing: Framing) -> "pydot.Dot":
     match analysis.model.kind:
         case "system":
             from graphmodel.views.pictures import cycle, monitoring, system_chain

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
+from graphmodel import progress
 from graphmodel.views.pictures import strokes
 from graphmodel.views.pictures.figure import Figure
 from graphmodel.views.pictures.strokes import Stroke, Words
@@ -36,7 +37,7 @@ def written(pages: Sequence[Figure], title: str) -> bytes:
     with style.context(["default", {"pdf.fonttype": 42}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         with PdfPages(content, metadata={"Title": title, "CreationDate": None}) as pdf:
-            for each in pages:
+            for each in progress.over(pages, "drawing"):
                 paper = figure.Figure(figsize=(A4[0] / 72, A4[1] / 72), dpi=72)
                 paper.add_artist(Page(each))
                 pdf.savefig(paper)
@@ -61,7 +62,7 @@ def _paint(renderer: "RendererBase", marks: Iterable[object]) -> None:
                 renderer.draw_path(pen, path, upright, None if fill == "none" else to_rgba(fill))
             case Words(line, (x, y), centred):
                 families = dict.fromkeys([_FONT, *(_family_with(it) for it in line.text if not it.isascii())])
-                font = FontProperties(list(families), weight="bold" if line.bold else "normal", size=line.size)
+                font = FontProperties(family=list(families), weight="bold" if line.bold else "normal", size=line.size)
                 width = renderer.get_text_width_height_descent(line.text, font, False)[0] if centred else 0
                 pen.set_foreground(line.colour)
                 renderer.draw_text(pen, x - width / 2, A4[1] - y, line.text, font, 0)

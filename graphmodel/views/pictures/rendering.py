@@ -14,7 +14,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from graphmodel import files
+from graphmodel import progress
 from graphmodel.errors import Mistake, ModelError, suggest
 
 if TYPE_CHECKING:
@@ -79,11 +79,6 @@ def check_extension(path: Path) -> str:
     return extension
 
 
-def write(dot: "pydot.Dot", path: Path) -> None:
-    with files.using_temporary_files():
-        files.write(path, render(dot, check_extension(path)), overwrite=True)
-
-
 def render(dot: "pydot.Dot", format: str) -> bytes:
     if format not in FORMATS:
         raise ModelError(f"'{format}' is not a format for diagrams. {suggest(format, FORMATS)}")
@@ -92,7 +87,7 @@ def render(dot: "pydot.Dot", format: str) -> bytes:
         return source.encode()
     import pygraphviz
 
-    with GRAPHVIZ:
+    with GRAPHVIZ, progress.doing("drawing"):
         if not available() and format != "svg":
             raise ModelError(
                 f"this machine has no font, so a {format.upper()} would show no text. Install one, "

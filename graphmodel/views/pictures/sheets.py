@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
+from graphmodel import progress
 from graphmodel.errors import listing
 from graphmodel.views.pictures import figure, page, svg_file, text
 from graphmodel.views.pictures.figure import Figure
@@ -48,8 +49,8 @@ class Binder:
         paging = Paging(view, [root for roots in asked.values() for root in roots], self._fits)
         self._contents = [
             (name, parts)
-            for name, roots in asked.items()
-            for parts in self._packed([part for root in roots for part in list(paging.parts(root))])
+            for name, roots in progress.over(asked.items(), "laying out")
+            for parts in self._packed([part for root in roots for part in paging.parts(root)])
         ]
         self._number(paging.transfers)
 

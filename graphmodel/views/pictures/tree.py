@@ -37,7 +37,8 @@ class FaultTree:
         """In a condition, a member of a common-cause group is an OR of its own failure and the common ones."""
         if not item.basis or item.cause or item.mode is not None or item.name not in self.system.cause_of:
             return False
-        return not self.system.components[item.name].state
+        is_known = self.system.components[item.name].state
+        return not is_known and text.attempt(lambda: self._words.gates.tree(item.name, None)) is not None
 
     def whole(self, item: Item) -> Item | None:
         return None
@@ -48,7 +49,7 @@ class FaultTree:
             *self._words.on_results(items),
             *tree_captions.on_figures(items),
             *self._words.on_methods(items),
-            *[f"No figure: {lacking.rstrip('.')}."] * bool(lacking),
+            *[f"No figure: {lacking.partition('. ')[0].rstrip('.')}."] * bool(lacking),
         ]
 
     def draw(self, root: Item, width: float) -> Figure:
@@ -102,8 +103,8 @@ class FaultTree:
             said = (
                 f"inputs from number {item.start + 1:,} on" if item.members else text.counted(item.more, "more input")
             )
-            label = [*text.heading(item.title, 7.5, 16, rows=7), *text.remark(f"continued: {said}", _COLUMNS, SMALL)]
-            return branches.box([], label, [symbols.BOX])
+            lines = [*text.heading(item.title, 7.5, 16, rows=7), *text.remark(f"continued: {said}", _COLUMNS, SMALL)]
+            return branches.box([], lines, [symbols.BOX])
         entry, description, label = self._entry(item)
         return branches.box(description, label, entry.marks)
 

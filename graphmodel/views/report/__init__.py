@@ -35,9 +35,9 @@ def page(analysis: Analysis, *, each_failed: bool = False, intervals: bool = Fal
         raise ModelError("a table with each unit failed needs a system with 'conditions' or 'requirements'.")
     if intervals and not model._conditions:
         raise ModelError("a table of intervals needs a system with 'conditions'.")
-    results = solve(analysis)
+    results = solve(analysis, dissected=tables.dissected(model))
     verification = verify(analysis) if model._has_rules else None
-    body = {
+    body: dict[str, Html] = {
         "Conditions in detail": conditions.in_detail(system, results),
         "Dispatch with one unit failed": conditions.dispatch(system) if each_failed else [],
         "Longest intervals": conditions.intervals(system) if intervals else [],
@@ -49,7 +49,7 @@ def page(analysis: Analysis, *, each_failed: bool = False, intervals: bool = Fal
     left_out = [*results._notes, *(verification._notes if verification is not None else ())]
     made = [*analysis.notes, *(note for note in left_out if note.code == LEFT_OUT)]
     notes = Notes(note._replace(text=without_advice(note.text)) for note in made)
-    sections = {
+    sections: dict[str, Html] = {
         "Findings": findings(results, verification, notes),
         **body,
         NOTES: [paragraph(str(note), "warning") if note.is_warning else paragraph(note.text, "note") for note in notes]

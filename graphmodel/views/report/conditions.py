@@ -22,10 +22,10 @@ def in_detail(system: SystemAnalysis, results: Results) -> Html:
     accepted = [[name, *each] for name in names for each in acceptances(results, name)]
     return [
         table(_rules(results, names)),
+        paragraph("Below, the conditions that do not meet come first, then those with the least margin.", "quiet"),
         *headed(
             "Accepted findings", [table(Table(["Condition", "Event", "Finding", "Paragraph", "Reason"], accepted, 5))]
         ),
-        paragraph("Conditions that do not meet come first, then those with the least margin.", "quiet"),
         *(part for name in urgent for part in _condition(system.assessment(name), results)),
     ]
 

@@ -20,7 +20,7 @@ from graphmodel.views.report.markup import Figure, Html, Picture, paragraph, wit
 
 _UPRIGHT, _ON_ITS_SIDE = (510.0, 700.0), (755.0, 455.0)  # points that a page leaves to a picture
 _LEAST_TEXT, _OVERLAP = 7.05, 110  # points
-_MOST_CYCLES = 2
+_MOST_CYCLES = 8
 
 # Graphviz's comments and counters would differ between runs, and the ids of one picture would clash with the next's.
 # A user's text matches none of these, as its quotes and angle brackets are escaped.
@@ -30,11 +30,9 @@ _GROUPS = re.compile(r'<g\b[^>]*?(?: data-sheet="(\d+)"[^>]*)?>|</g>')
 
 
 def fault_trees(analysis: SystemAnalysis, results: Results) -> Html:
-    """Of every condition, and of each top block that is not a condition's own."""
-    system = analysis.system
-    named = {member for condition in system.conditions.values() for member in condition.members}
+    """Of every condition, or else of the top blocks. Beside conditions, the figures of a mission would mislead."""
     titles = {f"conditions.{name}": titled(results, name) for name in by_urgency(results)}
-    titles |= {name: f"the block {name}" for name in system.tops() if name not in named}
+    titles = titles or {name: name for name in analysis.system.tops()}
     if not titles:
         return []
     with progress.doing("fault trees"):
@@ -50,7 +48,7 @@ def block_diagrams(analysis: SystemAnalysis) -> Html:
     with progress.doing("block diagrams"):
         sheets = pictures.block_sheets(analysis)
     return [
-        Figure(("blocks", str(sheet.number)), sheet.title, [picture])
+        Figure(("blocks", str(sheet.number)), f"Block diagram of {sheet.title}", [picture])
         for sheet, picture in zip(sheets, _on_sheets(sheets, "blocks"), strict=True)
     ]
 
@@ -59,8 +57,7 @@ def _on_sheets(sheets: list[Sheet], kind: str) -> list[Picture]:
     found = []
     for sheet in progress.over(sheets, "sheets"):
         svg, width, _ = _inline(sheet.svg())
-        label = f"Sheet {sheet.number} of {len(sheets)}"
-        found.append(Picture(_linked(svg, kind), width, label, sheet.number, f"{kind}-{sheet.number}"))
+        found.append(Picture(_linked(svg, kind), width, sheet=sheet.number, anchor=f"{kind}-{sheet.number}"))
     return found
 
 

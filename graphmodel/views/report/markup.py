@@ -47,6 +47,8 @@ _BREAKS = re.compile(r"(?<=\w)[/._](?=[^\W\d_])")
 _UNBREAKABLE = re.compile(r"[^\s/._]{19}")
 _UNBROKEN = re.compile(r"25\.1309(\(\w+\))+|(?<=\d) [%h](?!\w)")  # a paragraph of the rule, and a number's unit
 _LONGEST_UNBROKEN = 12  # rows of a table that is kept on one sheet
+_PROSE, _CROWDED = ("About", "Description"), 8  # columns
+_GROUPED = ("inputs", "dispatch")  # tables in which a row with no name, or an indented one, belongs to the one above
 _CODE = re.compile(r"`([^`<]+)`")
 _CLAUSE = r"(?:[^.;\n]|\.(?=\S))*"
 _ADVICE = re.compile(rf"(?:; |(?<=\.) ){_CLAUSE} --(?:set|only|max-nodes)\b{_CLAUSE}|(?:; |(?<=\.) )--set {_CLAUSE}")
@@ -92,19 +94,29 @@ def _text(part: Text) -> str:
 
 
 def table(content: Table, role: str = "") -> str:
+    """Rows that belong together stay on one page. Among many columns, a description gets a line of its own."""
     if content.is_empty:
         return ""
     shown = content.filled()
+    below = [i for i in shown if content.columns[i] in _PROSE and len(shown) >= _CROWDED]
+    shown = [i for i in shown if i not in below]
 
     def row(cells: Sequence[str], tag: str) -> str:
-        opening = '<tr class="more">' if role == "inputs" and not cells[0] else "<tr>"
-        return f"{opening}{''.join(_cell(cells[i], i >= content.text_columns, tag) for i in shown)}</tr>"
+        return f"<tr>{''.join(_cell(cells[i], i >= content.text_columns, tag) for i in shown)}</tr>"
 
-    head = f"<thead>{row(content.columns, 'th')}</thead>" if any(content.columns) else ""
-    body = "\n".join(row(cells, "td") for cells in content.rows)
-    roles = " ".join(filter(None, ["table", role, "short" * (len(content.rows) <= _LONGEST_UNBROKEN)]))
+    lines = ["<table>", f"<thead>{row(content.columns, 'th')}</thead>" * any(content.columns), "<tbody>"]
+    is_grouped = bool(below) or role in _GROUPED
+    for number, cells in enumerate(content.rows):
+        if is_grouped and number and cells[0][:1].strip():
+            lines.append("</tbody><tbody>")
+        lines.append(row(cells, "td"))
+        lines += [
+            f'<tr><td class="about" colspan="{len(shown)}">{worded(cells[i])}</td></tr>' for i in below if cells[i]
+        ]
+    roles = ["table", role, "grouped" * is_grouped, "short" * (len(content.rows) <= _LONGEST_UNBROKEN)]
+    inside = "\n".join(filter(None, lines))
     foot = paragraph(content.footnote, "quiet")
-    return f'<div class="{roles}"><table>{head}<tbody>\n{body}</tbody></table>{foot}</div>'
+    return f'<div class="{" ".join(filter(None, roles))}">{inside}</tbody></table>{foot}</div>'
 
 
 def _cell(text: str, is_number: bool, tag: str) -> str:

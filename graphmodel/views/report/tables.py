@@ -11,12 +11,14 @@ from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.results import Results, Row
 from graphmodel.analyses.system.regimes.mission import BUILT_IN
 from graphmodel.errors import LimitError
+from graphmodel.model.model import Model
 from graphmodel.model.system import System
 from graphmodel.views import markov, operations, process
 from graphmodel.views.numbers import duration, number, probability, shown
 from graphmodel.views.page import Table, more
 from graphmodel.views.report.markup import ON_PAPER, Html, headed, paragraph, rendered, table
 from graphmodel.views.rows import NOT_OF_CONDITIONS, derived, most_important, with_ages
+from graphmodel.views.system import pages
 from graphmodel.views.system.monitoring import PHASE_NAMES, of_subject, subjects
 
 _MOST_COLUMNS, _MOST_BLOCKS = 6, 30
@@ -100,14 +102,24 @@ def _grid(title: str, rows: Iterable[Row]) -> Html:
     return parts
 
 
+def _by_rank(system: System) -> list[str]:
+    tops = set(system.tops())
+    return sorted(system.reported_blocks, key=lambda name: name not in tops)
+
+
+def dissected(model: Model) -> set[str]:
+    """The blocks whose cut sets and importance are shown, and those that the warnings on them need."""
+    if model.kind != "system":
+        return set()
+    return {*_by_rank(model._defined_as(System))[:_MOST_BLOCKS], *pages.dissected(model)}
+
+
 def _having(results: Results, key: str) -> tuple[list[str], str]:
     """The blocks that are shown, top blocks first, and what to say of the rest."""
-    names = [name for name in results._at("blocks") or () if results._at("blocks", name, key)]
-    tops = set(results._model._defined_as(System).tops()) if names else set()
-    names.sort(key=lambda name: name not in tops)
-    return names[:_MOST_BLOCKS], paragraph(
-        _ONLY_SOME.format(_MOST_BLOCKS, len(names)) * (len(names) > _MOST_BLOCKS), "quiet"
-    )
+    ranked = _by_rank(results._model._defined_as(System))
+    names = [name for name in ranked[:_MOST_BLOCKS] if results._at("blocks", name, key)]
+    is_cut = bool(names) and len(ranked) > _MOST_BLOCKS
+    return names, paragraph(_ONLY_SOME.format(len(names), len(ranked)) * is_cut, "quiet")
 
 
 def _basis(results: Results) -> str:
@@ -165,20 +177,22 @@ def monitoring(results: Results) -> Html:
     system, names = results._model._defined_as(System), subjects(results)
     if not names:
         return []
-    parts: Html = [paragraph(_UNWATCHED.format(len(system.unmonitored)) * bool(system.unmonitored), "warning")]
-    parts += rendered([part for name in names[:_MOST_BLOCKS] for part in of_subject(results, name)])
-    for scope in ("blocks", "components"):
+    caution = paragraph(_UNWATCHED.format(len(system.unmonitored)) * bool(system.unmonitored), "warning")
+    parts = [caution, *rendered([part for name in names[:_MOST_BLOCKS] for part in of_subject(results, name)])]
+    unwatched = set(system.unmonitored)
+    for scope, heading in (("blocks", "Each block"), ("components", "Each component that is monitored")):
         groups: dict[str, list[Row]] = {title: [] for title in (*PHASE_NAMES.values(), _WHOLE_FLIGHT)}
-        for name in list(results._at(scope) or ())[: ON_PAPER.listed]:
+        for name in [name for name in results._at(scope) or () if name not in unwatched]:
             for row in results._rows(scope, name, "monitoring"):
                 groups[PHASE_NAMES.get(row.steps[3], _WHOLE_FLIGHT)].append(row)
-        parts += headed(f"All {scope}", [part for title, rows in groups.items() for part in _grid(title, rows)])
+        if grids := [part for title, rows in groups.items() for part in _grid(title, rows)]:
+            parts += headed(heading, [caution * (scope == "blocks"), *grids])
     return parts
 
 
 _PRECISION = (
     "Nothing is simulated, and no rare-event approximation is made. Results are shown rounded; "
-    "1 - 2e-9 is a probability given by its complement. A flight hour is an hour."
+    "1\N{NO-BREAK SPACE}-\N{NO-BREAK SPACE}2e-9 is a probability given by its complement. A flight hour is an hour."
 )
 
 
