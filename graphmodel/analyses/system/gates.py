@@ -1,9 +1,10 @@
-"""The figures of the gates and events inside a condition's fault tree."""
+"""The figures of the gates and events inside a fault tree."""
 
 from typing import NamedTuple
 
 from graphmodel.analyses.measures import Remembered
 from graphmodel.analyses.system.analysis import SystemAnalysis
+from graphmodel.analyses.system.blocks import BlockAnalysis
 from graphmodel.analyses.system.compile import CompiledSystem, _LogicBuilder
 from graphmodel.analyses.system.conditions.risk import Risk
 from graphmodel.analyses.system.events import BasicEvent, FailureCondition, FaultTree, within_budget
@@ -48,6 +49,13 @@ class Gates:
             builder = _ModeBuilder(compiled, mode)
             return builder.tree(f"{name}.{mode}", builder.literal(name), name)
 
+    def block(self, name: str, mode: str) -> BlockAnalysis:
+        """For the figures of a mission and of the long run, in one mode."""
+        analysis = self._analysis
+        return BlockAnalysis(
+            self.tree(name, mode), analysis.mission, analysis.long_run, analysis.options.max_nodes, analysis._memos
+        )
+
     def figures(self, name: str, mode: str | None, basis: Basis) -> GateFigures:
         return self._figures((name, mode, basis))
 
@@ -61,7 +69,7 @@ class Gates:
         """On the event's worst flight. It is one of those that fail the component."""
         if basis.phase is None:
             return self._analysis.flights.event(event).worst
-        return self._risk(self.tree(component, None), basis).together([event], 0)[1]
+        return self._risk(self.tree(component, None), basis).together([event], 0, on_worst_flight=True)
 
     def _risk(self, tree: FaultTree, basis: Basis) -> Risk:
         return Risk(tree, self._analysis.flights, basis.phases, self._analysis.options)

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 from graphmodel.analyses.system.analysis import SystemAnalysis
-from graphmodel.analyses.system.blocks import BlockAnalysis, ComponentAnalysis
 from graphmodel.analyses.system.conditions.assessment import METHODS
 from graphmodel.analyses.system.gates import Basis, Gates
 from graphmodel.analyses.system.regimes.mission import BUILT_IN
@@ -49,15 +48,7 @@ class Captions:
         return [] if item.basis or item.is_bare else self._results(item.name, item.mode)
 
     def _solved(self, name: str, mode: str | None) -> list[str]:
-        analysis = self.analysis
-
-        @cache
-        def solver() -> ComponentAnalysis | BlockAnalysis:
-            if mode is None:
-                return analysis.component(name) if name in analysis.processes else analysis.block(name)
-            tree = self.gates.tree(name, mode)
-            return BlockAnalysis(tree, analysis.mission, analysis.long_run, analysis.options.max_nodes)
-
+        solver = cache(lambda: self.analysis.item(name) if mode is None else self.gates.block(name, mode))
         found = {"Q": probability(lambda: solver().failed_in_mission)}
         if self.system.is_repaired:  # otherwise it can only repeat a fixed probability
             found["U"] = probability(lambda: solver().down)

@@ -26,6 +26,7 @@ class _Writer:
     def __init__(self, figure: Figure) -> None:
         self.height, self.frames = figure.height, 0
         self.names = {node: f"n{i}" for i, node in enumerate(figure.nodes())}  # never the user's text
+        self.units: dict[Node, str] = {}  # the component that each stands for
         self.wires: list[tuple[Wire, Point]] = []
         self.shapes: list[str] = []
         # nop2 is the engine that keeps the places given. No other draws square wires round nested frames.
@@ -44,6 +45,8 @@ class _Writer:
             frame = self.frame(figure, origin, frames_round)
             graph.add_subgraph(frame)
             graph, frames_round = frame, frames_round + 1
+        if "component" in figure.tags:
+            self.units |= dict.fromkeys(figure.nodes(), figure.tags["component"])
         if figure.node:
             graph.add_node(self.node(figure.node, figure, origin))
         for part, x, y in figure.parts:
@@ -79,8 +82,8 @@ class _Writer:
             "width": f"{(figure.width - border) / 72:.3f}",
             "height": f"{(figure.height - border) / 72:.3f}",
         }
-        if "component" in figure.tags:
-            attributes["id"] = f"{unit_key(figure.tags['component'])}_{self.names[node]}"
+        if node in self.units:
+            attributes["id"] = f"{unit_key(self.units[node])}_{self.names[node]}"
         return pydot.Node(self.names[node], None, **attributes)
 
     def edge(self, wire: Wire, origin: Point) -> pydot.Edge:
