@@ -171,11 +171,8 @@ def _entries(value: object, unit: str) -> Iterator[tuple[str, object, str]]:
         for key, field in type(value).model_fields.items():
             if key in value.model_fields_set:
                 amount = RATE if key == "failure_rate" else amount_of(field)
-                yield (
-                    key,
-                    getattr(value, key),
-                    BASE_UNITS.get(amount.dimension, "") if amount and amount.dimension else "",
-                )
+                dimension = amount.dimension if amount else None
+                yield key, getattr(value, key), BASE_UNITS.get(dimension, "") if dimension else ""
     elif isinstance(value, dict | list | tuple):
         entries = value.items() if isinstance(value, dict) else enumerate(value, 1)
         yield from ((str(key), each, unit) for key, each in entries)

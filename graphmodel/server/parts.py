@@ -65,7 +65,6 @@ _ADVICE = [
         r"graphmodel verify says why a condition does not meet\.": "Choose a condition to see why it does not meet.",
         r"; (solve )?--json( and --csv)? gives? all": "",
         r"\. Ask for it by name, with --only blocks\.NAME\.mttf_with_repair": "",
-        r" Try --of with a block inside it: .*": "",
         r"Raise --max-nodes if there is memory for it, or solve the blocks inside with --only": "Choose a block inside",
     }.items()
 ]

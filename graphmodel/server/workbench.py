@@ -29,7 +29,7 @@ from graphmodel.studies.sweep import Sweep, sweep
 from graphmodel.views import conditions_summary, page, verification
 from graphmodel.views.page import Page, Table, Text
 from graphmodel.views.study_plots import plot_sweep
-from graphmodel.views.summary import summary
+from graphmodel.views.summary import dissected, summary
 
 Body = dict[str, Any]  # as the page sent it
 
@@ -42,7 +42,7 @@ _OVER_TIME = ("failure_rate", "mttf")
 def view(analysis: Analysis, body: Body) -> Json:
     """The whole model, and all that `chosen` gives: after an edit, no two parts of the page show different models."""
     model, parts = analysis.model, Parts(analysis)
-    results = solve(analysis, without=_until_chosen(model))
+    results = solve(analysis, without=_until_chosen(model), dissected=dissected(model))
     known = posted.can_fail(model)
     is_system = isinstance(analysis, SystemAnalysis)
     apart = analyse(model, analysis.options) if is_system else analysis  # or a part would have the notes of the whole
