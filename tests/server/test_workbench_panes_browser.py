@@ -68,7 +68,7 @@ def test_clicks_go_down_to_a_unit_and_the_trail_and_history_lead_back(aircraft):
     expect(page.locator("#diagram .chosen")).to_have_attribute("data-component", "core_1")
     expect(page.locator("#details")).to_contain_text("no_thrust")
     page.click("#line")
-    assert "core_1:" in page.evaluate("text.value.slice(text.selectionStart).split('\\n')[0]")
+    assert "core_1:" in page.evaluate("text.value.slice(0, text.selectionEnd).split('\\n').at(-1)")
     page.go_back()
     expect_trail(page, AIRCRAFT, "thrust", "engine_1")
     page.locator("#trail button").first.click()

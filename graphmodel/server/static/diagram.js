@@ -87,7 +87,7 @@ function open() {
   const least = [...svg().querySelectorAll("text")].reduce((size, text) => Math.min(size, text.getAttribute("font-size") ?? size), 14);
   look(Math.max(LEAST_TEXT / least, Math.min(MOST_TEXT / least, scaleToFit())));
   const top = drawn.view === "tree" && pane.querySelector(PARTS);
-  if (top && !isInSight(top)) centre(top);
+  if (top) centre(top);
 }
 
 function look(scale) {

@@ -21,9 +21,11 @@ export function fill(element, page) {
 
 const paragraph = ({ role, lines }) => make("p", { className: role }, ...unbroken(lines.join("\n")));
 
+const whole = (text) => make("span", { className: "whole" }, text);
+
 /** A line must not break within a number: most of 3.3e-6 would read as 3.3. */
 function unbroken(text) {
-  return text.split(/((?:1 - )?[\d.]+e-?\d+)/).map((piece, i) => (i % 2 ? make("span", { className: "whole" }, piece) : piece));
+  return text.split(/((?:1 - )?[\d.]+e-?\d+)/).map((piece, i) => (i % 2 ? whole(piece) : piece));
 }
 
 /** A long name may break between its words. */
@@ -34,7 +36,7 @@ function table({ columns, rows, text_columns: textColumns, footnote, about, abou
   const heading = (text, i) => make("th", { className: kind(i), title: about[i], scope: "col" }, text.replace(" /", "\u00a0/"));
   const cell = (row) => (text, i) => {
     const pieces = (i === 0 && links[row]) || [[text, null]];
-    const words = pieces.flatMap(([piece, place]) => (place ? link(place, ...breakable(piece)) : kind(i) ? piece : breakable(piece)));
+    const words = kind(i) ? [whole(text)] : pieces.flatMap(([piece, place]) => (place ? link(place, ...breakable(piece)) : breakable(piece)));
     const verdict = VERDICTS.includes(columns[i]) && /^[a-z]+$/.test(text) ? text : "";
     const element = make("td", { className: `${kind(i)} ${verdict}`, title: aboutRows[row] || about[i] }, ...words);
     if (i && text) element.dataset.heading = columns[i];
