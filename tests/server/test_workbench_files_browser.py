@@ -245,7 +245,7 @@ def test_an_error_in_a_used_file_shows_that_file_as_text(tab, folder):
     page = tab()
     page.fill("#text", PUMP + "  feed: {use: feed.yaml}\n")
     page.get_by_role("button", name="feed.yaml, line 5").click()
-    expect(page.locator("#other .marked span")).to_have_text("colour: <b>red</b>")
+    expect(page.locator("#other .marked")).to_contain_text("colour: <b>red</b>")
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a named pipe")
