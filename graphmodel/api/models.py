@@ -253,7 +253,14 @@ def verify(model: ModelLike, *, max_nodes: int = Options.max_nodes) -> verificat
     return verification.verify(analyse(as_model(model), Options(max_nodes)))
 
 
-def report(model: ModelLike, file: str | os.PathLike[str], *, max_nodes: int = Options.max_nodes) -> None:
+def report(
+    model: ModelLike,
+    file: str | os.PathLike[str],
+    *,
+    each_failed: bool = False,
+    intervals: bool = False,
+    max_nodes: int = Options.max_nodes,
+) -> None:
     """Write findings, diagrams, results and inputs as one self-contained HTML page.
 
     Parameters
@@ -261,6 +268,10 @@ def report(model: ModelLike, file: str | os.PathLike[str], *, max_nodes: int = O
     model : Model, networkx graph, dict, file or library name
     file : str or path
         Ends in ``.html``. It is replaced if it exists.
+    each_failed : bool, optional
+        Add the dispatch table: the verdicts with each unit failed in turn.
+    intervals : bool, optional
+        Add the longest interval of each task and check at which the conditions meet.
     max_nodes : int, optional
         The budget of one decision diagram.
 
@@ -274,4 +285,4 @@ def report(model: ModelLike, file: str | os.PathLike[str], *, max_nodes: int = O
     check_extension(Path(file))
     analysis = analyse(as_model(model), Options(max_nodes))
     with files.using_temporary_files():
-        files.write(Path(file), page(analysis), overwrite=True)
+        files.write(Path(file), page(analysis, each_failed=each_failed, intervals=intervals), overwrite=True)

@@ -183,18 +183,21 @@ def schema() -> None:
 @click.command()
 @takes_model
 @_output
-def report(analysis: "Analysis", output: Path) -> None:
-    """Write findings, diagrams, results and inputs as one HTML page, to print and sign.
+@click.option("--each-failed", is_flag=True, help="Add a table with each unit failed in turn.")
+@click.option("--intervals", is_flag=True, help="Add the longest interval of each task and check.")
+def report(analysis: "Analysis", output: Path, each_failed: bool, intervals: bool) -> None:
+    """Write findings, fault trees, results and inputs as one HTML page, to print and sign.
 
     \b
-        graphmodel report wheel_braking -o braking.html
+        graphmodel report wheel_braking -o braking.html --each-failed --intervals
     """
     from graphmodel import files
     from graphmodel.views.report import check_extension, page
 
     check_extension(output)
+    _check_options(analysis, each_failed, intervals, None)
     with files.using_temporary_files():
-        files.write(output, page(analysis), overwrite=True)
+        files.write(output, page(analysis, each_failed=each_failed, intervals=intervals), overwrite=True)
     click.echo(f"Wrote {output}", err=True)
 
 

@@ -12,19 +12,9 @@ from graphmodel.views import conditions_risk, conditions_summary, exposure, late
 from graphmodel.views.exposure import EventExposure, exposure_of
 from graphmodel.views.numbers import beside, duration
 from graphmodel.views.page import Page, Table, Text
+from graphmodel.views.rows import ON_A_SCREEN, Room
 
-_MOST_PARTNERS = 6
-
-
-class Room(NamedTuple):
-    """The most rows of a table."""
-
-    ranked: int  # where the largest come first, and the rest tell little
-    findings: int  # where each row needs an answer
-
-
-_ON_A_SCREEN = Room(15, page.MOST_ROWS)
-_ASKED_FOR = 500
+_ASKED_FOR = Room(ranked=500, listed=500)
 
 
 def explain(assessment: Assessment, results: Results, selected: Results, key: str | None) -> Page:
@@ -33,11 +23,11 @@ def explain(assessment: Assessment, results: Results, selected: Results, key: st
     opening = [Text(list(method(assessment, results))), *conditions_summary.verdicts(results, [name])]
     match key:
         case "cut_sets":
-            return [*opening, *_cut_sets(assessment, results, page.MOST_ROWS)]
+            return [*opening, *_cut_sets(assessment, results, Room(page.MOST_ROWS))]
         case "importance":
             return [*opening, *_criticality(selected, name, _ASKED_FOR)]
         case "given":
-            events = list(selected._at("conditions", name, "given") or ())[:_ASKED_FOR]
+            events = list(selected._at("conditions", name, "given") or ())[: _ASKED_FOR.ranked]
             given = conditions_risk.given(selected, name, _ASKED_FOR)
             return [*opening, given, exposure.table(exposures(assessment, results, events))]
         case "significant_latent" | "latent_pairs":
@@ -47,7 +37,7 @@ def explain(assessment: Assessment, results: Results, selected: Results, key: st
                 *table(assessment, selected if selected._at("conditions", name, key) else results, _ASKED_FOR),
             ]
     verdict = [conditions_summary.why(results, name), conditions_summary.accepted(results, [name])]
-    return [*opening, *verdict, *risk(assessment, results, _ON_A_SCREEN), *rules(assessment, results, _ON_A_SCREEN)]
+    return [*opening, *verdict, *risk(assessment, results, ON_A_SCREEN), *rules(assessment, results, ON_A_SCREEN)]
 
 
 def method(assessment: Assessment, results: Results) -> Iterator[str]:
@@ -91,29 +81,33 @@ def exposures(assessment: Assessment, results: Results, names: list[str] | None 
 def risk(assessment: Assessment, results: Results, room: Room) -> Page:
     """What carries it over the life."""
     return [
-        *_cut_sets(assessment, results, room.ranked),
-        *_criticality(results, assessment.name, room.ranked),
-        conditions_risk.given(results, assessment.name, room.ranked),
+        *_cut_sets(assessment, results, room),
+        *_criticality(results, assessment.name, room),
+        conditions_risk.given(results, assessment.name, room),
     ]
 
 
-def _cut_sets(assessment: Assessment, results: Results, most: int) -> Page:
+def _cut_sets(assessment: Assessment, results: Results, room: Room) -> Page:
     found = results._at("conditions", assessment.name)
     if (top := found.get("cut_sets", {}).get("top")) is None:
         reason = results._missing.get(f"conditions.{assessment.name}.cut_sets.top", "the notes say why.")
         return [Text([f"Its cut sets are left out: {reason}"] * ("average_per_flight_hour" in found), "note")]
     if not found["average_per_flight_hour"]:
         return [Text(["No cut set carries any risk."])]
-    events = dict.fromkeys(event for each in top[:most] for event in each["events"])
+    events = dict.fromkeys(event for each in top[: room.ranked] for event in each["events"])
+    every = dict.fromkeys(found.get("given", ()))  # of all its minimal cut sets
+    if not room.can_ask:
+        events |= every
+    scope = f"These {len(events):,} of its {len(every):,} events are in the sets above." * (len(events) < len(every))
     return [
-        conditions_risk.cut_sets(results, assessment.name, most),
+        conditions_risk.cut_sets(results, assessment.name, room.ranked),
         Text([conditions_risk.ABOUT_SHARES] * bool(top), "quiet"),
-        exposure.table(exposures(assessment, results, list(events))),
+        exposure.table(exposures(assessment, results, list(events)), scope),
     ]
 
 
-def _criticality(results: Results, name: str, most: int) -> Page:
-    table = conditions_risk.criticality(results, name, most)
+def _criticality(results: Results, name: str, room: Room) -> Page:
+    table = conditions_risk.criticality(results, name, room)
     return [table, Text([conditions_risk.ABOUT_CRITICALITY] * bool(table.rows), "quiet")]
 
 
@@ -140,19 +134,19 @@ def rules(assessment: Assessment, results: Results, room: Room) -> Page:
     return [
         Table(["Rule", "Paragraph", ""], rows, 2),
         Text([] if singles is None else [f"Single failures{paragraph}: {', '.join(singles) or 'none'}."]),
-        *latent_failures.significant_page(assessment, results, room.findings),
-        *latent_failures.pairs_page(assessment, results, room.findings),
-        _sums(assessment, results, "residual_risk", ["Partners", "Left /h", "Limit /h"], room.findings),
-        _sums(assessment, results, "latency", ["Latent partners", "Their sum", "Limit"], room.findings),
+        *latent_failures.significant_page(assessment, results, room),
+        *latent_failures.pairs_page(assessment, results, room),
+        _sums(assessment, results, "residual_risk", ["Partners", "Left /h", "Limit /h"], room),
+        _sums(assessment, results, "latency", ["Latent partners", "Their sum", "Limit"], room),
     ]
 
 
-def _sums(assessment: Assessment, results: Results, rule: str, headings: list[str], most: int) -> Table:
+def _sums(assessment: Assessment, results: Results, rule: str, headings: list[str], room: Room) -> Table:
     """The largest first, with the events that go into them."""
     sums, limit = results._at("conditions", assessment.name, rule) or {}, getattr(assessment.condition, f"{rule}_limit")
-    names = sorted(sums, key=lambda name: -sums[name])[:most]
+    names = sorted(sums, key=lambda name: -sums[name])[: room.listed]
     partners = _partners(assessment, only_latent=rule == "latency") if names else {}
-    rows = [[name, _some(partners[name]), *beside(sums[name], limit)] for name in names]
+    rows = [[name, _some(partners[name], room.named), *beside(sums[name], limit)] for name in names]
     footnote = page.more(len(sums), len(rows), "events", "none is larger")
     return Table([conditions_summary.cited(rule, None), *headings], rows, 2, footnote)
 
@@ -165,9 +159,9 @@ def _partners(assessment: Assessment, only_latent: bool) -> dict[str, set[str]]:
     return found
 
 
-def _some(names: set[str]) -> str:
-    rest = len(names) - _MOST_PARTNERS
-    return ", ".join(sorted(names)[:_MOST_PARTNERS]) + f" and {rest} more" * (rest > 0)
+def _some(names: set[str], most: int) -> str:
+    rest = len(names) - most
+    return ", ".join(sorted(names)[:most]) + f" and {rest} more" * (rest > 0)
 
 
 def as_data(assessment: Assessment, results: Results) -> dict[str, object]:

@@ -8,7 +8,7 @@ from graphmodel.views import page
 from graphmodel.views.conditions_summary import broken_rules, by_urgency, cited, objective, stated, titled, unit
 from graphmodel.views.numbers import beside, figure, percent
 from graphmodel.views.page import Page, Table, Text
-from graphmodel.views.rows import events, in_all
+from graphmodel.views.rows import Room, events, in_all
 
 _MOST_DISSECTED, _URGENT, _FEW = 8, 5, 5
 ABOUT_SHARES = "Each set is taken alone, so the shares of the average over the life need not sum to 100 %."
@@ -22,7 +22,7 @@ def summary(results: Results) -> Page:
     for name in chosen:
         broken = "; ".join(cited(rule, stated(results, name).severity) for rule in broken_rules(results, name))
         lines = [f"What carries the risk of {titled(results, name)}", *[f"Rules broken: {broken}."] * bool(broken)]
-        parts += [Text(lines), cut_sets(results, name, _FEW), criticality(results, name, _FEW)]
+        parts += [Text(lines), cut_sets(results, name, _FEW), criticality(results, name, Room(_FEW))]
     rest = page.more(len(names), len(chosen), "conditions, none more urgent", "graphmodel explain shows any")
     return [*parts, Text([*filter(None, [rest, ABOUT_SHARES, ABOUT_CRITICALITY])] if chosen else [], "quiet")]
 
@@ -31,8 +31,9 @@ def _share(ratio: float) -> str:
     return "< 0.01 %" if 0 < ratio < 1e-4 else percent(ratio)
 
 
-def _largest(most: int, total: int, what: str) -> str:
-    return f"The {most:,} largest of {total:,} {what}; solve --json gives all." if total > most else ""
+def _largest(room: Room, total: int, what: str) -> str:
+    advice = "; solve --json gives all" * room.can_ask
+    return f"The {room.ranked:,} largest of {total:,} {what}{advice}." if total > room.ranked else ""
 
 
 def cut_sets(results: Results, name: str, most: int | None = None, heading: str = "Cut set") -> Table:
@@ -50,20 +51,20 @@ def cut_sets(results: Results, name: str, most: int | None = None, heading: str 
     return Table([heading, "By the end of", f"Average {per}", f"Worst {per}", "Share"], rows, 2, in_all(found))
 
 
-def criticality(results: Results, name: str, most: int) -> Table:
+def criticality(results: Results, name: str, room: Room) -> Table:
     """A failure that lowers the risk has a negative one."""
     found = results._at("conditions", name, "importance") or {}
-    names = heapq.nlargest(most, found, key=lambda component: abs(found[component]["criticality"]))
+    names = heapq.nlargest(room.ranked, found, key=lambda component: abs(found[component]["criticality"]))
     rows = [[component, _share(found[component]["criticality"])] for component in names]
-    return Table(["Component", "Criticality"], rows, footnote=_largest(most, len(found), "components"))
+    return Table(["Component", "Criticality"], rows, footnote=_largest(room, len(found), "components"))
 
 
-def given(results: Results, name: str, most: int) -> Table:
+def given(results: Results, name: str, room: Room) -> Table:
     found, (limit, _) = results._at("conditions", name, "given") or {}, objective(results, name)
     rows = [
         [event, beside(found[event], limit)[0], ("within" if found[event] <= limit else "over") * math.isfinite(limit)]
-        for event in heapq.nlargest(most, found, key=found.__getitem__)
+        for event in heapq.nlargest(room.ranked, found, key=found.__getitem__)
     ]
-    about = "The average with that event there on every flight, which is what --failed gives."
-    footnote = f"{about} {_largest(most, len(found), 'events')}".rstrip()
+    about = f"The average with that event there on every flight{', which is what --failed gives' * room.can_ask}."
+    footnote = f"{about} {_largest(room, len(found), 'events')}".rstrip()
     return Table(["Given", f"Average {unit(results, name)}", f"Limit of {figure(limit)}"], rows, footnote=footnote)

@@ -206,17 +206,17 @@ def broken_rules(results: Results, name: str) -> list[str]:
     return [rule for rule, kept in (results._at("conditions", name, "rules") or {}).items() if not kept]
 
 
-def why(results: Results, name: str) -> Text:
-    """Nothing for a condition that meets."""
+def why(results: Results, name: str, whole: bool = False) -> Text:
+    """Nothing for a condition that meets. Unless it is `whole`, a long list of events is cut short."""
     verdict, title = results._at("conditions", name, "verdict"), titled(results, name)
     if verdict is None:
         reason = results._missing.get(f"conditions.{name}.verdict")
         return Text([f"{title} cannot be computed, so it does not meet:", *[f"  {reason}"] * bool(reason)])
-    lines = [f"  {line}" for rule in broken_rules(results, name) for line in _breaches(results, name, rule)]
+    lines = [f"  {line}" for rule in broken_rules(results, name) for line in _breaches(results, name, rule, whole)]
     return Text([f"{title} {'is marginal' if verdict == 'marginal' else 'fails'}:", *lines] if lines else [])
 
 
-def _breaches(results: Results, name: str, rule: str) -> Iterator[str]:
+def _breaches(results: Results, name: str, rule: str, whole: bool) -> Iterator[str]:
     found, citation = results._at("conditions", name), cited(rule, stated(results, name).severity)
     if rule == "probability":
         key, digits, per = stated(results, name).judged, digits_for(results, name), unit(results, name)
@@ -225,9 +225,9 @@ def _breaches(results: Results, name: str, rule: str) -> Iterator[str]:
         factor = objective(results, name)[1]
     else:
         sentences = _single_failures(results, name) if rule == "no_single_failure" else _over(results, name, rule)
-        events = list(sentences)
-        yield from (f"{citation}: {sentences[event]}." for event in events[:_MOST_EVENTS])
-        if rest := events[_MOST_EVENTS:]:
+        events, most = list(sentences), len(sentences) if whole else _MOST_EVENTS
+        yield from (f"{citation}: {sentences[event]}." for event in events[:most])
+        if rest := events[most:]:
             yield f"The same goes for {listing(rest)}; --json gives all."
         factor = _system(results).limits.of_residual_risk.marginal
     if found["verdict"] == "marginal":  # so the rule is one of the two that have a factor

@@ -8,7 +8,10 @@ from typing import Literal
 from graphmodel.analyses.system.events import BasicEvent, Mode
 from graphmodel.analyses.system.regimes.flights import Flights, followed
 from graphmodel.engines.chance import NEVER
+from graphmodel.model import units
 from graphmodel.model.components import FailureMode
+from graphmodel.model.flight_units import flight_unit
+from graphmodel.model.model import Model
 from graphmodel.model.system import System
 from graphmodel.views.numbers import duration, figure, hours, percent
 from graphmodel.views.page import Table
@@ -34,10 +37,11 @@ class Detection:
         verb = "deferred for" if self.kind == "deferred" else "checked every"
         return f"{verb} {hours(self.interval)}" + f" ({remarks})" * bool(remarks)
 
-    def in_brief(self) -> str:
-        """For a column of check intervals."""
+    def in_brief(self, *first: str) -> str:
+        """For a column of check intervals, with these remarks `first`."""
         words = hours(self.interval) if self.kind == "checked" and self.interval else self.kind
-        remarks = [percent(self.share)] * (self.share < 1) + [f"{percent(self.missed)} missed"] * bool(self.missed)
+        remarks = [*filter(None, first), *[percent(self.share)] * (self.share < 1)]
+        remarks += [f"{percent(self.missed)} missed"] * bool(self.missed)
         return words + f" ({', '.join(remarks)})" * bool(remarks)
 
 
@@ -79,6 +83,27 @@ class EventExposure:
     @property
     def intervals(self) -> str:
         return ", ".join([*(each.in_brief() for each in self.detection), *self._replacement()])
+
+    def checks_as_written(self, model: Model) -> tuple[str, str]:
+        """`tasks` and `intervals` for a reader: each interval has its task's own figure, and names it if in doubt."""
+        checks = [each for each in self.detection if each.kind == "checked"]
+        briefs = [
+            each.in_brief(" = ".join(filter(None, [each.task * (len(checks) > 1), _not_in_hours(model, each.task)])))
+            if each.task and each.kind == "checked"
+            else each.in_brief()
+            for each in self.detection
+        ]
+        tasks = dict.fromkeys(each.task for each in checks if each.task)
+        return ", ".join(tasks), ", ".join([*briefs, *self._replacement()])
+
+
+def _not_in_hours(model: Model, task: str) -> str:
+    """The task's interval as it was written, if that is a number with another unit."""
+    entry = model._document.data["parameters"][task]
+    text = units.plain(str(entry.get("value") if isinstance(entry, dict) else entry))
+    spelling = text[number.end() :].strip() if (number := units.NUMBER.match(text)) else ""
+    usual = units.unit(spelling) if spelling else None
+    return text if flight_unit(spelling) or (usual and usual[0] != 1) else ""
 
 
 def exposure_of(event: BasicEvent, flights: Flights, system: System) -> EventExposure:
@@ -136,7 +161,7 @@ def _description(event: BasicEvent, system: System) -> str:
     return " ".join(text.split())
 
 
-def table(exposures: list[EventExposure]) -> Table:
+def table(exposures: list[EventExposure], scope: str = "") -> Table:
     rows = [[each.event, each.in_words(), figure(each.rate), figure(each.probability)] for each in exposures]
-    footnote = f"{ABOUT_RATE} The probability is at the end of a whole flight."
+    footnote = f"{scope} {ABOUT_RATE} The probability is at the end of a whole flight.".lstrip()
     return Table(["Event", "Exposure", "Rate /h", "Worst probability"], rows, 2, footnote)

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from graphmodel.analyses.results import Results
 from graphmodel.analyses.system.conditions.assessment import ACCEPTED, EXEMPT, OVER, RULES, WITHIN, Assessment
 from graphmodel.model.system import System
-from graphmodel.views import page
 from graphmodel.views.exposure import ABOUT_RATE, EventExposure, exposure_of
 from graphmodel.views.numbers import beside, figure
 from graphmodel.views.page import Page, Table, Text
+from graphmodel.views.rows import Room
 
 PARAGRAPH_OF_PAIRS = "25.1309(b)(5)(i)"
 _STANDINGS = (OVER, ACCEPTED, WITHIN, EXEMPT)
@@ -69,7 +69,7 @@ def pairs(assessment: Assessment, results: Results) -> list[LatentPair]:
     return sorted(found, key=lambda each: (each.latent.event, each.partner.event))
 
 
-def significant_page(assessment: Assessment, results: Results, most: int) -> Page:
+def significant_page(assessment: Assessment, results: Results, room: Room) -> Page:
     condition, found = assessment.condition, significant(assessment, results)
     heading = f"Significant latent failures, {RULES['significant_latent'].paragraph}:"
     if not found:
@@ -79,13 +79,12 @@ def significant_page(assessment: Assessment, results: Results, most: int) -> Pag
             each.exposure.event,
             f"{each.standing}: {' '.join(each.reason.split())}" if each.reason else each.standing,
             each.exposure.description,
-            each.exposure.tasks,
-            each.exposure.intervals,
+            *each.exposure.checks_as_written(results._model),
             figure(each.exposure.rate),
             beside(each.exposure.probability, condition.significant_latent_limit)[0],
             beside(each.given, condition.limit)[0],
         ]
-        for each in found[:most]
+        for each in found[: room.listed]
     ]
     per = "/flight" if condition.is_per_flight else "/h"
     columns = ["Event", "Standing", "Description", "Task", "Interval", "Rate /h", "Probability", f"Given it {per}"]
@@ -96,29 +95,29 @@ def significant_page(assessment: Assessment, results: Results, most: int) -> Pag
         f"An event is exempt if the average given it is within {figure(condition.limit, 12)} {per}{unpaired}.",
         "Intervals are those in effect, in whole flights, with the share of the failures that each finds.",
     ]
-    footnote = page.more(len(found), most, "latent failures", _ALL)
+    footnote = room.more(len(found), room.listed, "latent failures", _ALL)
     return [Text([heading]), Table(columns, rows, 5, footnote), Text(legend, "quiet")]
 
 
-def pairs_page(assessment: Assessment, results: Results, most: int) -> Page:
+def pairs_page(assessment: Assessment, results: Results, room: Room) -> Page:
     heading, found = f"Pairs with a latent failure, {PARAGRAPH_OF_PAIRS}:", pairs(assessment, results)
     if not found:
         return [Text([f"{heading} none."] * _is_judged(results, assessment, "latency"))]
     rows = [
         [
             each.latent.event,
-            each.latent.intervals,
+            each.latent.checks_as_written(results._model)[1],
             each.partner.event + " (latent too)" * each.partner.latent,
             each.circumstances,
             figure(each.latent.probability),
             figure(each.partner.rate),
         ]
-        for each in found[:most]
+        for each in found[: room.listed]
     ]
     columns = ["Latent failure", "Interval", "With", "Only in", "Latent probability", "Partner's rate /h"]
     return [
         Text([f"{heading} each needs an argument that more fault tolerance is impractical."]),
-        Table(columns, rows, 4, page.more(len(found), most, "pairs", _ALL) or ABOUT_RATE),
+        Table(columns, rows, 4, room.more(len(found), room.listed, "pairs", _ALL) or ABOUT_RATE),
     ]
 
 

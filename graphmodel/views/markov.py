@@ -14,10 +14,10 @@ from graphmodel.model.markov import Markov
 from graphmodel.views import page
 from graphmodel.views.numbers import duration, number, probability, shown
 from graphmodel.views.page import Page, Table, Text
-from graphmodel.views.rows import by_name, labelled
+from graphmodel.views.rows import ON_A_SCREEN, Room, by_name, labelled
 
 
-def summary(results: Results) -> Page:
+def summary(results: Results, room: Room = ON_A_SCREEN) -> Page:
     markov = results._model._defined_as(Markov)
     headlines = []
     if failed := results._row("unreliability"):
@@ -32,18 +32,18 @@ def summary(results: Results) -> Page:
         Text(headlines, "headline"),
         Text(steps),
         labelled([results._row(measure.path) for measure in MEASURES]),
-        by_name(results, "Reward", list(markov.rewards), rewards, "rewards"),
-        _states(results, set(markov.down)),
+        by_name(results, "Reward", list(markov.rewards), rewards, "rewards", room),
+        _states(results, set(markov.down), room),
     ]
 
 
-def _states(results: Results, down: set[str]) -> Table:
+def _states(results: Results, down: set[str], room: Room) -> Table:
     shares = results._at("stationary") or results._at("transient") or {}
-    many = len(shares) > page.MOST_ROWS
-    names = heapq.nlargest(page.MOST_ROWS // 2, shares, key=shares.__getitem__) if many else list(shares)
-    table = by_name(results, "Likeliest states" if many else "State", names, ["stationary.*", "transient.*"], "")
+    many = len(shares) > room.listed
+    names = heapq.nlargest(room.listed // 2, shares, key=shares.__getitem__) if many else list(shares)
+    table = by_name(results, "Likeliest states" if many else "State", names, ["stationary.*", "transient.*"], "", room)
     rows = [[name + " (down)" * (name in down), *cells] for name, *cells in table.rows]
-    return replace(table, rows=rows, footnote=page.more(len(shares), len(names), "states"))
+    return replace(table, rows=rows, footnote=room.more(len(shares), len(names), "states"))
 
 
 _MOST = 15

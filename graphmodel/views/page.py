@@ -79,7 +79,7 @@ def with_notes(body: Page, made: Notes) -> Page:
 
 def more(total: int, shown: int, what: str, advice: str = "--json and --csv give all") -> str:
     """The footnote of a table that was cut short."""
-    return f"... and {total - shown:,} more {what}; {advice}." if total > shown else ""
+    return f"... and {total - shown:,} more {what}{f'; {advice}' * bool(advice)}." if total > shown else ""
 
 
 def _parts(page: Page) -> Iterable[Text | Table]:

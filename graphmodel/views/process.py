@@ -17,10 +17,10 @@ from graphmodel.model.process import Process
 from graphmodel.views import page
 from graphmodel.views.numbers import duration, number, shown
 from graphmodel.views.page import Page, Table, Text
-from graphmodel.views.rows import by_name, labelled
+from graphmodel.views.rows import ON_A_SCREEN, Room, by_name, labelled
 
 
-def summary(results: Results) -> Page:
+def summary(results: Results, room: Room = ON_A_SCREEN) -> Page:
     process = results._model._defined_as(Process)
     outcomes = results._at("outcomes") or {}
     ends = sorted(outcomes, key=lambda end: -outcomes[end])
@@ -30,9 +30,11 @@ def summary(results: Results) -> Page:
     states = [state for state in results._at("visits") or () if state not in outcomes]
     return [
         Text(headlines, "headline"),
-        by_name(results, "End", ends, ["outcomes.*", "mean_time_to.*", "in_time.*", "mason.path_count.*"], "ends"),
-        by_name(results, "State", states, ["reach.*", "visits.*"], "states"),
-        by_name(results, "Route", list(process.routes), ["routes.*.direct", "routes.*.with_loops"], "routes"),
+        by_name(
+            results, "End", ends, ["outcomes.*", "mean_time_to.*", "in_time.*", "mason.path_count.*"], "ends", room
+        ),
+        by_name(results, "State", states, ["reach.*", "visits.*"], "states", room),
+        by_name(results, "Route", list(process.routes), ["routes.*.direct", "routes.*.with_loops"], "routes", room),
         labelled([results._row("mason", "loop_count"), results._row("mason", "determinant")]),
     ]
 

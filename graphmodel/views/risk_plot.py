@@ -1,9 +1,12 @@
-"""Risk against flight number, with the limit drawn in: for each condition its whole life, and a close-up."""
+"""Risk against flight number, with the limit drawn in: for each condition its whole life, and a close-up.
+
+`chart_of` decides what is shown. It is drawn here for a file, and by `report/plots.py` for the report.
+"""
 
 import math
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +24,7 @@ if TYPE_CHECKING:
 
 _MOST_CONDITIONS = 12
 _MOST_STEPS, _MOST_TEETH = 1500, 50  # that the eye can tell apart across a panel
-_RISK, _INTENSITY = BLUE, ORANGE
+BAND = "Its range between checks"
 _LEVELS = {
     "Average": {"color": "black", "linestyle": ":", "linewidth": 1.3},
     "Onset": {"color": "black", "linestyle": "-.", "linewidth": 1.3},
@@ -35,6 +38,32 @@ _FIGURES = {
 }
 
 
+class Curve(NamedTuple):
+    """In steps of some flights. Each is drawn at its largest value, so that no peak is lost."""
+
+    label: str
+    colour: str
+    edges: Floats  # one more than there are steps
+    most: Floats
+    least: Floats | None  # the foot of a band, where a step holds several flights
+
+
+class Panel(NamedTuple):
+    title: str
+    limits: tuple[float, float]  # flights
+    curves: list[Curve]
+
+
+class Chart(NamedTuple):
+    unit: str
+    lowest: int  # the power of ten at the foot of the axis
+    decades: range  # those that are marked, from the top of the axis down
+    levels: dict[str, float]
+    life: Panel
+    close_up: Panel
+    remark: str
+
+
 def plot(analysis: "SystemAnalysis", results: Results, path: Path, failed: tuple[str, ...] = ()) -> None:
     names = _chosen(results)
     title = (analysis.model.name or "Risk by flight") + (f", with {', '.join(failed)} failed" if failed else "")
@@ -43,10 +72,10 @@ def plot(analysis: "SystemAnalysis", results: Results, path: Path, failed: tuple
     methods = sorted({analysis.system.conditions[name].method for name in names} - {"average"})
     cautions = [conditions_summary.NO_CERTIFICATE, *(METHODS[method.capitalize()] for method in methods)]
     with figure_for(path, title, 10, 0.7 + 0.2 * len(cautions) + 2.6 * len(names)) as figure:
-        panels(figure, [analysis.assessment(name) for name in names], results, "\n".join(cautions))
+        _panels(figure, [analysis.assessment(name) for name in names], results, "\n".join(cautions))
 
 
-def panels(figure: Any, assessments: list[Assessment], results: Results, caution: str | None = None) -> None:
+def _panels(figure: Any, assessments: list[Assessment], results: Results, caution: str) -> None:
     """A row for each condition, and one legend with the caution as its title."""
     rows = figure.subplots(len(assessments), 2, squeeze=False, sharey="row", width_ratios=(3, 1))
     for assessment, (life, close_up) in zip(assessments, rows, strict=True):
@@ -61,38 +90,72 @@ def _chosen(results: Results) -> list[str]:
     return [name for name in results._at("conditions") if name in urgent]
 
 
-def _draw(assessment: Assessment, results: Results, life: Any, close_up: Any) -> None:
-    life.set_title(_caption(assessment, results), loc="left", fontsize=9.5)
+def chart_of(assessment: Assessment, results: Results) -> Chart | str:
+    """Or the reason why there is nothing to draw."""
     if not (worst := results._at("conditions", assessment.name, "worst_per_flight_hour")):
-        life.text(0.5, 0.5, "Cannot be computed" if worst is None else "The risk is 0 on every flight", ha="center")
-        life.set_axis_off()
-        close_up.set_axis_off()
-        return
+        return "Cannot be computed" if worst is None else "The risk is 0 on every flight"
     found, condition = results._at("conditions", assessment.name), assessment.condition
     risk, periods = assessment.per_flight_hour(assessment.risk.at_ends), _periods(assessment)
     intensity = assessment.per_flight_hour(assessment.risk.arising) if "intensity" in found else None
     onset = found.get(JUDGED["onset"]) if condition.method == "onset" else None
     levels = {"Average": assessment.average, "Onset": onset, "Limit": found.get("limit")}
     drawn = {label: level for label, level in levels.items() if level}
-    _scale(life, risk if intensity is None else np.concatenate([risk, intensity]), list(drawn.values()))
     peak = int(np.argmax(risk >= worst * (1 - 1e-9)))
     span = max(10, 2 * max((each for each in periods if each * _MOST_TEETH < len(risk)), default=len(risk) // 100))
     is_same = intensity is not None and np.allclose(intensity, risk, rtol=0.01, atol=0)
-    if is_same:  # one line would only hide the other
-        life.text(0.01, 0.03, "The intensity is the same, to within 1 %.", transform=life.transAxes, color="0.35")
-    for axes, run in ((life, range(len(risk))), (close_up, range(max(0, peak - span), min(len(risk), peak + span)))):
-        _curve(axes, risk, run, _step(len(run), periods), _RISK, "At the end of a flight")
-        if intensity is not None and not is_same:
-            _curve(axes, intensity, run, _step(len(run), periods), _INTENSITY, "Intensity")
-        for label, level in drawn.items():
+
+    def panel(title: str, run: range) -> Panel:
+        step = _step(len(run), periods)
+        curves = [_curve("At the end of a flight", BLUE, risk, run, step)]
+        if intensity is not None and not is_same:  # or one line would only hide the other
+            curves.append(_curve("Intensity", ORANGE, intensity, run, step)._replace(least=None))
+        return Panel(title, (run.start, run.stop + 0.5), curves)
+
+    return Chart(
+        "Per flight" if condition.is_per_flight else "Per flight hour",
+        *_scale(risk if intensity is None else np.concatenate([risk, intensity]), list(drawn.values())),
+        drawn,
+        panel("Over the life", range(len(risk))),
+        panel(f"Around the worst flight, {peak + 1:,}", range(max(0, peak - span), min(len(risk), peak + span))),
+        "The intensity is the same, to within 1 %." * is_same,
+    )
+
+
+def _draw(assessment: Assessment, results: Results, life: Any, close_up: Any) -> None:
+    life.set_title(_caption(assessment, results), loc="left", fontsize=9.5)
+    if isinstance(chart := chart_of(assessment, results), str):
+        life.text(0.5, 0.5, chart, ha="center")
+        life.set_axis_off()
+        close_up.set_axis_off()
+        return
+    life.set(yscale="log", ylim=(10.0**chart.lowest, 10.0 ** chart.decades[0]), ylabel=chart.unit)
+    life.set_yticks([10.0**each for each in chart.decades], [f"1e{each}" for each in chart.decades])
+    life.minorticks_off()
+    life.text(0.01, 0.03, chart.remark, transform=life.transAxes, color="0.35")
+    for axes, panel in ((life, chart.life), (close_up, chart.close_up)):
+        for curve in panel.curves:
+            _stairs(axes, curve)
+        for label, level in chart.levels.items():
             axes.axhline(level, label=label, **_LEVELS[label])
-        axes.set(xlim=(run.start, run.stop + 0.5), xlabel="Flight")
+        axes.set(xlim=panel.limits, xlabel="Flight")
         axes.xaxis.set_major_formatter("{x:,.0f}")
         axes.locator_params(axis="x", nbins=8 if axes is life else 3, integer=True)
         axes.grid(color="0.9")
         axes.set_axisbelow(True)
-    life.set_ylabel("Per flight" if condition.is_per_flight else "Per flight hour")
-    close_up.set_title(f"Around the worst flight, {peak + 1:,}", loc="left", fontsize=9)
+    close_up.set_title(chart.close_up.title, loc="left", fontsize=9)
+
+
+def _stairs(axes: Any, curve: Curve) -> None:
+    """`axes.stairs` would spend most of the plot's time on finding limits, which are set here anyway."""
+    from matplotlib.patches import StepPatch
+
+    styles: dict[str, dict[str, Any]] = {
+        curve.label: {"baseline": None, "fill": False, "edgecolor": curve.colour, "linewidth": 1.3}
+    }
+    if curve.least is not None:
+        styles[BAND] = {"baseline": curve.least, "facecolor": curve.colour, "linewidth": 0, "alpha": 0.18}
+    for label, style in styles.items():
+        axes.add_artist(StepPatch(curve.most, curve.edges, label=label, **style))
 
 
 def _caption(assessment: Assessment, results: Results) -> str:
@@ -112,15 +175,12 @@ def _caption(assessment: Assessment, results: Results) -> str:
     return f"{textwrap.fill(harmless(heading), 90)}\n{textwrap.fill(', '.join(figures), 100)}"
 
 
-def _scale(axes: Any, values: Floats, levels: list[float]) -> None:
+def _scale(values: Floats, levels: list[float]) -> tuple[int, range]:
     """Whole decades that hold the levels and the peak. What is far below the peak would only flatten the rest."""
     positive = values[values > 0]
     low = math.floor(math.log10(min([max(positive.min(), positive.max() / 1e5), *levels])) - 0.1)
     high = math.ceil(math.log10(max([positive.max(), *levels])) + 0.1)
-    axes.set(yscale="log", ylim=(10.0 ** max(low, -307), 10.0**high))
-    decades = range(high, max(low, -307) - 1, -math.ceil((high - low) / 8))
-    axes.set_yticks([10.0**each for each in decades], [f"1e{each}" for each in decades])
-    axes.minorticks_off()
+    return max(low, -307), range(high, max(low, -307) - 1, -math.ceil((high - low) / 8))
 
 
 def _periods(assessment: Assessment) -> set[int]:
@@ -146,16 +206,8 @@ def _step(flights: int, periods: set[int]) -> int:
     return tooth * math.ceil(flights / _MOST_STEPS / tooth)
 
 
-def _curve(axes: Any, values: Floats, run: range, step: int, colour: str, label: str) -> None:
-    """Each step is drawn at its largest value, so that no peak is lost."""
-    from matplotlib import patches
-
-    steps: Any = patches.StepPatch  # its stub takes only a number as the baseline
+def _curve(label: str, colour: str, values: Floats, run: range, step: int) -> Curve:
     shown, starts = values[run.start : run.stop], np.arange(0, len(run), step)
     edges = run.start + 0.5 + np.append(starts, len(run))
-    least, most = np.fmin.reduceat(shown, starts), np.fmax.reduceat(shown, starts)
-    # `stairs` would spend most of the plot's time on finding limits, which are set here anyway.
-    axes.add_artist(steps(most, edges, baseline=None, fill=False, edgecolor=colour, linewidth=1.3, label=label))
-    if step > 1 and colour == _RISK:
-        band = steps(most, edges, baseline=least, facecolor=colour, linewidth=0, alpha=0.18)
-        axes.add_artist(band).set_label("Its range between checks")
+    least = np.fmin.reduceat(shown, starts) if step > 1 else None
+    return Curve(label, colour, edges, np.fmax.reduceat(shown, starts), least)

@@ -2,13 +2,28 @@
 
 import heapq
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from graphmodel.analyses.results import Results, Row
 from graphmodel.model.system import System
 from graphmodel.views import page
 from graphmodel.views.numbers import number, probability, shown
 from graphmodel.views.page import Page, Table
+
+
+class Room(NamedTuple):
+    """How much a page shows. A reader at a terminal can ask for the rest, and a reader of the report cannot."""
+
+    ranked: int = 15  # rows, where the largest come first and the rest tell little
+    listed: int = page.MOST_ROWS  # rows, where each counts
+    named: int = 6  # names in one cell
+    can_ask: bool = True
+
+    def more(self, total: int, shown: int, what: str, advice: str = "--json and --csv give all") -> str:
+        return page.more(total, shown, what, advice * self.can_ask)
+
+
+ON_A_SCREEN = Room()
 
 
 def derived(results: Results) -> Table:
@@ -20,15 +35,17 @@ def labelled(rows: list[Row | None]) -> Table:
     return Table(["", ""], [[row.measure.label, shown(row)] for row in rows if row])
 
 
-def by_name(results: Results, heading: str, names: list[str], paths: list[str], what: str) -> Table:
+def by_name(
+    results: Results, heading: str, names: list[str], paths: list[str], what: str, room: Room = ON_A_SCREEN
+) -> Table:
     """A row for each name, and a column for each of `paths`, in which `*` stands for the name."""
     rows = [
         [results._row(*(name if step == "*" else step for step in path.split("."))) for path in paths]
-        for name in names[: page.MOST_ROWS]
+        for name in names[: room.listed]
     ]
     labels = [next((row[i].measure.label for row in rows if row[i]), "") for i in range(len(paths))]  # type: ignore[union-attr]
     cells = [[name, *map(shown, row)] for name, row in zip(names, rows, strict=False) if any(row)]
-    return Table([heading, *labels], cells, footnote=page.more(len(names), len(rows), what))
+    return Table([heading, *labels], cells, footnote=room.more(len(names), len(rows), what))
 
 
 _FEW = 5

@@ -35,13 +35,13 @@ def report(
     ]
 
 
-def findings(verification: Verification, intact: Verification | None = None) -> Page:
+def findings(verification: Verification, intact: Verification | None = None, whole: bool = False) -> Page:
     return [
         *conditions_summary.verdicts(
             verification.results, verification.verdicts, None if intact is None else intact.results
         ),
         _requirements(verification._findings, intact),
-        *(conditions_summary.why(verification.results, name) for name in verification.verdicts),
+        *(conditions_summary.why(verification.results, name, whole) for name in verification.verdicts),
         conditions_summary.accepted(verification.results, verification.verdicts),
         Text([_why(finding) for finding in verification._findings if not finding.holds]),
     ]

@@ -61,7 +61,6 @@ def test_four_times_the_depth_takes_about_four_times_the_arithmetic(order, monke
 def test_cut_sets_are_listed_only_for_the_blocks_whose_cut_sets_are_shown(words, dissected, run, monkeypatch):
     listed, top = set(), MinimalCutSets.top
     monkeypatch.setattr(MinimalCutSets, "top", lambda it, mission: listed.add(it.tree.name) or top(it, mission))
-    monkeypatch.setattr("graphmodel.views.report.figures.diagrams", lambda *_: [])
     units = {f"c{i}": {"failure_probability": 0.1} for i in range(33)}
     blocks = {f"b{i}": {"level": "system", "series": [f"c{i}", *[f"b{i - 1}"] * bool(i)]} for i in range(33)}
     gm.save(model(kind="system", components=units, blocks=blocks), "m.yaml")

@@ -184,7 +184,8 @@ def test_the_table_of_latent_failures_is_the_same_on_the_page_in_json_and_in_the
     blind, _, stuck = rows(on(PITCH, "explain", "conditions.runaway.significant_latent"), ("monitor", "pump"))
     assert blind[:5] == ["monitor.blind", "over the limit", "=Passes <b>any</b> command", "never found", "1e-7"]
     tiers = "10 h (95 %), 3000 h (4 %, 10 % missed), never found (1 %)"  # 3001 h is 1500 whole flights
-    assert stuck[:6] == ["monitor.stuck", "within the limit", "Command monitor", "daily, heavy", tiers, "1.4e-6"]
+    named = "10 h (daily = 1 calendar day, 95 %), 3000 h (heavy, 4 %, 10 % missed), never found (1 %)"
+    assert stuck[:6] == ["monitor.stuck", "within the limit", "Command monitor", "daily, heavy", named, "1.4e-6"]
 
     data = json.loads(on(PITCH, "explain", "runaway", "--json"))["conditions"]["runaway"]["significant_latents"]
     assert data[0]["probability"] == close(1e-7 * 12000, 2e-3)
@@ -331,12 +332,12 @@ def test_the_report_holds_the_findings_and_every_new_input(on):
     assert "<b>" not in html
     for words in (
         "runaway|jam|single failure|25.1309(b)(1)(ii)|Jams have a Rule of their own.",
-        "monitor.stuck|within the limit|Command monitor|daily, heavy|10 h (95 %)",
+        "monitor.stuck|within the limit|daily, heavy|10 h (daily = 1 calendar day, 95 %)",
         "pump (latent too)|ice",
         "What carries the risk of abort",
         "Given|Average /flight",
-        "check.1.every|3001 h|heavy",
-        "check.1.covers|0.04|4 %",
+        "check (tier 2).every|3001 h|heavy",
+        "check (tier 2).covers|0.04|4 %",
         "modes.wrong.failure_rate|8e-6 /h||A wrong command|Rig test",
         "deferred|100 h|mel",
         "renewed|true",

@@ -2,19 +2,22 @@
 
 import copy
 from pathlib import Path
+from typing import cast
 
 from graphmodel.analyses.analysis import Analysis
 from graphmodel.analyses.kinds import analyse
+from graphmodel.analyses.results import Results
 from graphmodel.analyses.solve import solve
+from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.analyses.verification import verify
 from graphmodel.errors import Mistake, ModelError
 from graphmodel.notes import LEFT_OUT, Notes
 from graphmodel.version import __version__
 from graphmodel.views.report import conditions, figures, inputs, tables
-from graphmodel.views.report.findings import findings
+from graphmodel.views.report.document import HASH, document
+from graphmodel.views.report.findings import NOTES, findings, outcome
 from graphmodel.views.report.fingerprint import fingerprint
-from graphmodel.views.report.markup import HASH, NOTES, document, paragraph
-from graphmodel.views.report.tables import methods
+from graphmodel.views.report.markup import Html, paragraph, without_advice
 
 __all__ = ["check_extension", "page"]
 
@@ -24,34 +27,53 @@ def check_extension(path: Path) -> None:
         raise ModelError(Mistake("the name of a report must end in .html.", str(path)))
 
 
-def page(analysis: Analysis) -> bytes:
+def page(analysis: Analysis, *, each_failed: bool = False, intervals: bool = False) -> bytes:
     """The report as UTF-8. It depends on the model and the options alone."""
     analysis = _afresh(analysis)
-    model, results = analysis.model, solve(analysis, dissected=tables.dissected(analysis.model))
+    model, system = analysis.model, cast(SystemAnalysis, analysis)  # where the kind is checked
+    if each_failed and not (model.kind == "system" and model._has_rules):
+        raise ModelError("a table with each unit failed needs a system with 'conditions' or 'requirements'.")
+    if intervals and not model._conditions:
+        raise ModelError("a table of intervals needs a system with 'conditions'.")
+    results = solve(analysis, dissected=tables.dissected(model))
     verification = verify(analysis) if model._has_rules else None
-    of_blocks = " of blocks" * bool(model._conditions)
-    body = {
-        "Conditions in detail": conditions.in_detail(analysis, results),
-        "Diagrams": figures.diagrams(analysis, results),
-        "Results": tables.by_level(results),
-        f"Cut sets{of_blocks}": tables.cut_sets(analysis, results),
-        f"Importance{of_blocks}": tables.importance(results),
-        "Monitoring": tables.monitoring(results),
-        "Risk by flight": figures.plots(analysis, results),
+    body: dict[str, Html] = {
+        "Conditions in detail": conditions.in_detail(system, results),
+        "Dispatch with one unit failed": conditions.dispatch(system) if each_failed else [],
+        "Longest intervals": conditions.intervals(system) if intervals else [],
+        **(_of_a_system(system, results) if model.kind == "system" else _of_a_chain(analysis, results)),
         "Inputs": inputs.inputs(model),
-        "Methods": methods(analysis, results),
+        "Methods": tables.methods(analysis, results),
     }
     # Last, because judging and drawing make assumptions too.
     left_out = [*results._notes, *(verification._notes if verification is not None else ())]
-    notes = Notes([*analysis.notes, *(note for note in left_out if note.code == LEFT_OUT)])
-    sections = {
+    made = [*analysis.notes, *(note for note in left_out if note.code == LEFT_OUT)]
+    notes = Notes(note._replace(text=without_advice(note.text)) for note in made)
+    sections: dict[str, Html] = {
         "Findings": findings(results, verification, notes),
         **body,
         NOTES: [paragraph(str(note), "warning") if note.is_warning else paragraph(note.text, "note") for note in notes]
         or [paragraph("There are no notes. The assumptions are those under Methods.")],
     }
     facts = {"Kind of model": model.kind, "Made by": f"graphmodel {__version__}", HASH: fingerprint(model)}
-    return document(model, facts, sections).encode(errors="backslashreplace")
+    return document(model, facts, outcome(verification), sections).encode(errors="backslashreplace")
+
+
+def _of_a_system(analysis: SystemAnalysis, results: Results) -> dict[str, Html]:
+    of_blocks = " of blocks" * bool(analysis.system.conditions)
+    return {
+        "Fault trees": figures.fault_trees(analysis, results),
+        "Block diagrams": figures.block_diagrams(analysis),
+        "Removal cycles": figures.removal_cycles(analysis, results),
+        "Results": tables.by_level(results),
+        f"Cut sets{of_blocks}": tables.cut_sets(analysis, results),
+        f"Importance{of_blocks}": tables.importance(results),
+        "Monitoring": tables.monitoring(results),
+    }
+
+
+def _of_a_chain(analysis: Analysis, results: Results) -> dict[str, Html]:
+    return {"Diagrams": figures.states(analysis), "Results": tables.of_a_chain(results)}
 
 
 def _afresh(analysis: Analysis) -> Analysis:

@@ -1,138 +1,138 @@
-"""The diagrams and plots of a report."""
+"""The diagrams of a report, each in pictures that fit a page of A4 with text of 7 points or more."""
 
-import io
+import copy
+import math
 import re
-from typing import Any
+from collections.abc import Iterator
+from itertools import groupby, product
 
 from graphmodel import progress
 from graphmodel.analyses.analysis import Analysis
+from graphmodel.analyses.operations import DepartureAnalysis
 from graphmodel.analyses.results import Results
+from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.errors import ModelError
-from graphmodel.model.system import System
-from graphmodel.views import pictures, risk_plot
-from graphmodel.views.conditions_summary import by_urgency
-from graphmodel.views.page import more
-from graphmodel.views.plot_file import figure_for
-from graphmodel.views.report.markup import Html, paragraph
+from graphmodel.notes import Notes
+from graphmodel.views import pictures
+from graphmodel.views.conditions_summary import by_urgency, titled
+from graphmodel.views.pictures import Sheet
+from graphmodel.views.report.markup import Figure, Html, Picture, paragraph, without_advice
 
-# Dates and Graphviz's counters would differ between runs, and a style sheet would reach the whole page.
-_UNWANTED = re.compile(r"<!--.*?-->|<(metadata|title|style)\b.*?</\1>", re.DOTALL)
-_TAG = re.compile(r"<[^>]+>")
-_ID = re.compile(r' id="([^"]*)"')
-_REFERENCE = re.compile(r'(url\(#|href="#)([^)"]+)')
+_UPRIGHT, _ON_ITS_SIDE = (510.0, 700.0), (755.0, 455.0)  # points that a page leaves to a picture
+_LEAST_TEXT, _OVERLAP = 7.05, 110  # points
+_MOST_CYCLES = 8
 
-
-def inline(file: bytes, prefix: str) -> str:
-    """Only the ids that are referred to stay, numbered after `prefix`. Text between the tags is not touched."""
-    text = _UNWANTED.sub("", file.decode())
-    text = text[text.index("<svg") :]
-    wanted = dict.fromkeys(name for tag in _TAG.findall(text) for _, name in _REFERENCE.findall(tag))
-    names = {name: f"{prefix}-{number}" for number, name in enumerate(wanted)}
-
-    def renamed(tag: re.Match[str]) -> str:
-        kept = _ID.sub(lambda found: f' id="{names[found[1]]}"' if found[1] in names else "", tag[0])
-        return _REFERENCE.sub(lambda found: found[1] + names[found[2]], kept)
-
-    return re.sub(r">\s*\n\s*<", ">\n<", _TAG.sub(renamed, text)).strip()
+# Graphviz's comments and counters would differ between runs, and the ids of one picture would clash with the next's.
+# A user's text matches none of these, as its quotes and angle brackets are escaped.
+_UNWANTED = re.compile(r'<!--.*?-->\s*|<title>.*?</title>\s*| (?:id|xmlns(?::xlink)?)="[^"]*"', re.DOTALL)
+_OPENING = re.compile(r'<svg width="([\d.]+)pt" height="([\d.]+)pt"[^>]*>')
+_GROUPS = re.compile(r'<g\b[^>]*?(?: data-sheet="(\d+)"[^>]*)?>|</g>')
 
 
-def width(svg: str) -> float:
-    """In points."""
-    found = re.search(r'width="([\d.]+)', svg)
-    return float(found[1]) if found else 0.0
-
-
-_WIDEST = 1150  # points; a wider diagram cannot be read once it is fitted to a sheet
-_PLOT_HEIGHT = 3.1  # inches
-_FEW_COMPONENTS = 30
-_MOST_BLOCKS, _MOST_CYCLES, _MOST_PLOTS = 16, 2, 24
-_DRAW = "graphmodel draw shows any of them"
-
-
-def diagrams(analysis: Analysis, results: Results) -> Html:
-    if analysis.model.kind != "system":
-        return [_diagram(analysis, None, None, "model")]
-    system = analysis.model._defined_as(System)
-    is_large = len(system.components) > _FEW_COMPONENTS
-    parts = _by_level(analysis) if is_large else _until_all_is_shown(analysis)
-    if is_large:
-        parts.append(paragraph("No fault tree is drawn for a model of this size; graphmodel draw does it.", "quiet"))
-    elif system.blocks:
-        parts.append(_diagram(analysis, "tree", None, "tree"))
-    checked = [name for name in system.components if results._at("components", name, "cycle")]
-    drawn = checked[:_MOST_CYCLES] if not (is_large or system.conditions) else []
-    parts += [_diagram(analysis, "cycle", name, f"cycle{i}") for i, name in enumerate(drawn)]
-    rest = len(checked) - len(drawn)
-    return [*parts, paragraph(f"Removal cycles that are not drawn: {rest:,}; {_DRAW}." * bool(rest), "quiet")]
-
-
-def _by_level(analysis: Any) -> Html:
-    tops = set(analysis.system.tops())
-    levels = [name for name, block in analysis.system.blocks.items() if block.level and name not in tops]
-    return [
-        _diagram(analysis, "blocks", None, "blocks"),
-        *(
-            _diagram(analysis, "blocks", name, f"level{i}")
-            for i, name in enumerate(progress.over(levels[:_MOST_BLOCKS], "diagrams"))
-        ),
-        paragraph(more(len(levels), _MOST_BLOCKS, "blocks with a level", _DRAW), "quiet"),
-    ]
-
-
-def _until_all_is_shown(analysis: Any) -> Html:
-    """The whole model, then each block that had to be folded to fit."""
-    system, parts = analysis.system, list[str]()
-    wanted: list[str | None] = [None]
-    while len(parts) < min(len(wanted), _MOST_BLOCKS):
-        of = wanted[len(parts)]
-        drawn, depth = _fitted(analysis, "blocks", of, f"blocks{len(parts)}")
-        parts.append(drawn)
-        below = [of] if of else system.tops()
-        for _ in range(depth or 0):
-            below = list(dict.fromkeys(member for name in below for member in system.members(name)))
-        wanted += [name for name in below if depth and name in system.blocks and name not in wanted]
-    return [*parts, paragraph(more(len(wanted), _MOST_BLOCKS, "block diagrams", _DRAW), "quiet")]
-
-
-def _diagram(analysis: Analysis, view: str | None, of: str | None, prefix: str) -> str:
-    return _fitted(analysis, view, of, prefix)[0]
-
-
-def _fitted(analysis: Analysis, view: str | None, of: str | None, prefix: str) -> tuple[str, int | None]:
-    """A diagram, and the depth at which its blocks had to be folded to fit. It says itself which are."""
-    try:
-        for depth in (None, 3, 2, 1) if view in ("blocks", "tree") else (None,):
-            dot = pictures.to_pydot(analysis, view, pictures.Framing(of, depth))
-            drawn = inline(pictures.render(dot, "svg"), prefix)
-            if width(drawn) <= _WIDEST:
-                break
-    except ModelError as error:
-        return paragraph(f"A diagram is left out: {error._mistakes[0].message}", "warning"), None
-    return f"<figure>{drawn}</figure>", depth
-
-
-def plots(analysis: Analysis, results: Results) -> Html:
-    """A figure for each condition, so that sheets can break between them."""
-    names = by_urgency(results)
-    if not names:
+def fault_trees(analysis: SystemAnalysis, results: Results) -> Html:
+    """Of every condition, or else of the top blocks. Beside conditions, the figures of a mission would mislead."""
+    titles = {f"conditions.{name}": titled(results, name) for name in by_urgency(results)}
+    titles = titles or {name: name for name in analysis.system.tops()}
+    if not titles:
         return []
+    with progress.doing("fault trees"):
+        sheets = pictures.tree_sheets(analysis, list(titles))
+    drawn = zip(sheets, _on_sheets(sheets, "tree"), strict=True)
     return [
-        paragraph("Conditions that do not meet come first, then those with the least margin.", "quiet"),
-        *(
-            _risk(analysis, results, name, f"risk{i}")
-            for i, name in enumerate(progress.over(names[:_MOST_PLOTS], "plots"))
-        ),
-        paragraph(more(len(names), _MOST_PLOTS, "conditions", "all are in the findings"), "quiet"),
+        Figure(("tree", str(of)), f"Fault tree of {titles[str(of)]}", [picture for _, picture in own])
+        for of, own in groupby(drawn, lambda pair: pair[0].of)
     ]
 
 
-def _risk(analysis: Any, results: Results, name: str, prefix: str) -> str:
-    content = io.BytesIO()
-    with figure_for(content, "", 10, _PLOT_HEIGHT) as figure:
-        risk_plot.panels(figure, [analysis.assessment(name)], results)
-        # The margins are known, and letting matplotlib find them would double the time.
-        figure.set_layout_engine(None)
-        title = 0.15 + 0.16 * len(figure.axes[0].get_title("left").splitlines())
-        top = max(0.5, 1 - title / _PLOT_HEIGHT)
-        figure.subplots_adjust(left=0.075, right=0.975, bottom=0.23, top=top, wspace=0.1)
-    return f'<figure class="plot">{inline(content.getvalue(), prefix)}</figure>'
+def block_diagrams(analysis: SystemAnalysis) -> Html:
+    with progress.doing("block diagrams"):
+        sheets = pictures.block_sheets(analysis)
+    return [
+        Figure(("blocks", str(sheet.number)), f"Block diagram of {sheet.title}", [picture])
+        for sheet, picture in zip(sheets, _on_sheets(sheets, "blocks"), strict=True)
+    ]
+
+
+def _on_sheets(sheets: list[Sheet], kind: str) -> list[Picture]:
+    found = []
+    for sheet in progress.over(sheets, "sheets"):
+        svg, width, _ = _inline(sheet.svg())
+        found.append(Picture(_linked(svg, kind), width, sheet=sheet.number, anchor=f"{kind}-{sheet.number}"))
+    return found
+
+
+def _inline(file: str) -> tuple[str, float, float]:
+    """The `svg` element, and its width and height in points."""
+    svg = _UNWANTED.sub("", file[file.index("<svg") :]).strip()
+    size = _OPENING.match(svg)
+    assert size
+    return svg, float(size[1]), float(size[2])
+
+
+def _linked(svg: str, kind: str) -> str:
+    """Each transfer becomes a link to its sheet."""
+    are_links: list[bool] = []
+
+    def wrapped(tag: re.Match[str]) -> str:
+        if tag[0] == "</g>":
+            return "</g></a>" if are_links.pop() else "</g>"
+        are_links.append(bool(tag[1]))
+        return f'<a href="#{kind}-{tag[1]}">{tag[0]}' if tag[1] else tag[0]
+
+    return _GROUPS.sub(wrapped, svg) if " data-sheet=" in svg else svg
+
+
+def removal_cycles(analysis: SystemAnalysis, results: Results) -> Html:
+    """They all have one form. Beside conditions, which do not use them, they would only distract."""
+    checked = [name for name in analysis.system.components if results._at("components", name, "cycle")]
+    if analysis.system.conditions or not checked:
+        return []
+    rest = f"The first {_MOST_CYCLES} of {len(checked):,} are drawn. The figures of each are under Results."
+    return [
+        *(_diagram(analysis, "cycle", name, f"Removal cycle of {name}") for name in checked[:_MOST_CYCLES]),
+        paragraph(rest * (len(checked) > _MOST_CYCLES), "quiet"),
+    ]
+
+
+def states(analysis: Analysis) -> Html:
+    if isinstance(analysis, DepartureAnalysis):
+        return [_diagram(analysis, None, name, f"States of the {name} queue") for name in analysis.chains()]
+    kind = analysis.model.kind
+    return [_diagram(analysis, None, None, f"States of the {'Markov chain' if kind == 'markov' else kind}")]
+
+
+def _diagram(analysis: Analysis, view: str | None, of: str | None, title: str) -> Figure | str:
+    unnoted = copy.copy(analysis)
+    unnoted.notes = Notes()  # the report has them in full, and a picture would cut them short
+    try:
+        with progress.doing("drawing"):
+            file = pictures.svg(unnoted, view, pictures.Framing(of))
+    except ModelError as error:
+        return paragraph(f"{title}: not drawn, since {without_advice(error._mistakes[0].message)}", "warning")
+    return Figure((view or "states", of or ""), title, list(_on_pages(*_inline(file))))
+
+
+def _on_pages(svg: str, width: float, height: float) -> Iterator[Picture]:
+    """Shrunk as far as its text allows, then turned on its side, and only then cut into parts that overlap."""
+    least = _LEAST_TEXT / min(map(float, re.findall(r' font-size="([\d.]+)"', svg)), default=_LEAST_TEXT)
+    for room in (_UPRIGHT, _ON_ITS_SIDE):
+        if (scale := min(room[0] / width, room[1] / height, max(least, 1))) >= least:
+            yield Picture(svg, width * scale, is_wide=room is _ON_ITS_SIDE)
+            return
+    cuts = {room: (_cut(width, room[0] / least), _cut(height, room[1] / least)) for room in (_UPRIGHT, _ON_ITS_SIDE)}
+    room = min(cuts, key=lambda room: len(cuts[room][0]) * len(cuts[room][1]))
+    across, down = cuts[room]
+    for (row, (y, tall)), (column, (x, wide)) in product(enumerate(down, 1), enumerate(across, 1)):
+        opening = f'<svg width="{wide:.0f}pt" height="{tall:.0f}pt" viewBox="{x:.0f} {y:.0f} {wide:.0f} {tall:.0f}">'
+        places = [f"{column} of {len(across)} from the left"] * (len(across) > 1)
+        places += [f"{row} of {len(down)} from the top"] * (len(down) > 1)
+        part = _OPENING.sub(opening, svg, count=1)
+        yield Picture(part, wide * least, f"Part {', '.join(places)}", is_wide=room is _ON_ITS_SIDE)
+
+
+def _cut(length: float, room: float) -> list[tuple[float, float]]:
+    """The start and the length of each part."""
+    if length <= room:
+        return [(0, length)]
+    gaps = math.ceil((length - room) / (room - _OVERLAP))
+    return [(i * (length - room) / gaps, room) for i in range(gaps + 1)]

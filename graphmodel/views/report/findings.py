@@ -14,11 +14,18 @@ from graphmodel.views.conditions_summary import NO_CERTIFICATE
 from graphmodel.views.page import Table, Text
 from graphmodel.views.pictures import text
 from graphmodel.views.report.inputs import as_written, at
-from graphmodel.views.report.markup import NOTES, Html, headed, paragraph, rendered
+from graphmodel.views.report.markup import Html, headed, paragraph, rendered
 from graphmodel.views.rows import NOT_OF_CONDITIONS
 from graphmodel.views.summary import summary
 
+NOTES = "Assumptions and results left out"
 _NOT_JUDGED = "The model states no conditions or requirements, so there is no verdict."
+
+
+def outcome(verification: Verification | None) -> str:
+    if verification is None:
+        return ""
+    return paragraph(verdicts.outcome(verification), "passed" if verification.passed else "failed")
 
 
 def findings(results: Results, verification: Verification | None, notes: Notes) -> Html:
@@ -32,9 +39,9 @@ def findings(results: Results, verification: Verification | None, notes: Notes) 
     if verification is None:
         return [*figures, *cautions, paragraph(_NOT_JUDGED, "quiet"), remarks]
     is_beside_conditions = results._model._conditions and any(figures)
-    body = [_described(part, results._model) for part in verdicts.findings(verification)]
+    body = [_described(part, results._model) for part in verdicts.findings(verification, whole=True)]
     return [
-        paragraph(verdicts.outcome(verification), "passed" if verification.passed else "failed"),
+        outcome(verification),
         paragraph(NO_CERTIFICATE),
         *cautions,
         *rendered(body),

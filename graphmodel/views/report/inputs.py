@@ -96,7 +96,7 @@ def _unit(annotations: list[Any]) -> str:
 
 
 _MOST = 20_000  # entries of one section
-_REST = "the hash covers them, and graphmodel convert writes all"
+_REST = "the hash covers them"
 _SECTIONS = ("components", "blocks", "common_causes", "conditions", "states")
 _APART = (*_TEXT, *_SECTIONS, "format", "kind", "name", "parameters", "requirements", "derived", "transitions")
 _KEY = (
@@ -149,9 +149,20 @@ def _section(model: Model, section: str) -> str:
         for i, (each, mode, source) in enumerate(zip(own, modes, sources, strict=True)):
             about = [entry.about * (not i), mode.about if mode and not (i and mode is modes[i - 1]) else ""]
             is_news = not i or len(set(sources)) > 1
-            rows.append([name * (not i), *each, "\n".join(filter(None, about)), source * is_news])
+            rows.append(
+                [name * (not i), _counting_tiers(each[0]), *each[1:], "\n".join(filter(None, about)), source * is_news]
+            )
     footnote = more(len(entries), _MOST, "entries", _REST)
     return table(Table(["Name", "Input", "Value", "As written", "About", "Source"], rows, 6, footnote), "inputs")
+
+
+def _counting_tiers(key: str) -> str:
+    """From 1, as the table of intervals does.
+
+    >>> _counting_tiers("modes.stuck.check.0.every")
+    'modes.stuck.check (tier 1).every'
+    """
+    return re.sub(r"\bcheck\.(\d+)(?=\.\w+$)", lambda found: f"check (tier {int(found[1]) + 1})", key)
 
 
 def _mode_of(entry: BaseModel, key: str) -> FailureMode | None:

@@ -1,5 +1,6 @@
 """The findings that a reader must know first, and then the results as tables. One that is cut short says so."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import islice
@@ -12,29 +13,44 @@ from graphmodel.analyses.system.regimes.mission import BUILT_IN
 from graphmodel.errors import LimitError
 from graphmodel.model.model import Model
 from graphmodel.model.system import System
+from graphmodel.views import markov, operations, process
 from graphmodel.views.numbers import duration, number, probability, shown
 from graphmodel.views.page import Table, more
-from graphmodel.views.report.markup import Html, headed, paragraph, rendered, table
+from graphmodel.views.report.markup import ON_PAPER, Html, headed, paragraph, rendered, table
 from graphmodel.views.rows import NOT_OF_CONDITIONS, derived, most_important, with_ages
-from graphmodel.views.summary import summary
 from graphmodel.views.system import pages
-from graphmodel.views.system.monitoring import of_subject, subjects
+from graphmodel.views.system.monitoring import PHASE_NAMES, of_subject, subjects
 
-_MOST_ROWS, _MOST_COLUMNS, _MOST_BLOCKS, _MOST_RANKED = 1000, 6, 30, 10
+_MOST_COLUMNS, _MOST_BLOCKS = 6, 30
 _MISSION = ("unreliability", "reliability", "failure_rate", "mttf", "uninterrupted")
-_LONG_RUN = "In the long run"
+_LONG_RUN, _WHOLE_FLIGHT = "In the long run", "Over the phases"
 _OTHER_TITLES = {"mttf_with_repair": "From new, with repair", "cycle": "Removal cycle"}
 _ELSEWHERE = ("cut_sets", "importance", "monitoring")
-_ALL = "graphmodel solve --json gives all"
+_MOST_STATES = 2000
+_ONLY_SOME = "These are {} of {:,} blocks, the top blocks first. The figures of each are under Results."
+_INFINITE = (
+    "A mean time to failure is infinite if there is any chance of never failing: for example, where a failure needs an "
+    "event with a fixed probability, or one mode of a unit that may fail in another mode first."
+)
 _UNWATCHED = (
     "Components with no monitoring: {:,}. These figures take their failures as never found, which can bring the "
     "chance of departing with a hidden fault to 1."
 )
 
 
+def of_a_chain(results: Results) -> Html:
+    """For every kind but a system. The headlines are among the findings."""
+    match results._model.kind:
+        case "process":
+            page = process.summary(results, ON_PAPER)
+        case "markov":
+            page = markov.summary(results, ON_PAPER._replace(listed=_MOST_STATES))
+        case _:
+            page = operations.summary(results)
+    return rendered([*(part for part in page if isinstance(part, Table) or part.role != "headline"), derived(results)])
+
+
 def by_level(results: Results) -> Html:
-    if results._model.kind != "system":
-        return rendered([part for part in summary(results) if isinstance(part, Table)])
     levels: dict[str, list[str]] = defaultdict(list)
     system = results._model._defined_as(System)
     tops = set(system.tops())
@@ -47,6 +63,9 @@ def by_level(results: Results) -> Html:
     scope += "A result is blank if the model lacks its inputs, or for a reason in the notes."
     if system.mission_time is not None:
         scope += f" The mission time is {duration(system.mission_time)}."
+    listed = [each for kind in ("blocks", "components") for each in (results._at(kind) or {}).values()]
+    if any(math.inf in (each.get("mttf"), each.get("mttf_with_repair")) for each in listed):
+        scope += f" {_INFINITE}"
     if system.conditions:
         scope += f" {NOT_OF_CONDITIONS}"
     return [paragraph(scope, "quiet"), *parts, table(derived(results))]
@@ -60,12 +79,12 @@ def _of(results: Results, scope: str, names: list[str]) -> Html:
     if scope == "components":
         titles["mttf"] = from_new  # a component's is that of a new unit, whatever its age
     groups: dict[str, list[Row]] = {title: [] for title in (start, titles["mttf"], _LONG_RUN, *titles.values())}
-    for name in names[:_MOST_ROWS]:
+    for name in names[: ON_PAPER.listed]:
         for key in (key for key in results._at(scope, name) if key not in _ELSEWHERE):
             row = results._row(scope, name, key)
             groups[titles.get(key, _LONG_RUN)] += [row] if row else results._rows(scope, name, key)
     parts = [part for title, rows in groups.items() for part in _grid(title, rows)]
-    return [*parts, paragraph(more(len(names), _MOST_ROWS, scope, _ALL), "quiet")]
+    return [*parts, paragraph(ON_PAPER.more(len(names), ON_PAPER.listed, scope), "quiet")]
 
 
 def _grid(title: str, rows: Iterable[Row]) -> Html:
@@ -74,7 +93,7 @@ def _grid(title: str, rows: Iterable[Row]) -> Html:
     labels = {}
     for row in rows:
         cells[row.steps[1]][row.measure.path], labels[row.measure.path] = shown(row), row.measure.label
-    keys, parts = list(labels), []
+    keys, parts = list(labels), Html()
     size = _MOST_COLUMNS + (len(keys) == _MOST_COLUMNS + 1)
     for start in range(0, len(keys), size):
         some = keys[start : start + size]
@@ -97,9 +116,10 @@ def dissected(model: Model) -> set[str]:
 
 def _having(results: Results, key: str) -> tuple[list[str], str]:
     """The blocks that are shown, top blocks first, and what to say of the rest."""
-    ranked = _by_rank(results._model._defined_as(System)) if results._at("blocks") else []
+    ranked = _by_rank(results._model._defined_as(System))
     names = [name for name in ranked[:_MOST_BLOCKS] if results._at("blocks", name, key)]
-    return names, paragraph(more(len(ranked), _MOST_BLOCKS, "blocks", _ALL) * bool(names), "quiet")
+    is_cut = bool(names) and len(ranked) > _MOST_BLOCKS
+    return names, paragraph(_ONLY_SOME.format(len(names), len(ranked)) * is_cut, "quiet")
 
 
 def _basis(results: Results) -> str:
@@ -126,15 +146,15 @@ def _cut_sets(analysis: Any, results: Results, name: str) -> str:
         title, sets = "Likeliest", [(each["events"], probability(each["probability"])) for each in found["top"]]
     else:
         try:
-            smallest = islice(analysis.cut_sets(name).ranked(None), _MOST_RANKED)
+            smallest = islice(analysis.cut_sets(name).ranked(None), ON_PAPER.ranked)
             title, sets = "Smallest", [(sorted(unit.name for unit in units), "") for units in smallest]
         except (LeftOutError, LimitError):
             return paragraph(f"The cut sets of {name} cannot be listed; the notes say why.", "warning")
     rows = [[" + ".join(events) or "(it has failed already)", str(len(events)), value] for events, value in sets]
     orders = ", ".join(f"{number(count)} of order {order}" for order, count in found.get("by_order", {}).items())
     total = number(found["count"]) if "count" in found else "an unknown number of"
-    footnote = f"Shown: {len(rows[:_MOST_RANKED])} of {total} minimal cut sets{f' ({orders})' * bool(orders)}."
-    listed = table(Table([f"{title} cut sets of {name}", "Order", "Probability"], rows[:_MOST_RANKED], 1, footnote))
+    footnote = f"Shown: {len(rows[: ON_PAPER.ranked])} of {total} minimal cut sets{f' ({orders})' * bool(orders)}."
+    listed = table(Table([f"{title} cut sets of {name}", "Order", "Probability"], rows[: ON_PAPER.ranked], 1, footnote))
     return listed or paragraph(f"{name}. {footnote}")
 
 
@@ -143,34 +163,42 @@ def importance(results: Results) -> Html:
     if not names:
         return []
     ranked = [
-        (most_important(results, name, _MOST_RANKED), len(results._at("blocks", name, "importance"))) for name in names
+        (most_important(results, name, ON_PAPER.ranked), len(results._at("blocks", name, "importance")))
+        for name in names
     ]
     tables = [
-        Table(each.columns, each.rows, 1, more(total, len(each.rows), "components", _ALL)) for each, total in ranked
+        Table(each.columns, each.rows, 1, more(total, len(each.rows), "components", "none is more critical"))
+        for each, total in ranked
     ]
     return [paragraph(f"{_basis(results)} {ranked[0][0].footnote}", "quiet"), *map(table, tables), rest]
 
 
 def monitoring(results: Results) -> Html:
-    if results._model.kind != "system":
-        return []
     system, names = results._model._defined_as(System), subjects(results)
-    parts = rendered([part for name in names[:_MOST_BLOCKS] for part in of_subject(results, name)])
-    rest = more(len(names), _MOST_BLOCKS, "with monitoring", _ALL)
-    others = f"The monitoring figures of other blocks and of each component are not shown; {_ALL}."
-    caution = paragraph(_UNWATCHED.format(len(system.unmonitored)), "warning") if names and system.unmonitored else ""
-    return [caution, *parts, paragraph(rest, "quiet"), paragraph(others * bool(names), "quiet")]
+    if not names:
+        return []
+    caution = paragraph(_UNWATCHED.format(len(system.unmonitored)) * bool(system.unmonitored), "warning")
+    parts = [caution, *rendered([part for name in names[:_MOST_BLOCKS] for part in of_subject(results, name)])]
+    unwatched = set(system.unmonitored)
+    for scope, heading in (("blocks", "Each block"), ("components", "Each component that is monitored")):
+        groups: dict[str, list[Row]] = {title: [] for title in (*PHASE_NAMES.values(), _WHOLE_FLIGHT)}
+        for name in [name for name in results._at(scope) or () if name not in unwatched]:
+            for row in results._rows(scope, name, "monitoring"):
+                groups[PHASE_NAMES.get(row.steps[3], _WHOLE_FLIGHT)].append(row)
+        if grids := [part for title, rows in groups.items() for part in _grid(title, rows)]:
+            parts += headed(heading, [caution * (scope == "blocks"), *grids])
+    return parts
 
 
 _PRECISION = (
     "Nothing is simulated, and no rare-event approximation is made. Results are shown rounded; "
-    "1 - 2e-9 is a probability given by its complement. A flight hour is an hour."
+    "1\N{NO-BREAK SPACE}-\N{NO-BREAK SPACE}2e-9 is a probability given by its complement. A flight hour is an hour."
 )
 
 
 def methods(analysis: Analysis, results: Results) -> Html:
     rows = [list(topic) for topic in analysis.methods().items()]
     rows.insert(1, ["Precision", _PRECISION])
-    meanings = dict.fromkeys((each.label, each.about.replace("`", "")) for each in results._measures.values())
+    meanings = dict.fromkeys((each.label, each.about) for each in results._measures.values())
     glossary = table(Table(["", ""], list(meanings), 2), "facts")
     return [table(Table(["", ""], rows, 2), "facts"), *headed("What the results mean", [glossary])]
