@@ -120,7 +120,7 @@ def test_strict_fails_on_a_warning_alone(file):
 
 def test_the_report_has_it_among_its_findings(file, tmp_path):
     gm.report(file, tmp_path / "report.html")
-    findings = (tmp_path / "report.html").read_text(encoding="utf-8").split("<h2")[1]
+    findings = (tmp_path / "report.html").read_text(encoding="utf-8").split("<section")[1]
     assert "Findings" in findings and f'<p class="warning">Warning: {html.escape(TEXT)}</p>' in findings
 
 

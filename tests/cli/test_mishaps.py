@@ -142,7 +142,8 @@ def test_a_cache_with_no_room_is_done_without(by_numba, monkeypatch):
 @pytest.mark.parametrize("most_bytes", [0, 4096])
 @pytest.mark.parametrize("line", ["draw -o out.png", "report -o out.html", "solve --xlsx out.xlsx"])
 def test_no_room_for_a_temporary_file_is_said_in_one_line(line, most_bytes):
-    with started([*COMMAND, *line.split(), "navigation"], most_bytes) as process:
+    name = "navigation" if "xlsx" in line else "redundant_computer"  # a system is drawn without Graphviz
+    with started([*COMMAND, *line.split(), name], most_bytes) as process:
         (said,) = process.communicate()[1].splitlines()
     assert process.returncode == 2 and "a temporary file cannot be written" in said
     assert not list(Path().glob("out.*"))
