@@ -54,7 +54,7 @@ def solve(
         from graphmodel import files
         from graphmodel.views.workbook import as_xlsx
 
-        with progress.doing("writing the workbook"):
+        with progress.doing("writing the workbook"), files.using_temporary_files():
             files.write(xlsx, as_xlsx(results, analysis), overwrite=force)
         click.echo(f"Wrote {xlsx}", err=True)
     if as_json or as_csv:

@@ -86,8 +86,8 @@ def _diff(analysis: Analysis, question: bodies.Comparing) -> Answer:
 
 
 def _draw(analysis: Analysis, question: bodies.Drawing) -> Answer:
-    dot = pictures.to_pydot(analysis, question.view, pictures.Framing(question.of, question.depth))
-    return Answer(pictures.render(dot, question.format), _PICTURES[question.format])
+    framing = pictures.Framing(question.of, question.depth)
+    return Answer(pictures.content(analysis, question.view, framing, question.format), _PICTURES[question.format])
 
 
 def _report(analysis: Analysis, question: bodies.Reporting) -> Answer:

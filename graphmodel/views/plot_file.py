@@ -25,7 +25,7 @@ def check_extension(path: Path) -> None:
 
 
 @contextmanager
-def _without_advice_on_caches() -> Iterator[None]:
+def without_advice_on_caches() -> Iterator[None]:
     """With no home to write to, matplotlib makes do with a temporary folder, and says so at length on each import."""
 
     def is_wanted(record: logging.LogRecord) -> bool:
@@ -49,7 +49,7 @@ def figure_for(target: Path | io.BytesIO, title: str, width: float, height: floa
     """
     if isinstance(target, Path):
         check_extension(target)
-    with _without_advice_on_caches(), progress.doing("plotting"):
+    with without_advice_on_caches(), progress.doing("plotting"):
         from matplotlib import style
         from matplotlib.figure import Figure
 

@@ -38,6 +38,7 @@ JOBS = {
     "solve": (f"{FILE} --failed насос --xlsx 'мои файлы/итог 1.xlsx'", 0),
     "explain": (f"{FILE} подача", 0),
     "verify": (FILE, 1),
+    "diff": (f"{FILE} {FILE} --failed насос", 0),
     "sweep": (f"{FILE} --vary доля=0.1,0.2 --only {TOP} --plot 'мои файлы/график 1.svg'", 0),
     "optimize": (f"{FILE} --vary доля=0.5..0.9 --maximize доля", 1),
     "uncertainty": (f"{FILE} --only {TOP} --samples 16 --workers 2", 0),

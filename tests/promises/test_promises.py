@@ -63,7 +63,7 @@ def command_surface():
 
 
 def route_surface():
-    for route in _api(None).routes:
+    for route in _api(None, None).routes:
         yield from (f"route {method} /api/v1{route.path}" for method in route.methods)
         fields = QUESTIONS[job].model_fields if (job := route.path.strip("/")) in QUESTIONS else {}
         yield from (f"route /api/v1/{job} takes {field.alias or name}" for name, field in fields.items())

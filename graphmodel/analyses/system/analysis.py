@@ -89,8 +89,8 @@ class SystemAnalysis(Analysis):
         """A component taken alone, a block, or a mode of either."""
         return self.component(name) if name in self.processes else self.block(name)
 
-    def _block(self, name: str) -> BlockAnalysis:
-        tree = self.compiled.fault_tree(name)
+    def _block(self, name: str, mode: str | None = None) -> BlockAnalysis:
+        tree = self.compiled.fault_tree_in(name, mode)
         return BlockAnalysis(tree, self.mission, self.long_run, self.options.max_nodes, self._memos)
 
     def _cut_sets(self, name: str) -> MinimalCutSets:

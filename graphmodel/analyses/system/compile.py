@@ -73,6 +73,13 @@ class CompiledSystem:
                 root = self._builder.literal(name)
             return self._builder.tree(name, root, name)
 
+    def fault_tree_in(self, name: str, mode: str | None) -> FaultTree:
+        """Where only failures in `mode` count. The model itself need not name it in that mode."""
+        if mode is None:
+            return self.fault_tree(name)
+        with events.within_budget("the decision diagram", name, self._options.max_nodes):
+            return self._builder.tree(f"{name}.{mode}", self._builder.literal(name, mode), name)
+
     def _condition_tree(self, name: str) -> FaultTree:
         members = self.conditions[name].members
         if len(members) == 1:
@@ -282,8 +289,8 @@ class _LogicBuilder:
         inside = cache(partial(self._compiled._inside, *members))
         return FaultTree(name, self.logic, root, compiled, basic, draws, inside, may_negate=self._compiled._negates)
 
-    def literal(self, member: str) -> int:
-        waiting, known, processes = [goal := self._key(member, None)], self._literals, self._compiled.processes
+    def literal(self, member: str, within: str | None = None) -> int:
+        waiting, known, processes = [goal := self._key(member, within)], self._literals, self._compiled.processes
         while waiting:
             name, mode = key = waiting[-1]
             if key in known:

@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 from graphmodel.analyses.measures import Remembered
 from graphmodel.analyses.system.analysis import SystemAnalysis
-from graphmodel.analyses.system.blocks import BlockAnalysis
-from graphmodel.analyses.system.compile import CompiledSystem, _LogicBuilder
 from graphmodel.analyses.system.conditions.risk import Risk
-from graphmodel.analyses.system.events import BasicEvent, FailureCondition, FaultTree, within_budget
+from graphmodel.analyses.system.events import BasicEvent, FailureCondition, FaultTree
 
 
 class Basis(NamedTuple):
@@ -40,28 +38,12 @@ class Gates:
         self._analysis = analysis
         self._figures = Remembered(self._solved)
 
-    def tree(self, name: str, mode: str | None) -> FaultTree:
-        """Of a component or a block, where only failures in `mode` count."""
-        compiled = self._analysis.compiled
-        if mode is None:
-            return compiled.fault_tree(name)
-        with within_budget("the decision diagram", name, self._analysis.options.max_nodes):
-            builder = _ModeBuilder(compiled, mode)
-            return builder.tree(f"{name}.{mode}", builder.literal(name), name)
-
-    def block(self, name: str, mode: str) -> BlockAnalysis:
-        """For the figures of a mission and of the long run, in one mode."""
-        analysis = self._analysis
-        return BlockAnalysis(
-            self.tree(name, mode), analysis.mission, analysis.long_run, analysis.options.max_nodes, analysis._memos
-        )
-
     def figures(self, name: str, mode: str | None, basis: Basis) -> GateFigures:
         return self._figures((name, mode, basis))
 
     def _solved(self, gate: tuple[str, str | None, Basis]) -> GateFigures:
         name, mode, basis = gate
-        curve = self._risk(self.tree(name, mode), basis).engine.probability
+        curve = self._risk(self._analysis.compiled.fault_tree_in(name, mode), basis).engine.probability
         hours = 1.0 if basis.is_per_flight else self._analysis.flights.duration
         return GateFigures(curve.largest * basis.demand / hours, curve.mean * basis.demand / hours)
 
@@ -69,18 +51,9 @@ class Gates:
         """On the event's worst flight. It is one of those that fail the component."""
         if basis.phase is None:
             return self._analysis.flights.event(event).worst
-        return self._risk(self.tree(component, None), basis).together([event], 0, on_worst_flight=True)
+        return self._risk(self._analysis.compiled.fault_tree(component), basis).together(
+            [event], 0, on_worst_flight=True
+        )
 
     def _risk(self, tree: FaultTree, basis: Basis) -> Risk:
         return Risk(tree, self._analysis.flights, basis.phases, self._analysis.options)
-
-
-class _ModeBuilder(_LogicBuilder):
-    """For what lies inside `BLOCK.MODE`, which the model itself need not name in that mode."""
-
-    def __init__(self, compiled: CompiledSystem, mode: str) -> None:
-        super().__init__(compiled)
-        self._mode = mode
-
-    def _key(self, member: str, within: str | None) -> tuple[str, str | None]:
-        return super()._key(member, self._mode if within is None else within)

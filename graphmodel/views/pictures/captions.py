@@ -48,7 +48,7 @@ class Captions:
         return [] if item.basis or item.is_bare else self._results(item.name, item.mode)
 
     def _solved(self, name: str, mode: str | None) -> list[str]:
-        solver = cache(lambda: self.analysis.item(name) if mode is None else self.gates.block(name, mode))
+        solver = cache(lambda: self.analysis.item(name) if mode is None else self.analysis.block(name, mode))
         found = {"Q": probability(lambda: solver().failed_in_mission)}
         if self.system.is_repaired:  # otherwise it can only repeat a fixed probability
             found["U"] = probability(lambda: solver().down)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from graphmodel import limits
 from graphmodel.analyses.system.analysis import SystemAnalysis
 from graphmodel.errors import listing
 from graphmodel.views.pictures import figure, page, pdf_file, rendering, text
@@ -12,7 +13,6 @@ from graphmodel.views.pictures.outline import Framing, Outline, root_named
 from graphmodel.views.pictures.sheets import WIDTH, Binder, Sheet
 from graphmodel.views.pictures.tree import FaultTree
 
-_MOST_BOXES = 10_000  # in a PDF: every gate is solved by itself
 _WARNING_LINES = 7  # that find room under a full sheet
 
 
@@ -43,8 +43,8 @@ def pdf(analysis: SystemAnalysis, name: str, framing: Framing) -> bytes:
         if framing.of in system.conditions and not root.is_condition:
             remedy = framing.option("of", f"conditions.{framing.of}")
             remarks.append(f"This is the block '{framing.of}', with its figures. For the condition, give {remedy}.")
-    if len(inside) > _MOST_BOXES:
-        remark = f"This PDF is one picture: sheets are drawn for up to {_MOST_BOXES:,} blocks and components."
+    if len(inside) > limits.SHEET_BOXES:
+        remark = f"This PDF is one picture: sheets are drawn for up to {limits.SHEET_BOXES:,} blocks and components."
         return rendering.render(page.as_graph(first_view(analysis, name, framing, remark)), "pdf")
     drawn = [sheet.figure() for sheet in sheets(analysis, name, [] if framing.of is None else [framing.of])]
     said = [*remarks, *analysis.notes.warning_lines()]  # only now: solving the gates can add to them

@@ -10,7 +10,7 @@ from graphmodel import progress
 from graphmodel.views.pictures import strokes
 from graphmodel.views.pictures.figure import Figure
 from graphmodel.views.pictures.strokes import Stroke, Words
-from graphmodel.views.plot_file import _without_advice_on_caches
+from graphmodel.views.plot_file import without_advice_on_caches
 
 if TYPE_CHECKING:
     from matplotlib.backend_bases import RendererBase
@@ -21,7 +21,7 @@ _FONT = "DejaVu Sans"  # it comes with matplotlib
 
 
 def written(pages: Sequence[Figure], title: str) -> bytes:
-    with _without_advice_on_caches():
+    with without_advice_on_caches():
         from matplotlib import artist, figure, style
         from matplotlib.backends.backend_pdf import PdfPages
 

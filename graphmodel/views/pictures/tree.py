@@ -28,7 +28,7 @@ class FaultTree:
         if item.is_condition:
             return self._words.members(item.name)
         if self._has_causes(item):
-            causes = self._words.gates.tree(item.name, None).events.values()
+            causes = self._words.analysis.compiled.fault_tree(item.name).events.values()
             in_order = sorted(causes, key=lambda it: (it.common_cause.multiplicity if it.common_cause else 0, it.name))
             return [Item(item.name, basis=item.basis, cause=each) for each in in_order]
         return [item.member(self.system, name) for name in self.system.members(item.name)]
@@ -38,7 +38,7 @@ class FaultTree:
         if not item.basis or item.cause or item.mode is not None or item.name not in self.system.cause_of:
             return False
         is_known = self.system.components[item.name].state
-        return not is_known and text.attempt(lambda: self._words.gates.tree(item.name, None)) is not None
+        return not is_known and text.attempt(lambda: self._words.analysis.compiled.fault_tree(item.name)) is not None
 
     def whole(self, item: Item) -> Item | None:
         return None

@@ -106,7 +106,7 @@ def _diagram(analysis: Analysis, view: str | None, of: str | None, title: str) -
     unnoted.notes = Notes()  # the report has them in full, and a picture would cut them short
     try:
         with progress.doing("drawing"):
-            file = pictures.svg(unnoted, view, pictures.Framing(of))
+            file = pictures.svg(unnoted, view, pictures.Framing(of, on_paper=True))
     except ModelError as error:
         return paragraph(f"{title}: not drawn, since {without_advice(error._mistakes[0].message)}", "warning")
     return Figure((view or "states", of or ""), title, list(_on_pages(*_inline(file))))
