@@ -25,11 +25,11 @@ components:
   antiskid: {failure_rate: 2e-7, about: Antiskid control unit}
   slippery_runway: {failure_probability: slippery, external: true}
 blocks:
-  normal: {level: system, series: [green_supply, normal_valve]}
-  alternate_pressure: {parallel: [yellow_supply, accumulator]}
-  alternate: {level: system, series: [selector, alternate_pressure]}
-  brakes: {parallel: [normal, alternate]}
-  skid: {and: [antiskid, slippery_runway]}
+  normal: {level: system, series: [green_supply, normal_valve], about: The normal brakes are lost}
+  alternate_pressure: {parallel: [yellow_supply, accumulator], about: The alternate brakes have no pressure}
+  alternate: {level: system, series: [selector, alternate_pressure], about: The alternate brakes are lost}
+  brakes: {parallel: [normal, alternate], about: Neither system brakes the wheels}
+  skid: {and: [antiskid, slippery_runway], about: The wheels lock on a slippery runway}
 conditions:
   no_braking: {when: brakes, severity: catastrophic, about: Loss of all wheel braking}
   overrun: {when: skid, severity: catastrophic, about: Locked wheels on a slippery runway}

@@ -59,6 +59,7 @@ POSITIVE_RATE = Amount(Dimension.RATE, "above 0", least=_TINY)
 TIME = Amount(Dimension.TIME, "0 or more", least=0)
 PROBABILITY = Amount(Dimension.RATIO, "between 0 and 1; write a percentage with its sign, as '5 %'", 0, 1)
 
+COUNT = Amount(Dimension.RATIO, "a whole number, 1 or more", least=1, whole=True)
 SHARE = Amount(Dimension.RATIO, "0 or more", least=0)
 Number = Annotated[float, Amount(None)]
 Rate = Annotated[float, RATE]
@@ -68,7 +69,7 @@ PositiveRate = Annotated[float, POSITIVE_RATE]
 PositiveTime = Annotated[float, Amount(Dimension.TIME, "above 0", least=_TINY)]
 Positive = Annotated[float, Amount(Dimension.RATIO, "above 0, and at most 1e100", least=_TINY, most=1e100)]
 Share = Annotated[float, SHARE]
-Count = Annotated[int, Amount(Dimension.RATIO, "a whole number, 1 or more", least=1, whole=True)]
+Count = Annotated[int, COUNT]
 Level = Annotated[int, Amount(Dimension.RATIO, "a whole number, 0 or more", least=0, whole=True)]
 
 # A fixed word may come in any letter case.

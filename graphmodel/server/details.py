@@ -16,6 +16,7 @@ from graphmodel.analyses.system.events import BasicEvent
 from graphmodel.errors import LimitError, ModelError
 from graphmodel.model.components import Component
 from graphmodel.model.fields import RATE
+from graphmodel.model.model import Model
 from graphmodel.model.system import System
 from graphmodel.model.units import BASE_UNITS
 from graphmodel.server import trails
@@ -37,14 +38,14 @@ class Details(NamedTuple):
     results: Results  # which the page was made from
 
 
-def of(analysis: SystemAnalysis, trail: list[Place]) -> Details:
+def of(analysis: SystemAnalysis, trail: list[Place], as_written: Model) -> Details:
     match trail[-1].kind:
         case "condition":
             body, results = _condition(analysis, trail[-1])
         case "block":
             body, results = _block(analysis, trail[-1])
         case "component":
-            body, results = _component(analysis, trail)
+            body, results = _component(analysis, trail, as_written)
     return Details([page.warnings(results._notes), *body, page.notes(results._notes)], results)
 
 
@@ -104,7 +105,7 @@ def _in_brief(system: System, name: str) -> str:
     return system.blocks[name].about or rule(system.blocks[name])
 
 
-def _component(analysis: SystemAnalysis, trail: list[Place]) -> Details:
+def _component(analysis: SystemAnalysis, trail: list[Place], as_written: Model) -> Details:
     system, name = analysis.system, trail[-1].name
     holding = _conditions_with(system, name)
     blocks = [each for each in system.reported_blocks if name in system.inside(each)]
@@ -116,10 +117,10 @@ def _component(analysis: SystemAnalysis, trail: list[Place]) -> Details:
         [block, *(shown(results._row("blocks", block, "importance", name, key)) for key in _IMPORTANCE)]
         for block in blocks
     ]
-    written = analysis.model._document.data["components"][name]
+    inputs = _inputs(as_written._defined_as(System).components[name], as_written._document.data["components"][name])
     users = [block for block in system.blocks if name in map(system.owner, system.members(block))]
     body = [
-        Table(["Input", "As written", "Value"], list(_inputs(system.components[name], written)), 3),
+        Table(["Input", "As written", "Value"], list(inputs), 3),
         _in_conditions(results, name, holding),
         _exposures(analysis, name) if holding else Text(["It is in no condition."] * bool(system.conditions)),
         _figures(row for row in results._rows("components", name) if row.steps[2] != "monitoring"),
@@ -188,6 +189,8 @@ def _exposures(analysis: SystemAnalysis, name: str) -> Table:
     process = analysis.processes[name]
     events = [BasicEvent(process, mode if mode.name else None) for mode in process.modes]
     try:
+        if process.common_cause and not process.state:  # its own failure, and those that it shares
+            events = list(analysis.compiled.fault_tree(name).events.values())
         return exposure.table([exposure.exposure_of(event, analysis.flights, analysis.system) for event in events])
     except (LeftOutError, LimitError):
         return exposure.table([])  # its conditions say why

@@ -14,7 +14,7 @@ from graphmodel.errors import ModelError
 from graphmodel.model import quantities, units
 from graphmodel.model.document import Path, dotted
 from graphmodel.model.edits import input_path
-from graphmodel.model.fields import POSITIVE_RATE, PROBABILITY, RATE, SHARE, Amount
+from graphmodel.model.fields import COUNT, POSITIVE_RATE, PROBABILITY, RATE, SHARE, Amount
 from graphmodel.model.flight_units import flight_unit
 from graphmodel.model.model import Model
 from graphmodel.model.units import BASE_UNITS, Dimension, Quantity
@@ -178,6 +178,8 @@ def _described(model: Model, path: Path) -> tuple[Amount | None, str]:
         amount = RATE
     elif path[0] == "components" and path[2:-1] == ("modes",):
         amount = SHARE
+    elif path[0] == "blocks" and len(path) > 3 and path[-1] == "k":
+        amount = COUNT
     elif path == ("limits", "residual_risk"):
         amount = POSITIVE_RATE
     return amount, about

@@ -1,8 +1,10 @@
 """What the workbench shows of a model. These functions run in a worker, and all text in their answers is plain."""
 
+import hashlib
 import html
 import io
 from collections.abc import Container, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -69,7 +71,8 @@ def chosen(analysis: Analysis, body: Body) -> Json:
         trail = trails.trail(analysis.system, [*trail[:-1], frame, trail[-1]])  # the diagram went down to show it
     return {
         "trail": trail,
-        "details": _details(analysis, trail) if trail else None,
+        "revision": hashlib.sha256(repr(analysis.model._document.data).encode()).hexdigest(),  # with the files it uses
+        "details": _details(analysis, body, trail) if trail else None,
         "changes": Parts(analysis)(_changes(analysis, body, trail)),
         "diagram": drawn,
     }
@@ -129,8 +132,8 @@ def _verdict(analysis: Analysis, results: Results, parts: Parts) -> Json | None:
     return {"passed": found.passed, "outcome": verification.outcome(found), "parts": parts(body)}
 
 
-def _details(analysis: SystemAnalysis, trail: list[Place]) -> Json:
-    place, found = trail[-1], details.of(analysis, trail)
+def _details(analysis: SystemAnalysis, body: Body, trail: list[Place]) -> Json:
+    place, found = trail[-1], details.of(analysis, trail, _as_written(analysis, body, trail[-1]))
     section = f"{place.kind}s"
     given = getattr(analysis.system, section)[place.name]
     written = answers.located(analysis.model._document.mistake((section, place.name), ""))
@@ -144,6 +147,14 @@ def _details(analysis: SystemAnalysis, trail: list[Place]) -> Json:
         "parts": Parts(analysis)(found.page),
         "paths": _plottable(row for row in found.results._rows() if place.name in row.steps),
     }
+
+
+def _as_written(analysis: SystemAnalysis, body: Body, place: Place) -> Model:
+    """Failing a unit rewrites its inputs, so those come from the model without it."""
+    if place.kind == "component" and body.get("failed") and analysis.system.components[place.name].state:
+        with suppress(ModelError):
+            return posted.analysis(Exploring.model_validate(body | {"failed": []})).model
+    return analysis.model
 
 
 def _changes(analysis: Analysis, body: Body, trail: list[Place] | None) -> Page:

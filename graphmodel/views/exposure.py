@@ -64,7 +64,9 @@ class EventExposure:
 
     def in_words(self) -> str:
         parts = ["external"] * self.external
-        if not self.detection:
+        if self.state == "failed" and self.probability < 1:
+            parts.append(f"{percent(self.probability)} of a known failure")
+        elif not self.detection:
             parts.append(f"known to be {self.state}" if self.state else "fixed chance per flight")
         parts += [f"{percent(each.share)} " * (each.share < 1) + each.in_words() for each in self.detection]
         parts += self._replacement() + [f"aged {hours(self.age)} at the start"] * bool(self.age)
@@ -162,6 +164,8 @@ def _description(event: BasicEvent, system: System) -> str:
 
 
 def table(exposures: list[EventExposure], scope: str = "") -> Table:
-    rows = [[each.event, each.in_words(), figure(each.rate), figure(each.probability)] for each in exposures]
+    rows = [
+        [it.event, it.in_words(), figure(it.rate) if it.detection else "-", figure(it.probability)] for it in exposures
+    ]
     footnote = f"{scope} {ABOUT_RATE} The probability is at the end of a whole flight.".lstrip()
     return Table(["Event", "Exposure", "Rate /h", "Worst probability"], rows, 2, footnote)

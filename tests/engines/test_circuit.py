@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from graphmodel.engines import flight_risk, kernels, timetable
+from graphmodel.engines.boolean import circuit
 from graphmodel.engines.boolean.circuit import Circuit
 from graphmodel.engines.boolean.logic import Logic
 from graphmodel.engines.boolean.tree import compile_tree
@@ -57,14 +58,16 @@ def test_chances_and_derivatives_match_enumeration_from_rare_to_nearly_certain(s
             assert np.all(abs(birnbaum[event[:, 0]] - (given[0] - given[1])) <= 1e-11 * (given[0] + given[1]))
 
 
-def test_the_compiled_kernel_gives_the_same_bits_as_numpy(monkeypatch):
+def test_the_compiled_kernel_gives_the_same_bits_as_numpy_on_any_number_of_threads(monkeypatch):
     tree, nodes, _ = random_function(3, negates=True)
     yes, found = np.random.default_rng(0).uniform(0, 0.5, (EVENTS, 5000)), []
-    for patience in (math.inf, 0):
+    monkeypatch.setattr(circuit, "_WORTH_A_THREAD", 1)
+    for patience, threads in ((math.inf, 1), (0, 1), (0, 3), (math.inf, 2)):
+        monkeypatch.setattr(circuit, "_THREADS", threads)
         monkeypatch.setattr(kernels, "patience", patience)
         top, birnbaum = Circuit(tree, nodes).birnbaum(stacked(yes, 1 - yes))
         found.append(np.vstack([*top, birnbaum]))
-    assert np.array_equal(*found)
+    assert all(np.array_equal(found[0], each) for each in found[1:])
 
 
 def latent(rate, every, life):

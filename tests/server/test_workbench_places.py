@@ -147,3 +147,30 @@ def test_a_log_grid_of_whole_numbers_is_even_in_its_logarithm(monkeypatch):
     notes = workbench.plot(posted.analysis(Exploring(**body)), body)
     [variable] = plotted[0]._variables
     assert (variable.values, variable.is_log) == ([1, 2, 5, 13, 30], True) and b"two values" not in notes
+
+
+def test_an_answer_tells_that_a_table_has_changed_under_the_same_text(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, revisions = "kind: system\nmission_time: 1\nparts: parts.csv\nblocks: {top: {or: [a]}}", []
+    for mtbf, job in ((100, workbench.view), (100, workbench.chosen), (200, workbench.chosen)):
+        (tmp_path / "parts.csv").write_text(f"name,mtbf\na,{mtbf}\n")
+        revisions.append(ask(job, text)["revision"])
+    assert revisions[0] == revisions[1] != revisions[2]
+
+
+def test_a_member_of_a_group_has_its_own_and_its_common_failures_apart():
+    text = PLANE.replace("check: {every: a_check}, ", "") + "common_causes: {dirt: {members: [pump, spare], beta: 0.1}}"
+    rows = table(chosen("component pump", model=text)["details"]["parts"], "Event")
+    assert {name: row["Rate /h"] for name, row in rows.items()} == {"pump": "9e-5", "dirt": "1e-5"}
+
+
+def test_a_failed_unit_keeps_its_inputs_and_has_no_rate():
+    usual, failed = (chosen("component pump", failed=each)["details"]["parts"] for each in ([], ["pump"]))
+    assert table(failed, "Input") == table(usual, "Input")
+    assert list(table(failed, "Event")["pump"].values()) == ["pump", "known to be failed", "-", "1"]
+
+
+def test_the_k_of_a_vote_is_a_whole_number():
+    text = PLANE.replace("a_check: 100 h", "a_check: 100 h\n  needed: 1")
+    text = text.replace("{parallel: [pump, spare]}", "{k_of_n: {k: needed, of: [pump, spare]}}")
+    assert [field["label"] for field in ask(workbench.view, text)["fields"] if field["whole"]] == ["needed"]

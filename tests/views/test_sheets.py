@@ -107,7 +107,7 @@ def test_a_top_within_its_limit_says_which_rule_fails_it():
     (top,) = boxes(
         trees(system({"a": {"failure_rate": 1e-12}}, {}, x={"when": "a", "severity": "catastrophic"})), "condition", "x"
     )
-    assert top.endswith("verdict: fails not kept: single failure rule")
+    assert top.endswith("verdict: fails not kept: Single failure, 25.1309(b)(1)(ii)")
 
 
 def test_a_common_cause_is_an_event_under_each_member():

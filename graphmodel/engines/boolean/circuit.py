@@ -10,7 +10,10 @@ same list gives the derivative by every input (Darwiche, "A differential approac
 Journal of the ACM 50, 2003).
 """
 
+import os
 from collections.abc import Collection, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from functools import cached_property
 from typing import Any
 
@@ -24,6 +27,8 @@ from graphmodel.engines.kernels import Kernel
 COMPLEMENT = -1
 _LEAST_COMPLEMENT = 1e-3  # below this, `1 - x` would lose more than three digits
 _VALUES_IN_CACHE, _FEWEST_POINTS = 1 << 16, 16
+
+_THREADS, _WORTH_A_THREAD = min(os.cpu_count() or 1, 4), 3_000_000  # instructions times points
 
 _Rows = tuple[int, int]  # of a probability and of its complement
 
@@ -78,17 +83,25 @@ class _Program:
         self._code = code[:length].copy()
 
     def run(self, inputs: Floats, derivatives: Floats | None) -> tuple[Chance, float]:
-        """The chance at each point, and the least complement that was found by subtraction."""
-        rows, points = self._first + len(self._code), inputs.shape[1]
-        width = min(points, max(_FEWEST_POINTS, _VALUES_IN_CACHE // rows))
-        found, values = np.empty((2, points)), np.empty((rows, width))
-        nothing = np.empty((0, width))
-        adjoints = nothing if derivatives is None else np.empty((rows, width))
-        steps = len(self._code) * (points / width * 20 + points / 50) * (1 if derivatives is None else 3)
-        least = _evaluate(
-            self._code, inputs, self._outputs, self._seed, self._subtracts, values, adjoints, found,
-            nothing if derivatives is None else derivatives, steps=steps,
-        )  # fmt: skip
+        """The chance at each point, and the least complement that was found by subtraction.
+
+        Each point is computed by itself, so the digits do not depend on how they are divided among threads.
+        """
+        rows, points, passes = self._first + len(self._code), inputs.shape[1], 1 if derivatives is None else 3
+        width, found = min(points, max(_FEWEST_POINTS, _VALUES_IN_CACHE // rows)), np.empty((2, points))
+
+        def evaluate(first: int, last: int) -> float:
+            values, nothing = np.empty((rows, width)), np.empty((0, width))
+            adjoints, wanted = (nothing, nothing) if derivatives is None else (np.empty((rows, width)), derivatives)
+            return _evaluate(
+                self._code, inputs, first, last, self._outputs, self._seed, self._subtracts, values, adjoints, found,
+                wanted, steps=len(self._code) * (last - first) * (20 / width + 1 / 50) * passes,
+            )  # fmt: skip
+
+        count = min(_THREADS, 1 + len(self._code) * points * passes // _WORTH_A_THREAD, points)
+        ends = [points * part // count for part in range(count + 1)]
+        with ThreadPoolExecutor(count) if count > 1 else nullcontext() as threads:
+            least = min((threads.map if threads else map)(evaluate, ends[:-1], ends[1:]))
         if derivatives is not None and self._sign < 0:
             derivatives *= -1
         return Chance(*found), least
@@ -198,13 +211,13 @@ def _simplify(code: Any, first: int, same: Any, used: Any, outputs: Any) -> int:
 
 @Kernel
 def _evaluate(
-    code: Any, inputs: Any, outputs: Any, seed: int, subtracts: bool, values: Any, adjoints: Any, found: Any,
-    derivatives: Any,
+    code: Any, inputs: Any, begin: int, end: int, outputs: Any, seed: int, subtracts: bool, values: Any, adjoints: Any,
+    found: Any, derivatives: Any,
 ) -> float:  # fmt: skip
     first, least = 2 + len(inputs), 1.0
     values[0], values[1] = 0.0, 1.0
-    for start in range(0, inputs.shape[1], values.shape[1]):
-        width = min(values.shape[1], inputs.shape[1] - start)
+    for start in range(begin, end, values.shape[1]):
+        width = min(values.shape[1], end - start)
         for row in range(len(inputs)):
             for j in range(width):
                 values[2 + row, j] = inputs[row, start + j]
@@ -244,11 +257,11 @@ def _evaluate(
 
 @_evaluate.in_numpy
 def _(
-    code: Indices, inputs: Floats, outputs: Indices, seed: int, subtracts: bool, scratch: Floats, adjoints: Floats,
-    found: Floats, derivatives: Floats,
+    code: Indices, inputs: Floats, begin: int, end: int, outputs: Indices, seed: int, subtracts: bool, scratch: Floats,
+    adjoints: Floats, found: Floats, derivatives: Floats,
 ) -> float:  # fmt: skip
     instructions, least = code.tolist(), 1.0
-    for points in _runs(inputs.shape[1], len(scratch)):
+    for points in _runs(begin, end, len(scratch)):
         values: list[Any] = [0.0, 1.0, *inputs[:, points]]
         for test, other, high, low in instructions:
             if test == COMPLEMENT:
@@ -272,6 +285,6 @@ def _(
     return least
 
 
-def _runs(points: int, rows: int) -> Iterator[slice]:
+def _runs(begin: int, end: int, rows: int) -> Iterator[slice]:
     length = max(_FEWEST_POINTS, 16 * _VALUES_IN_CACHE // rows)
-    return (slice(first, first + length) for first in range(0, points, length))
+    return (slice(first, min(first + length, end)) for first in range(begin, end, length))

@@ -13,6 +13,7 @@ import * as trail from "./trail.js";
 const STATES = { fresh: "Up to date", solving: "Out of date: solving…", moving: "Opening…", wrong: "Out of date: see the error" };
 let latest = new AbortController();
 let title = "";
+let revision; // of the model whose whole results are shown
 
 const request = () => ({ ...source.request(), failed: failures.failed });
 
@@ -32,6 +33,7 @@ function ask(state, route, show, pause = 0) {
     try {
       const answer = await json("POST", route, body, signal, (progress) => signal.aborted || setState(state, progress));
       if (signal.aborted) return;
+      if (!show && answer.revision !== revision) return changed(); // a file that it uses has changed since
       const hasMoved = here !== trail.here;
       show?.(answer, body);
       if (!hasMoved) showChosen(answer);
@@ -58,6 +60,7 @@ function moved() {
 }
 
 function showWhole(view, body) {
+  revision = view.revision;
   title = view.title || source.stem() || view.kind;
   document.title = `${title} · graphmodel`;
   failures.drop(view.gone);

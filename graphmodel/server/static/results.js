@@ -40,7 +40,7 @@ export function showChosen({ trail, details, changes }) {
 
 function introduce(kind, name, { rank, file, line, via }, isNew) {
   $("title").replaceChildren(name, " ", make("small", {}, rank && rank !== "none" ? `${kind}, ${rank}` : kind));
-  const textContent = via.length ? `${file.replace(/^.*\//, "")}, line ${line}` : `Line ${line}`;
+  const textContent = via.length || !source.isHere(file) ? `${file.replace(/^.*\//, "")}, line ${line}` : `Line ${line}`;
   Object.assign($("line"), { textContent, hidden: !line, onclick: () => (maximize(null), source.goTo(file, line)) });
   const inText = via[0] ?? { file, line }; // what comes from another file is shown where the text takes it in
   if (isNew && inText.line) source.reveal(inText.file, inText.line);

@@ -67,7 +67,7 @@ export async function goTo(file, line) {
 export const reveal = (file, line) => isHere(file) && editor.reveal(line);
 
 /** The server calls a text that has no file "<model>". */
-const isHere = (file) => !file || file === (files.fileName() ?? "<model>");
+export const isHere = (file) => !file || file === (files.fileName() ?? "<model>");
 
 /** A file that the text names may have been edited meanwhile, or the server started again. */
 const mayBeOutdated = () => /\b(use|from|parts)["']?\s*:/.test(editor.text()) || $("errors").hasChildNodes();

@@ -6,8 +6,9 @@ from typing import NamedTuple
 from graphmodel.analyses.measures import LeftOutError
 from graphmodel.analyses.system.conditions.assessment import RULES, Assessment
 from graphmodel.analyses.system.events import BasicEvent, Unknown
-from graphmodel.errors import LimitError
+from graphmodel.errors import LimitError, listing
 from graphmodel.views import numbers
+from graphmodel.views.conditions_summary import cited
 from graphmodel.views.exposure import exposure_of
 from graphmodel.views.pictures import captions, symbols, text
 from graphmodel.views.pictures.captions import Captions
@@ -38,13 +39,14 @@ def of_condition(words: Captions, name: str) -> Entry:
     known = {label: value for label, compute in others.items() if (value := text.attempt(compute)) is not None}
     figures = [judged, *(f"{label} {numbers.figure(value)} {per}" for label, value in known.items()), *rest]
     figures += [f"not kept: {rule}" for rule in text.attempt(lambda: _rules_broken(assessment)) or ()]
+    figures += [f"accepted: {listing(accepted, 4)}"] if (accepted := assessment.condition.accepted) else []
     return Entry(name, words.system.conditions[name].about, [kind], figures, stressed=judged)
 
 
 def _rules_broken(assessment: Assessment) -> list[str]:
     """A condition can fail with its figure well within the limit."""
     broken = (rule for rule in RULES if assessment.applies(rule) and not getattr(assessment, f"keeps_{rule}")())
-    return [f"{RULES[rule].title.lower()} rule" for rule in broken]
+    return [cited(rule, assessment.condition.severity) for rule in broken]
 
 
 def of_gate(words: Captions, item: Item) -> Entry:
