@@ -138,3 +138,13 @@ def test_the_slope_at_many_points_keeps_its_digits_where_differences_cancel(seed
         others = [node for node in yes if node != moving]
         terms = [math.prod(yes[n] if state >> n - 1 & 1 else 1 - yes[n] for n in others) for state in decisive]
         assert list(found) == close(list(sum(terms, np.zeros(6))), 1e-10)
+
+
+def test_groups_of_inputs_that_share_nothing_get_a_diagram_each():
+    logic, rings = Logic(), 6
+    ring_of = [[logic.event() for _ in range(5)] for _ in range(rings)]
+    pairs = [logic.all_of([ring[i - 1], ring[i]]) for i in range(5) for ring in ring_of]  # the rings in turn
+    tree = compile_tree(logic, logic.any_of(pairs), 10**6)
+    assert max(len(step.inputs) for step in tree.steps.values() if step.diagram) <= 5
+    # Of the 32 states of a ring of five, 11 have no two neighbours failed: the fifth Lucas number.
+    assert tree.chance(lambda node: Chance(0.5, 0.5)).no == close((11 / 32) ** rings)

@@ -150,21 +150,48 @@ def find_modules(gates: dict[int, Gate], root: int) -> set[int]:
 
 
 def gather_independent_inputs(gates: dict[int, Gate], modules: set[int], fresh: Iterator[int]) -> dict[int, Gate]:
-    """Make a module of the inputs of an AND that nothing else touches, and add it to `modules`.
+    """Make modules of the inputs of an AND that share nothing with the rest, and add them to `modules`.
 
-    In a diagram they then count as one variable, and below a module they need no diagram at all.
+    In a diagram they then count as one variable, and the AND of a module's parts needs no diagram at all.
     """
-    parents = Counter([literal >> 1 for gate in gates.values() for literal in gate.inputs])
-    result = {}
+    parents, result = _parent_counts(gates), dict[int, Gate]()
     for node, gate in gates.items():
         alone, rest = list[int](), list[int]()
         for literal in gate.inputs if gate.is_and else ():
             below = literal >> 1
             (alone if parents[below] == 1 and (below in modules or below not in gates) else rest).append(literal)
-        if rest and len(alone) > (node not in modules):
-            moved, kept = (rest, alone) if node in modules else (alone, rest)
-            result[new := next(fresh)] = Gate(tuple(moved))
-            modules.add(new)
-            gate = Gate((*kept, 2 * new))
+        if node in modules:
+            kept, moved = alone, _sharing(rest, gates, modules)
+        else:
+            kept, moved = rest, [alone] * (len(alone) > 1)
+        if moved and len(kept) + len(moved) > 1:
+            parts = {next(fresh): Gate(tuple(each)) for each in moved}
+            result |= parts
+            modules.update(parts)
+            gate = Gate((*kept, *(2 * new for new in parts)))
         result[node] = gate
     return result
+
+
+def _sharing(inputs: list[int], gates: dict[int, Gate], modules: set[int]) -> list[list[int]]:
+    """The inputs of a module in groups, such that no two groups have anything below them in common."""
+    leader, reached_by = list(range(len(inputs))), dict[int, int]()
+
+    def group_of(place: int) -> int:
+        while leader[place] != place:
+            leader[place] = leader[leader[place]]
+            place = leader[place]
+        return place
+
+    for place, literal in enumerate(inputs):
+        waiting = [literal >> 1]
+        while waiting:
+            if (node := waiting.pop()) in reached_by:
+                leader[group_of(reached_by[node])] = group_of(place)
+            else:
+                reached_by[node] = place
+                waiting += [each >> 1 for each in gates[node].inputs] if node in gates and node not in modules else []
+    groups = defaultdict(list)
+    for place, literal in enumerate(inputs):
+        groups[group_of(place)].append(literal)
+    return list(groups.values())
