@@ -91,6 +91,11 @@ def condition(model: dict, flights: float) -> dict:
     return model | {"flight": {"duration": 1, "life": flights}, "conditions": {"lost": lost}}
 
 
+def wearing(model: dict) -> dict:
+    """So that no two flights are alike."""
+    return model | {"components": {name: {"weibull": {"shape": 2, "scale": 1e7}} for name in model["components"]}}
+
+
 def one_unit(keys: dict, flights: float) -> dict:
     return condition(system({"unit": keys}, {"top": {"or": ["unit"]}}), flights)
 
@@ -221,8 +226,8 @@ CASES: dict[str, Case] = {
     "STUDY_POINTS: 1e18": sweep(*(f"--vary={name}=1..2:1000000" for name in ("messages", "handling", "mtbf"))),
     "DIAGRAM_STEPS": solve(lambda: shared_vote(3466), TOP),
     "DIAGRAM_STEPS: 100 times": solve(lambda: shared_vote(34_660), TOP),
-    "DIAGRAM_WORK": solve(lambda: condition(vote(70, 140), limits.FLIGHTS), _AVERAGE),
-    "DIAGRAM_WORK: 200 times": solve(lambda: condition(vote(1000, 2000), limits.FLIGHTS), _AVERAGE),
+    "DIAGRAM_WORK": solve(lambda: condition(wearing(vote(70, 140)), limits.FLIGHTS), _AVERAGE),
+    "DIAGRAM_WORK: 200 times": solve(lambda: condition(wearing(vote(1000, 2000)), limits.FLIGHTS), _AVERAGE),
     "NETWORK_WIDTH": solve(lambda: complete_network(limits.NETWORK_WIDTH + 2), TOP),
     "NETWORK_WIDTH: 300": solve(lambda: complete_network(300), TOP),
     "COMMON_CAUSE_EVENTS": solve(lambda: common_cause(13), TOP),

@@ -74,6 +74,10 @@ def _detection(written: object, info: ValidationInfo) -> Detection | None:
     if isinstance(written, dict):
         return Check.model_validate(written, context=info.context)
     if isinstance(written, list):
+        if len(written) > limits.TIERS:
+            raise ValueError(
+                f"has {len(written):,} tiers, past the limit of {limits.TIERS}. Join those with one interval."
+            )
         tiers = _tiers().validate_python(written, context=info.context)
         return tiers[0] if len(tiers) == 1 else _as_tiers(tiers)
     word = str(written).casefold()
@@ -85,7 +89,7 @@ def _detection(written: object, info: ValidationInfo) -> Detection | None:
 
 @cache
 def _tiers() -> TypeAdapter[list[Check]]:
-    return TypeAdapter(Annotated[list[Check], Field(min_length=1, max_length=limits.TIERS)])
+    return TypeAdapter(Annotated[list[Check], Field(min_length=1)])
 
 
 def _as_tiers(tiers: list[Check]) -> list[Check]:
