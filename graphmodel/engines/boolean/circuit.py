@@ -12,8 +12,6 @@ Journal of the ACM 50, 2003).
 
 import os
 from collections.abc import Collection, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
 from functools import cached_property
 from typing import Any
 
@@ -100,8 +98,13 @@ class _Program:
 
         count = min(_THREADS, 1 + len(self._code) * points * passes // _WORTH_A_THREAD, points)
         ends = [points * part // count for part in range(count + 1)]
-        with ThreadPoolExecutor(count) if count > 1 else nullcontext() as threads:
-            least = min((threads.map if threads else map)(evaluate, ends[:-1], ends[1:]))
+        if count == 1:
+            least = evaluate(0, points)
+        else:
+            from concurrent.futures import ThreadPoolExecutor  # it loads logging, which a small tree does without
+
+            with ThreadPoolExecutor(count) as threads:
+                least = min(threads.map(evaluate, ends[:-1], ends[1:]))
         if derivatives is not None and self._sign < 0:
             derivatives *= -1
         return Chance(*found), least
