@@ -19,14 +19,15 @@ WORDS = ["a", "pump_1", "hydraulic_pump_left_outboard_channel", "насос", "�
 
 def drawn_by_rich(table, room):
     widths = page._widths(table, room)
-    rich = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+    rich = RichTable(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1))
     for i, width in widths.items():
         side = "left" if i < table.text_columns else "right"
         rich.add_column(RichText(page.harmless(table.columns[i])), justify=side, overflow="fold", width=width)
     for row in table.rows:
         rich.add_row(*(RichText(page.harmless(row[i])) for i in widths))
     Console(file=(text := io.StringIO()), width=10_000, color_system=None).print(rich)
-    return [line.rstrip() for line in text.getvalue().splitlines()]
+    # Releases of rich differ in what `pad_edge=False` does, so the padding is cut off here.
+    return [line[1:].rstrip() for line in text.getvalue().splitlines()]
 
 
 @pytest.mark.parametrize("room", [20, 40, 80, 200])
